@@ -1,0 +1,1 @@
+"""Hydra configs: the defaults, named data sets and experiment presets."""

@@ -1,0 +1,21 @@
+# The defaults of the command line and of swaylab.run(). Each plugin's own options come from its
+# class: see `swaylab plugins`.
+defaults:
+  - network: communities
+  - weights: uniform
+  - preferences: impartial
+  - diffusion: icm
+  - attack: shift
+  - rule: plurality
+  - objective: mov_constructive
+  - solver: search
+  - defense: none
+  - _self_
+
+target: null # a candidate's name; null is the runner-up (constructive) or the leader (destructive)
+budget: 10 # the most seeds that the attacker may pick
+scenarios: null # the size of the solver's sample; null lets the solver choose
+holdout: 10000 # fresh scenarios on which the plan is scored
+random_seed: 0
+threads: null # null uses every core; never changes a result
+output: null # the folder to write to

@@ -1,0 +1,66 @@
+"""How the voters rank the candidates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swaylab.arrays import Array, frozen
+from swaylab.errors import SwaylabError
+
+MAX_CANDIDATES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Ballots:
+    """`rankings` is int[ballots, candidates]: candidate numbers, best first, then -1 for no more.
+
+    With `voters`, row i belongs to the voter of that id. Without, to the network's voter i.
+    """
+
+    candidates: tuple[str, ...]
+    rankings: Array
+    voters: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        names = tuple(map(str, self.candidates))
+        if not 2 <= len(names) <= MAX_CANDIDATES:
+            raise SwaylabError(
+                f"An election needs from 2 to {MAX_CANDIDATES:,} candidates, "
+                f"and this one has {len(names):,}."
+            )
+        if len(set(names)) < len(names):
+            raise SwaylabError(f"Two candidates have the same name among {', '.join(names)}.")
+        object.__setattr__(self, "candidates", names)
+        object.__setattr__(self, "rankings", _checked(np.asarray(self.rankings), len(names)))
+        if self.voters is not None:
+            ids = tuple(map(str, self.voters))
+            if not len(set(ids)) == len(ids) == len(self.rankings):
+                raise SwaylabError("Ballots need one distinct voter id for each ranking.")
+            object.__setattr__(self, "voters", ids)
+
+
+def places(rankings: Array) -> Array:
+    """int[ballots, candidates]: each candidate's place from 0; `candidates` where unlisted."""
+    count, candidates = rankings.shape
+    table = np.full((count, candidates + 1), candidates, np.int16)
+    # Padding is -1, so it lands in the spare last column.
+    table[np.arange(count)[:, None], rankings] = np.arange(candidates)
+    return table[:, :candidates]
+
+
+def _checked(rankings: Array, candidates: int) -> Array:
+    if rankings.ndim != 2 or rankings.shape[1] != candidates or rankings.dtype.kind not in "iu":
+        raise SwaylabError(
+            f"Rankings must be integers of shape (ballots, {candidates}), "
+            f"not {rankings.dtype} of shape {rankings.shape}."
+        )
+    if rankings.size and (rankings.min() < -1 or rankings.max() >= candidates):
+        raise SwaylabError(f"Rankings must hold candidates 0 to {candidates - 1}, or -1.")
+    listed = rankings >= 0
+    if (listed[:, 1:] > listed[:, :-1]).any():
+        raise SwaylabError("A ranking lists a candidate after a gap; -1 may only pad its end.")
+    if (places(rankings) < candidates).sum() < listed.sum():
+        raise SwaylabError("A ranking lists a candidate twice.")
+    return frozen(rankings, np.int16)

@@ -1,0 +1,83 @@
+"""What a plugin is handed besides its data: randomness, notes, progress, threads and memory."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from swaylab.errors import SwaylabError
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+Listener: TypeAlias = Callable[[str, float | None], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """The surroundings of one step of a run. `Context()` is a silent one, for tests."""
+
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    threads: int = 1
+    notes: list[str] = field(default_factory=list)
+    listener: Listener | None = None
+
+    def note(self, text: str) -> None:
+        """Tell the user about something that was dropped, merged, scaled or assumed."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def progress(self, text: str, fraction: float | None = None) -> None:
+        """Say what is under way and, if known, how much of it is done."""
+        if self.listener:
+            self.listener(text, fraction)
+
+    def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+        """`map` on the run's threads. Answers come in order, and only a few are held at once."""
+        work = list(items)
+        if self.threads == 1 or len(work) < 2:
+            yield from map(function, work)
+            return
+        pool = ThreadPoolExecutor(self.threads)
+        waiting: deque[Future[Answer]] = deque()
+        try:
+            for item in work:
+                waiting.append(pool.submit(function, item))
+                if len(waiting) >= 2 * self.threads:
+                    yield waiting.popleft().result()
+            while waiting:
+                yield waiting.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def reserve(self, size: float, what: str, advice: str) -> None:
+        """Refuse work that needs more bytes than are free, before it allocates them."""
+        if size > 2**20 and size > (free := _free_memory()):
+            raise SwaylabError(
+                f"{what} would need about {size / 1e9:,.2f} GB of memory, "
+                f"and {free / 1e9:,.2f} GB is free. {advice}"
+            )
+
+
+def _free_memory() -> float:
+    import psutil
+
+    process = psutil.Process()
+    limits = []
+    if setting := os.environ.get("SWAYLAB_MEMORY_GB"):
+        try:
+            limits.append(float(setting) * 1e9)
+        except ValueError:
+            raise SwaylabError(f"SWAYLAB_MEMORY_GB must be a number, not '{setting}'.") from None
+    # A container's limit is invisible to psutil.
+    container = Path("/sys/fs/cgroup/memory.max")
+    if container.is_file() and (text := container.read_text().strip()).isdigit():
+        limits.append(float(text))
+    left = [max(limit - process.memory_info().rss, 0) for limit in limits]
+    return float(min([psutil.virtual_memory().available, *left]))

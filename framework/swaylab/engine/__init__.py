@@ -1,0 +1,1 @@
+"""Compiled kernels over plain arrays. Importing a module here imports numba."""

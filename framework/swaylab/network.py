@@ -1,0 +1,166 @@
+"""Who can pass a message to whom."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.arrays import Array, frozen
+from swaylab.context import Context
+from swaylab.errors import SwaylabError, unknown
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """The edges as they were given, kept until a weighting asks for one of their columns."""
+
+    tails: Array
+    heads: Array
+    mutual: Array
+    columns: Mapping[str, Any]
+    where: Callable[[int], str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Voters 0..n-1 and the arcs between them. Build one with `Network.from_edges`.
+
+    `tails` and `heads` are int32[arcs], sorted by tail and then head, without loops or repeats.
+    `attributes` maps a name to one text value a voter, empty where it is missing.
+    """
+
+    ids: tuple[str, ...]
+    tails: Array
+    heads: Array
+    attributes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    _rows: _Rows | None = None
+
+    @classmethod
+    def from_edges(
+        cls,
+        ids: Sequence[str],
+        tails: ArrayLike,
+        heads: ArrayLike,
+        *,
+        directed: bool | Array,
+        attributes: Mapping[str, Sequence[str]] | None = None,
+        columns: Mapping[str, Any] | None = None,
+        where: Callable[[int], str] = lambda edge: f"edge {edge + 1}",
+        drop_isolated: bool = False,
+        context: Context | None = None,
+    ) -> Network:
+        """Clean a list of edges between positions in `ids`, noting what that changes.
+
+        `directed` holds for all edges, or is bool[edges]. `columns` maps a name to one number an
+        edge (NaN if missing) and is read only on demand. `where` locates an edge in its source.
+        """
+        note = (context or Context()).note
+        names = tuple(map(str, ids))
+        values = {name: tuple(map(str, column)) for name, column in (attributes or {}).items()}
+        if len(set(names)) < len(names):
+            raise SwaylabError("Two voters of the network have the same id.")
+        if any(len(column) != len(names) for column in values.values()):
+            raise SwaylabError("A node attribute needs one value for each voter.")
+        start, end = _positions(tails, len(names)), _positions(heads, len(names))
+        if start.shape != end.shape:
+            raise SwaylabError("Edges need as many tails as heads.")
+        loop = start == end
+        if loop.any():
+            note(f"Dropped {loop.sum():,} self-loop(s).")
+        if drop_isolated:
+            linked = np.zeros(len(names), bool)
+            linked[start[~loop]] = linked[end[~loop]] = True
+            if not linked.all():
+                note(f"Dropped {(~linked).sum():,} isolated node(s).")
+            kept, position = np.flatnonzero(linked).tolist(), np.cumsum(linked, dtype=np.int32) - 1
+            names = tuple(names[voter] for voter in kept)
+            values = {name: tuple(column[v] for v in kept) for name, column in values.items()}
+            start, end = position[start], position[end]
+        if not names:
+            raise SwaylabError("The network has no voters.")
+        mutual = ~np.broadcast_to(np.asarray(directed, bool), start.shape) & ~loop
+        codes = np.concatenate([_codes(start[~loop], end[~loop]), _codes(end, start)[mutual]])
+        codes.sort()
+        arcs = codes[np.append(True, codes[1:] != codes[:-1])[: len(codes)]]
+        if len(arcs) < len(codes):
+            note(f"Merged {len(codes) - len(arcs):,} repeated arc(s).")
+        rows = _Rows(start, end, mutual, columns, where) if columns else None
+        first, second = frozen(arcs >> 32, np.int32), frozen(arcs & 0xFFFFFFFF, np.int32)
+        return cls(names, first, second, MappingProxyType(values), rows)
+
+    @property
+    def voters(self) -> int:
+        return len(self.ids)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.heads)
+
+    @cached_property
+    def offsets(self) -> Array:
+        """int64[voters + 1]: the arcs that leave voter v are offsets[v] to offsets[v + 1]."""
+        degrees = np.bincount(self.tails, minlength=self.voters)
+        return frozen(np.append(0, np.cumsum(degrees)), np.int64)
+
+    def probabilities(self, column: str, context: Context) -> Array:
+        """float[arcs] from a column of the edges.
+
+        An undirected edge serves both its arcs, unless the way back has a row of its own.
+        """
+        rows = self._rows
+        if rows is None or column not in rows.columns:
+            raise unknown("edge column", column, rows.columns if rows else ())
+        values = np.asarray(rows.columns[column], dtype=float)
+        used = np.flatnonzero(rows.tails != rows.heads)
+        for row in used[~((values[used] >= 0) & (values[used] <= 1))][:1]:
+            found = "is missing" if np.isnan(values[row]) else f"is {values[row]:g}"
+            raise SwaylabError(
+                f"{rows.where(int(row))}: '{column}' {found}, but a probability lies between 0 and "
+                "1. Mend it, or choose another column with weights.name."
+            )
+        codes = _codes(self.tails, self.heads)
+        arc = np.searchsorted(codes, _codes(rows.tails[used], rows.heads[used]))
+        row_of = np.full(self.arcs, len(values))
+        np.minimum.at(row_of, arc, used)
+        for clash in np.flatnonzero(values[row_of[arc]] != values[used])[:1]:
+            row, earlier = int(used[clash]), int(row_of[arc[clash]])
+            raise SwaylabError(
+                f"{rows.where(row)}: the arc from '{self.ids[rows.tails[row]]}' to "
+                f"'{self.ids[rows.heads[row]]}' has probability {values[row]:g} here and "
+                f"{values[earlier]:g} at {rows.where(earlier)}. Keep one of the two, or choose "
+                "another column with weights.name."
+            )
+        mutual = np.flatnonzero(rows.mutual)
+        back = np.searchsorted(codes, _codes(rows.heads[mutual], rows.tails[mutual]))
+        unlisted = row_of[back] == len(values)
+        row_of[back[unlisted]] = mutual[unlisted]
+        if own := np.unique(back[values[row_of[back]] != values[mutual]]).size:
+            context.note(f"{own:,} arc(s) have another probability than the way back, as listed.")
+        return np.asarray(values[row_of])
+
+    def _with_isolated(self, ids: Sequence[str]) -> Network:
+        blank = ("",) * len(ids)
+        padded = {name: column + blank for name, column in self.attributes.items()}
+        return replace(self, ids=self.ids + tuple(ids), attributes=MappingProxyType(padded))
+
+    def __repr__(self) -> str:
+        return f"Network({self.voters:,} voters, {self.arcs:,} arcs)"
+
+
+def _codes(tails: Array, heads: Array) -> Array:
+    return np.asarray(tails.astype(np.int64) << 32 | heads)
+
+
+def _positions(ends: ArrayLike, voters: int) -> Array:
+    array = np.asarray(ends)
+    if array.ndim != 1 or (
+        array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= voters)
+    ):
+        raise SwaylabError(f"The ends of edges must be positions from 0 to {voters - 1}.")
+    return array.astype(np.int32)

@@ -1,0 +1,127 @@
+"""A plugin's options: its dataclass fields, checked against their annotations."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from swaylab.errors import SwaylabError, unknown
+
+Built = TypeVar("Built")
+REQUIRED = "???"  # OmegaConf's mark for a value that must be given
+_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def defaults(cls: type) -> dict[str, Any]:
+    """Each option's default as plain data, or REQUIRED."""
+    found = {}
+    for option in fields(cls) if is_dataclass(cls) else ():
+        if option.init:
+            factory = option.default_factory
+            value = option.default if factory is MISSING else factory()
+            found[option.name] = REQUIRED if value is MISSING else plain(value)
+    return found
+
+
+@cache
+def annotations(cls: type) -> dict[str, Any]:
+    """Each option's type. One that cannot be resolved is Any."""
+    found = {}
+    for name in defaults(cls):
+        owner = next(base for base in cls.__mro__ if name in vars(base).get("__annotations__", {}))
+        # One at a time, so that a name imported only for type checkers spoils no other option.
+        holder = type("Option", (), {"__annotations__": {name: owner.__annotations__[name]}})
+        try:
+            scope = getattr(sys.modules.get(owner.__module__), "__dict__", {})
+            found[name] = get_type_hints(holder, scope)[name]
+        except NameError:
+            found[name] = Any
+    return found
+
+
+def build(cls: type[Built], kind: str, name: str, options: Mapping[str, Any]) -> Built:
+    """An instance of the plugin `name`, with its options checked."""
+    types = annotations(cls)  # type: ignore[arg-type]
+    for option in options:
+        if option not in types:
+            raise unknown(f"option of {kind}={name}:", option, types)
+    for option, value in (defaults(cls) | dict(options)).items():
+        if isinstance(value, str) and value == REQUIRED:
+            raise SwaylabError(f"{kind}={name} needs a value for {kind}.{option}.")
+    return cls(**{key: convert(f"{kind}.{key}", v, types[key]) for key, v in options.items()})
+
+
+def convert(key: str, value: Any, annotation: Any) -> Any:
+    """`value` as the annotated type. Only conversions that lose nothing are made."""
+    origin, members = get_origin(annotation), get_args(annotation)
+    if origin in (Union, UnionType):
+        if value is None and NoneType in members:
+            return None
+        first, *others = (member for member in members if member is not NoneType)
+        if type(value) in others:
+            return value
+        for member in others:
+            with suppress(SwaylabError):
+                return convert(key, value, member)
+        return convert(key, value, first)
+    if origin is Literal:
+        if value not in members:
+            raise unknown(key, value, map(str, members))
+        return value
+    if origin in (tuple, list, Sequence):
+        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+            raise SwaylabError(f"{key} must be a list such as [a,b], not {value!r}.")
+        items = [convert(f"Each of {key}", item, members[0]) for item in value]
+        return items if origin is list else tuple(items)
+    if annotation is Path:
+        if not isinstance(value, str | os.PathLike):
+            raise SwaylabError(f"{key} must be a path, not {value!r}.")
+        return Path(os.path.expanduser(value)).absolute()
+    return _scalar(key, value, annotation) if annotation in _WORDS else value
+
+
+def _scalar(key: str, value: Any, wanted: type) -> Any:
+    if isinstance(value, bool | np.bool_):
+        fits = wanted is bool
+    elif isinstance(value, Integral):
+        fits = wanted is not bool
+    elif isinstance(value, Real):
+        fits = math.isfinite(value) and (wanted is float or (wanted is int and value % 1 == 0))
+    else:
+        fits = wanted is str and isinstance(value, str | os.PathLike)
+    if not fits:
+        raise SwaylabError(f"{key} must be {_WORDS[wanted]}, not {value!r}.")
+    return wanted(value)
+
+
+def describe(plugin: object) -> dict[str, Any]:
+    """An instance's options as plain data."""
+    return {name: plain(getattr(plugin, name)) for name in defaults(type(plugin))}
+
+
+def plain(value: Any) -> Any:
+    """`value` as JSON can hold it. An object that it cannot hold is named by its type."""
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return f"<{type(value).__name__}>"

@@ -1,0 +1,32 @@
+"""The built-in plugins. Reach them by name, with `swaylab.make`: these modules are not public."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import swaylab
+from swaylab_plugins import (
+    attacks,
+    defenses,
+    diffusion,
+    networks,
+    objectives,
+    preferences,
+    rules,
+    solvers,
+    weights,
+)
+
+_KINDS = networks, weights, preferences, diffusion, attacks, rules, objectives, solvers, defenses
+
+
+@swaylab.hookimpl
+def swaylab_register(register: Callable[[str, type[swaylab.Plugin]], None]) -> None:
+    for kind in _KINDS:
+        for name, cls in kind.PLUGINS.items():
+            register(name, cls)
+
+
+@swaylab.hookimpl
+def swaylab_adapt(kind: str, value: object) -> swaylab.Plugin | None:
+    return networks.adapt(value) if kind == "network" else None

@@ -1,0 +1,3 @@
+from swaylab import Plugin
+
+PLUGINS: dict[str, type[Plugin]] = {}

@@ -1,0 +1,57 @@
+"""How readily a message crosses each arc."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swaylab import Array, Context, Network, Plugin, SwaylabError, Weights
+
+
+@dataclass(frozen=True)
+class Uniform(Weights):
+    """Every arc has probability `p`."""
+
+    p: float = 0.1
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.p <= 1:
+            raise SwaylabError(f"weights.p must lie between 0 and 1, not {self.p:g}.")
+
+    def assign(self, network: Network, context: Context) -> Array:
+        return np.full(network.arcs, self.p)
+
+
+@dataclass(frozen=True)
+class InDegree(Weights):
+    """An arc has probability 1 / the in-degree of its head (the weighted cascade)."""
+
+    def assign(self, network: Network, context: Context) -> Array:
+        return 1 / np.bincount(network.heads)[network.heads]
+
+
+@dataclass(frozen=True)
+class Trivalency(Weights):
+    """Each arc draws its probability from 0.1, 0.01 and 0.001."""
+
+    def assign(self, network: Network, context: Context) -> Array:
+        return context.rng.choice([0.1, 0.01, 0.001], network.arcs)
+
+
+@dataclass(frozen=True)
+class Column(Weights):
+    """Probabilities from the network's edge column or edge attribute `name`."""
+
+    name: str = "weight"
+
+    def assign(self, network: Network, context: Context) -> Array:
+        return network.probabilities(self.name, context)
+
+
+PLUGINS: dict[str, type[Plugin]] = {
+    "uniform": Uniform,
+    "in_degree": InDegree,
+    "trivalency": Trivalency,
+    "column": Column,
+}
