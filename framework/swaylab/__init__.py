@@ -3,6 +3,7 @@
 from swaylab.arrays import Array
 from swaylab.ballots import Ballots, places
 from swaylab.context import Context
+from swaylab.election import Outcomes
 from swaylab.errors import SwaylabError, unknown
 from swaylab.hooks import hookimpl
 from swaylab.interfaces import (
@@ -19,5 +20,45 @@ from swaylab.interfaces import (
     Solver,
     Weights,
 )
+from swaylab.jit import kernel
 from swaylab.network import Network
+from swaylab.problem import Plan, Problem
 from swaylab.registry import make, plugins
+from swaylab.result import Estimate, Result
+from swaylab.spread import LiveArcs, Simulation, Spread
+from swaylab.study.run import run
+
+__all__ = [
+    "Array",
+    "Attack",
+    "Ballots",
+    "Campaign",
+    "Context",
+    "Defense",
+    "Diffusion",
+    "Estimate",
+    "LiveArcs",
+    "Network",
+    "NetworkSource",
+    "Objective",
+    "Outcomes",
+    "Plan",
+    "Plugin",
+    "Preferences",
+    "Problem",
+    "Result",
+    "Rule",
+    "ScoringRule",
+    "Simulation",
+    "Solver",
+    "Spread",
+    "SwaylabError",
+    "Weights",
+    "hookimpl",
+    "kernel",
+    "make",
+    "places",
+    "plugins",
+    "run",
+    "unknown",
+]

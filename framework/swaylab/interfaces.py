@@ -155,6 +155,9 @@ class Objective(Plugin, ABC):
 class Solver(Plugin, ABC):
     """Picks the seeds."""
 
+    keeps_budget: ClassVar[bool] = True
+    """False for a solver whose plan is given from outside, and so owes nothing to the budget."""
+
     @abstractmethod
     def solve(self, problem: Problem, context: Context) -> Plan: ...
 

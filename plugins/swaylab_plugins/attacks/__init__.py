@@ -1,3 +1,7 @@
-from swaylab import Plugin
+"""What a reached voter does to their ballot."""
 
-PLUGINS: dict[str, type[Plugin]] = {}
+from swaylab import Plugin
+from swaylab_plugins.attacks.abstain import Abstain
+from swaylab_plugins.attacks.shift import Extreme, Shift
+
+PLUGINS: dict[str, type[Plugin]] = {"shift": Shift, "extreme": Extreme, "abstain": Abstain}

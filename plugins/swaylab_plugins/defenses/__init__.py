@@ -1,3 +1,6 @@
-from swaylab import Plugin
+"""Whom to protect."""
 
-PLUGINS: dict[str, type[Plugin]] = {}
+from swaylab import Plugin
+from swaylab_plugins.defenses.simple import Degree, NoDefense, Random
+
+PLUGINS: dict[str, type[Plugin]] = {"none": NoDefense, "random": Random, "degree": Degree}

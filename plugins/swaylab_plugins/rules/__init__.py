@@ -1,3 +1,20 @@
-from swaylab import Plugin
+"""How ballots are counted."""
 
-PLUGINS: dict[str, type[Plugin]] = {}
+from swaylab import Plugin
+from swaylab_plugins.rules.instant_runoff import InstantRunoff
+from swaylab_plugins.rules.pairwise import Copeland, Maximin
+from swaylab_plugins.rules.plurality import Plurality
+from swaylab_plugins.rules.positional import Approval, Borda, Scoring, Veto
+from swaylab_plugins.rules.runoff import Runoff
+
+PLUGINS: dict[str, type[Plugin]] = {
+    "plurality": Plurality,
+    "borda": Borda,
+    "veto": Veto,
+    "approval": Approval,
+    "scoring": Scoring,
+    "copeland": Copeland,
+    "maximin": Maximin,
+    "runoff": Runoff,
+    "instant_runoff": InstantRunoff,
+}

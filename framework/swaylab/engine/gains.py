@@ -1,0 +1,142 @@
+"""What one more seed adds, on stored live graphs, 64 scenarios to a word.
+
+`graphs` is (offsets, heads, masks, above, below). `state` is (values, covered, totals, hub_left):
+the int64 worth of each voter, uint64[batches, voters] for whom the seeds so far reach, and
+int64[batches, 64] for the worth that they reach and the worth below the hub that they do not.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from swaylab.arrays import Array
+from swaylab.engine.bits import NONE, ONE, lowest, popcount
+from swaylab.jit import kernel
+
+
+@kernel
+def _search(
+    offsets: Array,
+    heads: Array,
+    masks: Array,
+    covered: Array,
+    below: Array,
+    skip: Any,
+    seed: int,
+    words: Array,
+    lists: Array,
+) -> int:
+    """List in lists[0] whom `seed` newly reaches, with the lanes in words[0]; return how many.
+
+    In the lanes `skip`, voters below the hub are passed over. The caller clears words[0].
+    """
+    voters = len(covered)
+    start = ~(covered[seed] | (below[seed] & skip))
+    if start == NONE:
+        return 0
+    words[0, seed] = words[1, seed] = start
+    lists[0, 0] = lists[1, 0] = seed
+    found, first, last = 1, 0, 1
+    while first != last:
+        tail = lists[1, first]
+        first = first + 1 if first < voters else 0
+        lanes, words[1, tail] = words[1, tail], NONE
+        for arc in range(offsets[tail], offsets[tail + 1]):
+            new = lanes & masks[arc]
+            if new == NONE:
+                continue
+            head = heads[arc]
+            new &= ~(covered[head] | words[0, head] | (below[head] & skip))
+            if new == NONE:
+                continue
+            if words[0, head] == NONE:
+                lists[0, found] = head
+                found += 1
+            if words[1, head] == NONE:
+                lists[1, last] = head
+                last = last + 1 if last < voters else 0
+            words[0, head] |= new
+            words[1, head] |= new
+    return found
+
+
+@kernel
+def refresh(
+    graphs: Any, state: Any, cap: int, voters: Array, bounds: Array, best: int, work: Any
+) -> int:
+    """Replace the bounds of `voters` by their true gains. Returns the best voter so far.
+
+    With `best` below -1, all are done. Otherwise they come highest bound first, and the work
+    stops at one who cannot beat `best` (-1 for nobody yet). A tie goes to the lower number.
+    With a `cap` of 0 or more, worth beyond it in a scenario does not count.
+    """
+    offsets, heads, masks, above, below = graphs
+    values, covered, totals, hub_left = state
+    words, lists = work
+    gained = np.zeros(64, np.int64)
+    for voter in voters:
+        if best >= 0 and (bounds[voter], best) < (bounds[best], voter):
+            break
+        gain = 0
+        for b in range(len(masks)):
+            if ~covered[b, voter] == NONE:
+                continue
+            skip = above[b, voter] & ~covered[b, voter]
+            found = _search(
+                offsets, heads, masks[b], covered[b], below[b], skip, voter, words, lists
+            )
+            for index in range(found):
+                other = lists[0, index]
+                word, words[0, other] = words[0, other], NONE
+                if cap < 0:
+                    gain += values[other] * popcount(word)
+                elif values[other] != 0:
+                    for lane in range(64):
+                        gained[lane] += values[other] * np.int64((word >> np.uint64(lane)) & ONE)
+            if cap < 0:
+                while skip != NONE:
+                    gain += hub_left[b, lowest(skip)]
+                    skip &= skip - ONE
+            else:
+                for lane in range(64):
+                    hub = hub_left[b, lane] * np.int64((skip >> np.uint64(lane)) & ONE)
+                    gain += min(gained[lane] + hub, max(cap - totals[b, lane], 0))
+                    gained[lane] = 0
+        bounds[voter] = gain
+        if best == -1 or (best >= 0 and (gain, best) > (bounds[best], voter)):
+            best = voter
+    return best
+
+
+@kernel
+def add(graphs: Any, state: Any, seed: int, first: int, last: int, work: Any) -> None:
+    """Make `seed` one of the seeds, in the batches from `first` up to `last`."""
+    offsets, heads, masks, _, below = graphs
+    values, covered, totals, hub_left = state
+    words, lists = work
+    for b in range(first, last):
+        found = _search(offsets, heads, masks[b], covered[b], below[b], NONE, seed, words, lists)
+        for index in range(found):
+            voter = lists[0, index]
+            word, words[0, voter] = words[0, voter], NONE
+            covered[b, voter] |= word
+            value, sunk = values[voter], word & below[b, voter]
+            if value != 0:
+                for lane in range(64):
+                    totals[b, lane] += value * np.int64((word >> np.uint64(lane)) & ONE)
+                    hub_left[b, lane] -= value * np.int64((sunk >> np.uint64(lane)) & ONE)
+
+
+@kernel
+def worth(words: Array, values: Array) -> Array:
+    """int64[batches, 64]: the summed values of the voters marked in each lane."""
+    totals = np.zeros((len(words), 64), np.int64)
+    for b in range(len(words)):
+        for voter in range(len(values)):
+            word, value = words[b, voter], values[voter]
+            if word != NONE and value != 0:
+                for lane in range(64):
+                    totals[b, lane] += value * np.int64((word >> np.uint64(lane)) & ONE)
+    return totals

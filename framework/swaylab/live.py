@@ -1,0 +1,215 @@
+"""A sample's live graphs, drawn once and shared, and the questions that solvers ask of them."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.arrays import Array, frozen
+from swaylab.context import Context
+from swaylab.election import Election
+from swaylab.network import Network
+from swaylab.spread import LiveArcs
+
+_SMALLER = "Lower scenarios, or use a solver that stores no live graphs."
+
+
+@dataclass(frozen=True, eq=False)
+class ReachGroups:
+    """The persuadable voters of each scenario, grouped by who in a pool reaches them.
+
+    Scenario s owns the groups `starts[s]` up to `starts[s + 1]`. The first is its hub, which may
+    be empty. A group is reached if a voter listed for it in `reached_by` is a seed, or if it is
+    `below_hub` and the hub is reached.
+    """
+
+    starts: Array
+    reached_by: Any
+    """Sparse bool[groups, pool]."""
+    sizes: Any
+    """Sparse int[groups, classes]."""
+    below_hub: Array
+    """bool[groups]."""
+
+
+class LiveGraphs:
+    """One word an arc, and two a voter, for each 64 scenarios. Get it as `sample.live`."""
+
+    def __init__(
+        self,
+        network: Network,
+        arcs: LiveArcs,
+        election: Election,
+        protected: Array,
+        keys: Array,
+        count: int,
+        context: Context,
+    ) -> None:
+        from swaylab.engine import components
+
+        started = time.perf_counter()
+        self._network, self._election, self._context = network, election, context
+        self._count, self._protected = count, protected
+        self._lanes = np.minimum(count - 64 * np.arange(len(keys)), 64)
+        scratch = context.threads * (28 * network.arcs + 80 * network.voters)
+        size = 8 * len(keys) * (network.arcs + 3 * network.voters) + scratch
+        context.reserve(size, f"{count:,} live graphs of this network", _SMALLER)
+        self._masks = np.empty((len(keys), network.arcs), np.uint64)
+        self._above, self._below = np.zeros((2, len(keys), network.voters), np.uint64)
+        open_voter = np.ones(network.voters, bool)
+        open_voter[protected] = False
+        cut = ~(open_voter[network.tails] & open_voter[network.heads]) if len(protected) else []
+        counted = (election.persuadable & open_voter).astype(np.int32)
+
+        def survey(b: int) -> Array:
+            masks, lanes = self._masks[b], int(self._lanes[b])
+            masks[:] = arcs.masks(keys[b])
+            masks[cut] = 0
+            return components.survey(
+                network.tails, network.heads, masks, lanes, counted, self._above[b], self._below[b]
+            )
+
+        self._bounds = np.zeros(network.voters, np.int64)
+        for done, bounds in enumerate(context.map(survey, range(len(keys))), 1):
+            self._bounds += bounds
+            context.progress("Sampling live graphs", done / len(keys))
+        self._bounds[protected] = 0
+        self._seconds = time.perf_counter() - started
+
+    def coverage(
+        self, values: ArrayLike | None = None, cap: int | None = None, *, threaded: bool = True
+    ) -> Coverage:
+        """An empty seed set, to be grown greedily on the worth of the voters that it reaches.
+
+        `values` is a whole number of 0 or more for each class, by default 1. Worth beyond `cap` in
+        a scenario does not count. Inside `Context.map`, pass `threaded=False`.
+        """
+        by_class = np.ones(self._election.kinds) if values is None else values
+        worth = np.append(np.asarray(by_class, np.int64), 0)[self._election.classes]
+        worth[self._protected] = 0
+        return Coverage(self, worth, cap, self._context if threaded else Context())
+
+    def groups(self, pool: ArrayLike, *, merge: bool = True) -> ReachGroups:
+        """Who among the voters of `pool` reaches whom. Without `merge`, each voter is a group."""
+        from scipy import sparse
+
+        from swaylab.engine import components
+
+        network, voters = self._network, frozen(pool, np.int32)
+        no_hub = np.zeros(network.voters, np.uint64)
+
+        def group(b: int) -> tuple[Array, Any, Any, Array]:
+            above, below = (self._above[b], self._below[b]) if merge else (no_hub, no_hub)
+            starts, links, content, sunk = components.reach_groups(
+                network.tails,
+                network.heads,
+                self._masks[b],
+                int(self._lanes[b]),
+                above,
+                below,
+                voters,
+                self._election.classes,
+                merge,
+            )
+            below_hub = np.zeros(starts[-1], bool)
+            below_hub[sunk] = True
+
+            def table(pairs: Array, columns: int, dtype: type) -> Any:
+                entries = np.ones(len(pairs) // 2, dtype), (pairs[::2], pairs[1::2])
+                return sparse.csr_array(entries, shape=(starts[-1], columns))
+
+            sizes = table(content, self._election.kinds, np.int32)
+            return np.diff(starts), table(links, len(voters), bool), sizes, below_hub
+
+        parts = [group(0)]
+        size = 40 * (parts[0][1].nnz + parts[0][2].nnz) * len(self._masks)
+        self._context.reserve(size, f"The reach sets of {self._count:,} scenarios", _SMALLER)
+        parts += self._context.map(group, range(1, len(self._masks)))
+        counts, links, sizes, below_hub = zip(*parts, strict=True)
+        return ReachGroups(
+            np.append(0, np.cumsum(np.concatenate(counts))),
+            sparse.vstack(links, format="csr"),
+            sparse.vstack(sizes, format="csr"),
+            np.concatenate(below_hub),
+        )
+
+    @cached_property
+    def _arrays(self) -> tuple[Array, ...]:
+        return self._network.offsets, self._network.heads, self._masks, self._above, self._below
+
+
+class Coverage:
+    """A growing seed set and the worth that it reaches, summed over the sample: submodular."""
+
+    def __init__(self, live: LiveGraphs, worth: Array, cap: int | None, context: Context) -> None:
+        from swaylab.engine import gains
+
+        self._kernels, self._graphs, self._context = gains, live._arrays, context
+        self._count, self._cap = live._count, -1 if cap is None else int(cap)
+        batches, voters = live._above.shape
+        covered = np.zeros((batches, voters), np.uint64)
+        covered[-1] = 2**64 - 2 ** int(live._lanes[-1])  # spare lanes can gain nothing
+        totals = np.zeros((batches, 64), np.int64)
+        self._state = worth, covered, totals, gains.worth(live._below, worth)
+        # A gain can only shrink, so the last one known bounds the next.
+        self._bounds = live._bounds * worth.max()
+        # Starting threads takes longer than a step on a small sample.
+        self._threads = context.threads if live._masks.size > 2**20 else 1
+        self._work = [
+            (np.zeros((2, voters), np.uint64), np.empty((2, voters + 1), np.int32))
+            for _ in range(context.threads)
+        ]
+
+    @property
+    def totals(self) -> Array:
+        """int64[scenarios]: the worth reached, before any cap."""
+        return self._state[2].flatten()[: self._count]
+
+    def add(self, voter: int) -> None:
+        """Make the voter a seed."""
+        edges = np.linspace(0, len(self._state[1]), self._threads + 1).astype(int).tolist()
+
+        def part(i: int) -> None:
+            first, last = edges[i : i + 2]
+            self._kernels.add(self._graphs, self._state, int(voter), first, last, self._work[i])
+
+        list(self._context.map(part, range(self._threads)))
+        self._bounds[voter] = 0
+
+    def best(self) -> int | None:
+        """The voter who adds the most (the lowest number in a tie), or None if nobody adds any.
+
+        Evaluation is lazy: it goes down the old gains only while one of them could still win.
+        """
+        bounds, best, size = self._bounds, -1, 64
+        stale = np.flatnonzero(bounds > 0)
+        while len(stale):
+            split = max(len(stale) - size, 0)
+            block = np.sort(stale[np.argpartition(bounds[stale], split)[split:]])
+            block = block[np.argsort(-bounds[block], kind="stable")]
+            threads = self._threads if size == 64 else len(self._work)
+            best = min(self._refresh(block, best, threads), key=lambda v: (v < 0, -bounds[v], v))
+            stale = stale[(bounds[stale] > bounds[best]) | (stale < best)]
+            stale = stale[bounds[stale] >= max(bounds[best], 1)]
+            stale, size = np.setdiff1d(stale, block, assume_unique=True), size * 32
+        return best if best >= 0 and bounds[best] > 0 else None
+
+    def gains(self, voters: ArrayLike) -> Array:
+        """int64[voters given]: what each would add."""
+        asked = np.asarray(voters, np.int64)
+        self._refresh(asked, -2, len(self._work))
+        return self._bounds[asked]
+
+    def _refresh(self, voters: Array, best: int, threads: int) -> list[int]:
+        def part(i: int) -> int:
+            share = np.array(voters[i::threads])
+            return self._kernels.refresh(
+                self._graphs, self._state, self._cap, share, self._bounds, best, self._work[i]
+            )
+
+        return list(self._context.map(part, range(threads)))

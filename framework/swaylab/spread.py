@@ -1,0 +1,127 @@
+"""What a diffusion hands the engine: a way to find who is reached, 64 scenarios at a time."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.arrays import Array, frozen
+from swaylab.errors import SwaylabError
+from swaylab.network import Network
+
+
+class Spread(ABC):
+    """The law of a spread on one network."""
+
+    @abstractmethod
+    def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
+        """uint64[keys, voters]: bit i says that the voter is reached in scenario i of that key.
+
+        `seeds` and `protected` are disjoint lists of voters. Each uint64 key stands for 64
+        independent scenarios, and is the only source of randomness. Threads call this at once.
+        """
+
+
+@dataclass(frozen=True)
+class Simulation(Spread):
+    """A spread in plain NumPy: `simulate(seeds, protected, rng)` gives bool[64, voters]."""
+
+    simulate: Callable[[Array, Array, np.random.Generator], Array]
+
+    def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
+        words = []
+        for key in keys:
+            reached = np.asarray(self.simulate(seeds, protected, np.random.default_rng(key)))
+            if reached.dtype != bool or reached.ndim != 2 or len(reached) != 64:
+                raise SwaylabError(
+                    f"a simulation must give bool[64, voters], not {reached.dtype}{reached.shape}"
+                )
+            packed = np.packbits(reached.T, axis=1, bitorder="little")
+            words.append(np.ascontiguousarray(packed).view("<u8").ravel())
+        return np.array(words, np.uint64)
+
+
+class LiveArcs(Spread):
+    """A spread that reaches whoever a path of live arcs leads to.
+
+    Each scenario draws independent coins, uniform on [0, 1). Arc a is live when coin number
+    `coins[a]` lies in [`low[a]`, `high[a]`). By default each arc has its own coin and `low` is 0,
+    so `high` is its probability. Arcs that share a coin can exclude or imply each other.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        high: ArrayLike,
+        low: ArrayLike | None = None,
+        coins: ArrayLike | None = None,
+    ) -> None:
+        self._network = network
+        self._law = (
+            frozen(np.arange(network.arcs) if coins is None else coins, np.int32),
+            _fractions(np.zeros(network.arcs) if low is None else low),
+            _fractions(high),
+        )
+        if any(array.shape != (network.arcs,) for array in self._law):
+            raise SwaylabError(f"LiveArcs needs one value for each of the {network.arcs:,} arcs.")
+
+    def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
+        from swaylab.engine import cascades
+
+        return cascades.spread(
+            self._network.offsets,
+            self._network.heads,
+            *self._law,
+            frozen(seeds, np.int32),
+            frozen(protected, np.int32),
+            frozen(keys, np.uint64),
+        )
+
+    def masks(self, key: int | np.uint64) -> Array:
+        """uint64[arcs]: bit i says that the arc is live in scenario i of that key."""
+        from swaylab.engine import cascades
+
+        masks = np.empty(self._network.arcs, np.uint64)
+        cascades.draw(np.uint64(key), *self._law, masks)
+        return masks
+
+    def reverse_sets(
+        self, roots: Array, protected: Array, keys: Array, until: ArrayLike = ()
+    ) -> tuple[Array, Array]:
+        """Who reaches each root, in one scenario a key: set i is members[ends[i]:ends[i + 1]].
+
+        Returns (ends, members). A set may be cut short once it holds a voter of `until`.
+        """
+        from swaylab.engine import cascades
+
+        stop = np.zeros(self._network.voters, bool)
+        stop[np.asarray(until, int)] = True
+        roots, protected = frozen(roots, np.int32), frozen(protected, np.int32)
+        offsets, tails, coins, low, high = self._backwards
+        return cascades.reverse_sets(
+            offsets, tails, coins, low, high, roots, frozen(keys, np.uint64), protected, stop
+        )
+
+    @cached_property
+    def _backwards(self) -> tuple[Array, ...]:
+        network = self._network
+        order = np.argsort(network.heads, kind="stable")
+        offsets = np.append(0, np.cumsum(np.bincount(network.heads, minlength=network.voters)))
+        return offsets, network.tails[order], *(array[order] for array in self._law)
+
+
+def _fractions(values: ArrayLike) -> Array:
+    """Probabilities in units of 2**-64, with the largest word standing for 1."""
+    chances = np.asarray(values, float)
+    if not ((chances >= 0) & (chances <= 1)).all():
+        raise SwaylabError("LiveArcs needs probabilities between 0 and 1.")
+    certain = chances == 1
+    words = np.where(certain, 0, chances * 2.0**64).astype(np.uint64)
+    words[certain] = 2**64 - 1
+    words.flags.writeable = False
+    return words

@@ -1,0 +1,160 @@
+"""From the keys that a user gives to checked settings and plugin instances."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+import os
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from swaylab import options
+from swaylab.errors import SwaylabError, unknown
+from swaylab.interfaces import KINDS, Plugin
+from swaylab.registry import installed
+
+# The type and the least value of each key that is not a plugin.
+SCALARS: Mapping[str, tuple[Any, int | None]] = {
+    "target": (str | None, None),
+    "budget": (int, 0),
+    "scenarios": (int | None, 1),
+    "holdout": (int, 2),
+    "random_seed": (int, 0),
+    "threads": (int | None, 1),
+    "output": (Path | None, None),
+    "level": (float, None),
+    "max_budget": (int | None, 0),
+    "sensitivity": (tuple[float, ...], None),
+    "prover": (str | None, None),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that a run or an audit needs: `parts` by kind, and the other `values` by key."""
+
+    parts: Mapping[str, Any]
+    values: Mapping[str, Any]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.parts[key] if key in self.parts else self.values[key]
+
+    def name(self, kind: str) -> str:
+        return installed().name_of(kind, self.parts[kind])
+
+    @property
+    def threads(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return int(self.values["threads"] or cores or 1)
+
+    def config(self) -> dict[str, Any]:
+        """All that decides the result, as plain data that `resolve` takes back."""
+        parts = {
+            kind: {"plugin": self.name(kind)} | options.describe(part)
+            for kind, part in self.parts.items()
+        }
+        values = {k: v for k, v in self.values.items() if k not in ("threads", "output")}
+        return parts | dict(options.plain(values))
+
+    def inputs(self) -> dict[str, str]:
+        """The checksum of each input file, by path. A missing one is left for its reader."""
+        paths = (path for part in self.parts.values() for path in part.inputs())
+        return {str(path.absolute()): _checksum(path) for path in paths if path.is_file()}
+
+    def versions(self) -> dict[str, str]:
+        packages = installed().packages
+        used = dict(packages[type(part)] for part in self.parts.values() if type(part) in packages)
+        return _library_versions() | used
+
+
+def resolve(keys: Mapping[str, Any], *, audit: bool = False) -> Settings:
+    """Fill in the defaults and check everything that can be checked without the data.
+
+    A part is a name, an instance, a mapping of options with the name under `plugin`, or a value
+    that a plugin adapts. A dotted key such as `weights.p` sets one option.
+    """
+    names, values = defaults(audit)
+    dotted: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
+    for key, value in keys.items():
+        kind, dot, option = key.partition(".")
+        if dot and kind in KINDS:
+            dotted[kind][option] = value
+        elif audit and key == "budget":
+            raise SwaylabError("An audit finds the budget itself. To limit it, set max_budget.")
+        elif key in values:
+            values[key] = value
+        elif key not in KINDS:
+            raise unknown("key", key, [*KINDS, *values])
+    for key, value in values.items():
+        annotation, least = SCALARS[key]
+        values[key] = value = options.convert(key, value, annotation)
+        if value is not None and least is not None and value < least:
+            raise SwaylabError(f"{key} must be {least} or more, not {value}.")
+    parts = {kind: _part(kind, keys.get(kind), names[kind], dotted[kind]) for kind in KINDS}
+    settings = Settings(parts, values)
+    if settings["objective"].needs_margin and not settings["rule"].has_scores:
+        able = installed().classes["objective"].items()
+        others = [name for name, cls in able if not getattr(cls, "needs_margin", True)]
+        raise SwaylabError(
+            f"rule={settings.name('rule')} has no margin, so objective={settings.name('objective')} "
+            f"cannot work. Objectives that can: {', '.join(others)}."
+        )
+    return settings
+
+
+def defaults(audit: bool = False) -> tuple[dict[str, str], dict[str, Any]]:
+    """The default plugin of each kind and the other defaults, as conf/ gives them."""
+    values = copy.deepcopy(_conf("config.yaml"))
+    entries = [entry for entry in values.pop("defaults") if isinstance(entry, dict)]
+    names = {kind: name for entry in entries for kind, name in entry.items() if kind in KINDS}
+    if audit:
+        values |= _conf("audit.yaml")
+        del values["budget"]
+    return names, {key: value for key, value in values.items() if key in SCALARS}
+
+
+def _part(kind: str, value: Any, default: str, dotted: Mapping[str, Any]) -> Plugin:
+    registry = installed()
+    if value is None or isinstance(value, Mapping):
+        chosen = {**(value or {}), **dotted}
+        return registry.make(kind, chosen.pop("plugin", default), chosen)
+    if isinstance(value, str) and value in registry.classes[kind]:
+        return registry.make(kind, value, dotted)
+    part = value if isinstance(value, Plugin) else registry.adapt(kind, value)
+    if part is None and isinstance(value, str):
+        registry.find(kind, value)
+    if not isinstance(part, KINDS[kind]):
+        found = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+        raise SwaylabError(
+            f"{kind} must be a name or an instance of swaylab.{KINDS[kind].__name__}, not {found}."
+        )
+    if not dotted:
+        return part
+    own = {option: getattr(part, option) for option in options.defaults(type(part))}
+    return options.build(type(part), kind, registry.name_of(kind, part), own | dict(dotted))
+
+
+@cache
+def _conf(name: str) -> dict[str, Any]:
+    return dict(yaml.safe_load((resources.files("swaylab_conf") / name).read_text("utf-8")))
+
+
+def _checksum(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return "sha256:" + hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise SwaylabError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    libraries = "swaylab", "numpy", "numba", "scipy", "igraph", "highspy"
+    return {"python": platform.python_version()} | {n: metadata.version(n) for n in libraries}

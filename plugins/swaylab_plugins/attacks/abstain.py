@@ -1,0 +1,19 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swaylab import Array, Attack, Campaign, Context
+
+
+@dataclass(frozen=True)
+class Abstain(Attack):
+    """A reached voter whose first choice the attacker opposes casts no ballot.
+
+    The attacker opposes every rival in constructive control, and the target in destructive.
+    """
+
+    def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
+        opposed = (rankings[:, :1] == campaign.target) != campaign.constructive
+        return np.where(opposed, -1, rankings)

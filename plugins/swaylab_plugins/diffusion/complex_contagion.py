@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from swaylab import Array, Context, Diffusion, LiveArcs, Network, Spread, SwaylabError
+
+
+@dataclass(frozen=True)
+class ComplexContagion(Diffusion):
+    """A voter is reached once `exposures` live arcs arrive from reached voters.
+
+    Arcs are live as in icm. Seeds work together, so there are no reach sets: it can only be
+    simulated.
+    """
+
+    exposures: int = 2
+
+    def __post_init__(self) -> None:
+        if self.exposures < 1:
+            raise SwaylabError(f"diffusion.exposures must be 1 or more, not {self.exposures}.")
+
+    def prepare(self, network: Network, weights: Array, context: Context) -> Spread:
+        return _Exposures(network, weights, self.exposures)
+
+
+class _Exposures(Spread):
+    def __init__(self, network: Network, weights: Array, exposures: int) -> None:
+        self._network = network
+        self._exposures = min(exposures, network.voters)  # nobody has that many neighbors
+        # Solvers score many plans on the same few batches; keep up to 256 MB of them.
+        kept = min(2**25 // max(network.arcs, 1), 256)
+        self._masks = lru_cache(kept)(LiveArcs(network, weights).masks)
+
+    def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
+        from swaylab_plugins.diffusion.exposure_kernel import expose
+
+        offsets, heads = self._network.offsets, self._network.heads
+        reached = np.zeros((len(keys), self._network.voters), np.uint64)
+        for key, row in zip(keys.tolist(), reached, strict=True):
+            expose(offsets, heads, self._masks(key), self._exposures, seeds, protected, row)
+        return reached

@@ -1,0 +1,55 @@
+"""The other rules that give points by place."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swaylab import Array, ScoringRule, SwaylabError
+
+
+@dataclass(frozen=True)
+class Borda(ScoringRule):
+    """With m candidates, m - 1 points for first place, down to 0 for last."""
+
+    def points(self, candidates: int) -> Array:
+        return np.arange(candidates)[::-1]
+
+
+@dataclass(frozen=True)
+class Veto(ScoringRule):
+    """One point for every place but the last."""
+
+    def points(self, candidates: int) -> Array:
+        return np.arange(candidates) < candidates - 1
+
+
+@dataclass(frozen=True)
+class Approval(ScoringRule):
+    """One point for each of the top `k` places."""
+
+    k: int = 2
+
+    def points(self, candidates: int) -> Array:
+        if not 1 <= self.k < candidates:
+            raise SwaylabError(
+                f"rule.k must be from 1 to {candidates - 1} with {candidates} candidates, "
+                f"not {self.k}."
+            )
+        return np.arange(candidates) < self.k
+
+
+@dataclass(frozen=True)
+class Scoring(ScoringRule):
+    """Any points by place: `vector` has one number for each candidate, first place first."""
+
+    vector: tuple[float, ...]
+
+    def points(self, candidates: int) -> Array:
+        if len(self.vector) != candidates:
+            raise SwaylabError(
+                f"rule.vector has {len(self.vector)} numbers, and needs one for each of the "
+                f"{candidates} candidates."
+            )
+        return np.array(self.vector)

@@ -1,0 +1,41 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swaylab import Array, Rule
+from swaylab_plugins.rules.pairwise import pairwise_leads, pairwise_tally
+
+
+@dataclass(frozen=True)
+class Runoff(Rule):
+    """The two with the most first places meet head to head. It has no margin, so POV only."""
+
+    has_scores = False
+
+    def tally(self, rankings: Array) -> Array:
+        firsts = rankings[:, :1] == np.arange(rankings.shape[1])
+        return np.hstack([firsts, pairwise_tally(rankings)])
+
+    def winners(self, tallies: Array, rankings: Array) -> Array:
+        firsts, leads = _split(tallies, rankings)
+        top = np.sort(firsts, axis=1)[:, -2:, None, None]
+        one, other = firsts[:, :, None], firsts[:, None, :]
+        meet = (np.minimum(one, other) == top[:, 0]) & (np.maximum(one, other) == top[:, 1])
+        meet &= ~np.eye(rankings.shape[1], dtype=bool)
+        return np.asarray((meet & (leads >= 0)).any(axis=2))
+
+    def guide(self, tallies: Array, rankings: Array, target: int) -> Array:
+        # The lesser of the target's slack in getting to the final, and in the final.
+        firsts, leads = _split(tallies, rankings)
+        rivals, rows = np.delete(firsts, target, axis=1), np.arange(len(firsts))
+        final = np.delete(leads[:, target], target, axis=1)[rows, rivals.argmax(axis=1)]
+        if rivals.shape[1] == 1:
+            return np.asarray(final)
+        return np.asarray(np.minimum(final, firsts[:, target] - np.sort(rivals, axis=1)[:, -2]))
+
+
+def _split(tallies: Array, rankings: Array) -> tuple[Array, Array]:
+    candidates = rankings.shape[1]
+    return tallies[:, :candidates], pairwise_leads(tallies[:, candidates:], rankings)

@@ -1,0 +1,87 @@
+"""The general path: gains found by simulating, for any diffusion, rule and objective."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from swaylab import Array, Outcomes, Problem
+from swaylab_plugins.solvers.baselines import out_degrees, top
+
+_POOL = 4000  # the most voters considered on a large network
+_STEP = 600  # simulated batches for each step, beyond a first look at everyone
+
+
+def small_sample(problem: Problem) -> int:
+    """A default sample that can be simulated thousands of times."""
+    size = problem.network.voters + problem.network.arcs
+    return min(problem.sample.count, 256) if size > 200 else problem.sample.count
+
+
+class SimulatedGains:
+    """Grows a seed set on `merit`, which need not be submodular.
+
+    While that is cheap, every voter is tried on the whole sample. Beyond, a step tries on 64
+    scenarios those who did best last time, a share of the others in turn, and the seeds'
+    neighbors, whose gains may have risen; only the leaders go on to the whole sample.
+    """
+
+    def __init__(self, problem: Problem, merit: Callable[[Outcomes], float]) -> None:
+        self.seeds: list[int] = []
+        self._problem, self._merit = problem, merit
+        reach = out_degrees(problem) + problem.election.persuadable
+        self._pool = np.sort(top(problem, reach, max(_POOL, 2 * problem.budget)))
+        self._known = np.full(problem.network.voters, np.inf)
+        self._age = np.zeros(problem.network.voters)
+
+    def add(self, voter: int) -> None:
+        self.seeds.append(voter)
+
+    def best(self) -> int | None:
+        voters = self.shortlist()
+        if not len(voters):
+            return None
+        gains = self._gains(voters, self._problem.sample.count)
+        return int(voters[gains.argmax()]) if gains.max() > 0 else None
+
+    def shortlist(self) -> Array:
+        """The voters worth trying as one more seed, on the whole sample."""
+        voters = np.setdiff1d(self._pool, self.seeds)
+        batches = -(-self._problem.sample.count // 64)
+        if len(voters) * batches <= _STEP or len(voters) <= 16:
+            return voters
+        known, share = self._known, _STEP // 5
+        if np.isfinite(known[voters]).all():
+            by_gain = voters[np.argsort(-known[voters], kind="stable")]
+            by_age = voters[np.argsort(-self._age[voters], kind="stable")]
+            near = by_gain[np.isin(by_gain, self._neighbors(self.seeds[-1:]))]
+            voters = np.unique(np.concatenate([by_gain[: 2 * share], by_age[:share], near[:share]]))
+        self._age += 1
+        known[voters], self._age[voters] = self._gains(voters, 64), 0
+        leaders = np.argsort(-known[voters], kind="stable")[: max(share // batches, 12)]
+        return np.sort(voters[leaders])
+
+    def _gains(self, voters: Array, scenarios: int) -> Array:
+        plans = [self.seeds, *([*self.seeds, voter] for voter in voters.tolist())]
+        merits = merits_of(self._problem, plans, self._merit, scenarios)
+        return np.asarray(merits[1:] - merits[0])
+
+    def _neighbors(self, voters: Sequence[int]) -> Array:
+        """Voters within two arcs: those who can share an audience with them."""
+        network = self._problem.network
+        next_to = np.append(voters, network.heads[np.isin(network.tails, voters)])
+        return np.append(next_to, network.tails[np.isin(network.heads, next_to)])
+
+
+def merits_of(
+    problem: Problem,
+    plans: Sequence[Sequence[int]],
+    merit: Callable[[Outcomes], float],
+    scenarios: int,
+) -> Array:
+    """float[plans], scored a few at a time so that their outcomes take little memory."""
+    sample = problem.sample.first(scenarios)
+    step = max(2**17 // sample.count, 1)
+    chunks = (plans[start : start + step] for start in range(0, len(plans), step))
+    return np.array([merit(ends) for chunk in chunks for ends in sample.compare(chunk)])
