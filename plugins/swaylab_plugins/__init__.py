@@ -29,4 +29,5 @@ def swaylab_register(register: Callable[[str, type[swaylab.Plugin]], None]) -> N
 
 @swaylab.hookimpl
 def swaylab_adapt(kind: str, value: object) -> swaylab.Plugin | None:
-    return networks.adapt(value) if kind == "network" else None
+    adapt = {"network": networks.adapt, "preferences": preferences.adapt}.get(kind)
+    return adapt(value) if adapt else None

@@ -1,20 +1,33 @@
 """Where networks come from."""
 
-from swaylab import Plugin
+from swaylab import Network, Plugin
+from swaylab_plugins.files.source import as_path
+from swaylab_plugins.networks.file import NetworkFile
 from swaylab_plugins.networks.generated import (
     BarabasiAlbert,
     Communities,
     ErdosRenyi,
     WattsStrogatz,
 )
+from swaylab_plugins.networks.graphs import GivenGraph, is_graph
+from swaylab_plugins.networks.presets import Facebook, Irvine, Netscience, Polblogs
 
 PLUGINS: dict[str, type[Plugin]] = {
     "communities": Communities,
+    "file": NetworkFile,
     "erdos_renyi": ErdosRenyi,
     "barabasi_albert": BarabasiAlbert,
     "watts_strogatz": WattsStrogatz,
+    "netscience": Netscience,
+    "facebook": Facebook,
+    "polblogs": Polblogs,
+    "irvine": Irvine,
 }
 
 
 def adapt(value: object) -> Plugin | None:
-    return None
+    """The source for a path or a graph; None for anything else."""
+    if isinstance(value, Network) or is_graph(value, "igraph") or is_graph(value, "networkx"):
+        return GivenGraph(value)
+    path = as_path(value)
+    return NetworkFile(path) if path else None

@@ -1,6 +1,45 @@
 """Where ballots come from."""
 
-from swaylab import Plugin
-from swaylab_plugins.preferences.impartial import Impartial
+from __future__ import annotations
 
-PLUGINS: dict[str, type[Plugin]] = {"impartial": Impartial}
+from dataclasses import dataclass
+
+from swaylab import Ballots, Context, Network, Plugin, Preferences
+from swaylab_plugins.files.source import as_path, read
+from swaylab_plugins.files.text import decode
+from swaylab_plugins.preferences.file import BallotsFile
+from swaylab_plugins.preferences.homophily import Homophily
+from swaylab_plugins.preferences.impartial import Impartial
+from swaylab_plugins.preferences.mallows import Mallows
+from swaylab_plugins.preferences.preflib import Preflib, is_preflib
+from swaylab_plugins.preferences.spatial import Spatial
+
+PLUGINS: dict[str, type[Plugin]] = {
+    "impartial": Impartial,
+    "file": BallotsFile,
+    "preflib": Preflib,
+    "mallows": Mallows,
+    "spatial": Spatial,
+    "homophily": Homophily,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class GivenBallots(Preferences):
+    """Ballots that are already in memory."""
+
+    given: Ballots
+
+    def ballots(self, network: Network, context: Context) -> Ballots:
+        return self.given
+
+
+def adapt(value: object) -> Plugin | None:
+    """The preferences for a path or for `Ballots`; None for anything else."""
+    if isinstance(value, Ballots):
+        return GivenBallots(value)
+    if (path := as_path(value)) is None:
+        return None
+    source = read(path, Context())
+    text = b"" if source.is_workbook else decode(source, None, "preferences", Context())
+    return Preflib(path) if is_preflib(source.suffix, text) else BallotsFile(path)

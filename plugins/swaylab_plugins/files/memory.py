@@ -1,0 +1,40 @@
+"""Keeps the last few parsed files, since a sweep loads the same ones thousands of times."""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from swaylab import Context
+from swaylab_plugins.files.source import read_bytes
+
+Parsed = TypeVar("Parsed")
+_KEPT = 8
+_KEPT_BYTES = 200_000_000
+_LOCK = threading.Lock()
+_RECENT: dict[tuple[object, ...], tuple[Any, list[str], int]] = {}
+
+
+def remembered(
+    reader: object, paths: list[Path], parse: Callable[[Context], Parsed], context: Context
+) -> Parsed:
+    """`parse(context)`, or its earlier answer and notes for the same reader and content."""
+    # By content: a file rewritten at once can keep both its size and its time.
+    digests = [hashlib.sha256(read_bytes(path)).digest() for path in paths]
+    identity = (type(reader), repr(reader), *paths, *digests)
+    with _LOCK:
+        entry = _RECENT.pop(identity, None)
+    if entry is None:
+        own = replace(context, notes=[])
+        entry = parse(own), own.notes, sum(path.stat().st_size for path in paths)
+    with _LOCK:
+        _RECENT[identity] = entry
+        while len(_RECENT) > _KEPT or sum(kept[2] for kept in _RECENT.values()) > _KEPT_BYTES:
+            del _RECENT[next(iter(_RECENT))]
+    for note in entry[1]:
+        context.note(note)
+    return cast(Parsed, entry[0])

@@ -1,0 +1,1 @@
+"""One module a file format. Each turns clean text or a table into a `Listing`."""
