@@ -26,11 +26,13 @@ from swaylab.problem import Plan, Problem
 from swaylab.registry import make, plugins
 from swaylab.result import Estimate, Result
 from swaylab.spread import LiveArcs, Simulation, Spread
+from swaylab.study.audit import Audit, audit
 from swaylab.study.run import run
 
 __all__ = [
     "Array",
     "Attack",
+    "Audit",
     "Ballots",
     "Campaign",
     "Context",
@@ -54,6 +56,7 @@ __all__ = [
     "Spread",
     "SwaylabError",
     "Weights",
+    "audit",
     "hookimpl",
     "kernel",
     "make",

@@ -199,11 +199,18 @@ class Coverage:
             stale, size = np.setdiff1d(stale, block, assume_unique=True), size * 32
         return best if best >= 0 and bounds[best] > 0 else None
 
-    def gains(self, voters: ArrayLike) -> Array:
-        """int64[voters given]: what each would add."""
-        asked = np.asarray(voters, np.int64)
-        self._refresh(asked, -2, len(self._work))
-        return self._bounds[asked]
+    def leaders(self, count: int) -> Array:
+        """Up to `count` voters who would add the most, best first."""
+        bounds = self._bounds
+        order = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds)]
+        done, floor = 0, 0
+        while done < len(order) and bounds[order[done]] >= floor:
+            block = order[done : done + count + done // 2]
+            self._refresh(block, -2, len(self._work))
+            done += len(block)
+            floor = np.sort(bounds[order[:done]])[-min(count, done)]
+        fresh = np.sort(order[:done][bounds[order[:done]] > 0])
+        return fresh[np.argsort(-bounds[fresh], kind="stable")[:count]]
 
     def _refresh(self, voters: Array, best: int, threads: int) -> list[int]:
         def part(i: int) -> int:

@@ -99,7 +99,8 @@ def resolve(keys: Mapping[str, Any], *, audit: bool = False) -> Settings:
             raise SwaylabError(f"{key} must be {least} or more, not {value}.")
     parts = {kind: _part(kind, keys.get(kind), names[kind], dotted[kind]) for kind in KINDS}
     settings = Settings(parts, values)
-    if settings["objective"].needs_margin and not settings["rule"].has_scores:
+    # An audit takes only its direction from the objective.
+    if not audit and settings["objective"].needs_margin and not settings["rule"].has_scores:
         able = installed().classes["objective"].items()
         others = [name for name, cls in able if not getattr(cls, "needs_margin", True)]
         raise SwaylabError(

@@ -1,6 +1,12 @@
 """Whom to protect."""
 
 from swaylab import Plugin
+from swaylab_plugins.defenses.best_response import BestResponse
 from swaylab_plugins.defenses.simple import Degree, NoDefense, Random
 
-PLUGINS: dict[str, type[Plugin]] = {"none": NoDefense, "random": Random, "degree": Degree}
+PLUGINS: dict[str, type[Plugin]] = {
+    "none": NoDefense,
+    "random": Random,
+    "degree": Degree,
+    "best_response": BestResponse,
+}

@@ -39,13 +39,18 @@ class SimulatedGains:
         self.seeds.append(voter)
 
     def best(self) -> int | None:
-        voters = self.shortlist()
+        voters = self._shortlist()
         if not len(voters):
             return None
         gains = self._gains(voters, self._problem.sample.count)
         return int(voters[gains.argmax()]) if gains.max() > 0 else None
 
-    def shortlist(self) -> Array:
+    def leaders(self, count: int) -> Array:
+        """The voters who added the most when they were last tried."""
+        voters = np.setdiff1d(self._pool, self.seeds)
+        return np.asarray(voters[np.argsort(-self._known[voters], kind="stable")[:count]])
+
+    def _shortlist(self) -> Array:
         """The voters worth trying as one more seed, on the whole sample."""
         voters = np.setdiff1d(self._pool, self.seeds)
         batches = -(-self._problem.sample.count // 64)

@@ -1,0 +1,51 @@
+"""What the benchmarks share: where the data is, and how a table is printed."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import platform
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+
+def parser(description: str | None) -> argparse.ArgumentParser:
+    arguments = argparse.ArgumentParser(description=description)
+    beside = Path(__file__).resolve().parents[2] / "shared"
+    arguments.add_argument("--data", type=Path, default=beside, help="holds networks/ and races/")
+    return arguments
+
+
+def races(data: Path, only: str = "") -> list[tuple[str, dict[str, Any], dict[str, Any]]]:
+    """Each race whose label contains `only`: the label, the keys of its run, and its row."""
+    listing = data / "races" / "races.json"
+    if not listing.is_file():
+        raise SystemExit(f"{listing} is missing. Give the data folder with --data.")
+    found = []
+    for row in json.loads(listing.read_text()):
+        label = f"{row['ballots'].split('-')[0]} {row['objective']}"
+        keys = {
+            "network": {
+                "plugin": "file",
+                "path": data / row["network"],
+                "directed": row["directed"],
+            },
+            "weights": {"p": row["p"]},
+            "preferences": {"plugin": "file", "path": data / "races" / row["ballots"]},
+            **{key: row[key] for key in ("target", "objective", "budget")},
+        }
+        if only in label:
+            found.append((label, keys, row))
+    return found
+
+
+def header(*cells: str) -> None:
+    print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    line(cells)
+    line(["---"] * len(cells))
+
+
+def line(cells: Sequence[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

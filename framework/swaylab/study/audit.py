@@ -1,0 +1,141 @@
+"""An audit: how many seeds tip this race, how sure that is, and what a defense changes."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+from swaylab.arrays import Array
+from swaylab.context import Listener
+from swaylab.election import Outcomes
+from swaylab.errors import SwaylabError
+from swaylab.interfaces import Objective, Solver
+from swaylab.problem import Problem
+from swaylab.progress import showing
+from swaylab.registry import make
+from swaylab.result import Estimate, Record, Stored, check_writable
+from swaylab.study import wording
+from swaylab.study.scene import Scene
+from swaylab.study.settings import Settings, resolve
+from swaylab.study.tipping import Tipping
+
+_CURVE = 0.5, 0.75, 0.9, 1.1, 1.25, 1.5  # further budgets to plot, as shares of the tipping one
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Audit(Stored):
+    """The fields are the keys of audit.json. With a defense, they describe the defended race."""
+
+    FILE: ClassVar[str] = "audit.json"
+
+    level: float
+    tipping_budget: int | None
+    """The fewest seeds found to succeed with probability `level` on fresh scenarios."""
+    seeds: tuple[str, ...] | None
+    pov: Estimate | None
+    lower_bound: Record | None
+    """{seeds, scenarios}: on that many scenarios, no smaller attack can reach the level."""
+    everyone_succeeds: bool
+    """Whether the attacker would succeed by reaching every voter who is not protected."""
+    impossible: bool
+    """Whether it is proven that no attack succeeds, whatever its budget."""
+    curve: tuple[Record, ...]
+    """{budget, pov, mov} for each budget tried, on the holdout."""
+    sensitivity: tuple[Record, ...]
+    """{factor, tipping_budget, seeds, pov, curve, …} with the weights times each factor."""
+    defense: Record | None
+    """{protected, without}; `without` is {tipping_budget, seeds, pov, curve, lower_bound, …}."""
+    findings: tuple[str, ...]
+    """All of the above in plain words."""
+
+    def __repr__(self) -> str:
+        return f"Audit(level={self.level:g}, tipping_budget={self.tipping_budget})"
+
+
+def audit(*, progress: bool = False, **keys: Any) -> Audit:
+    """Find the smallest attack that succeeds with probability `level`.
+
+    It takes the keys of `run` without `budget`, and `level`, `max_budget`, `sensitivity` and
+    `prover`. Of the objective, only the direction counts. With `output`, it writes audit.json.
+    """
+    settings = resolve(keys, audit=True)
+    output: Path | None = settings["output"]
+    if output:
+        check_writable(output)
+    with showing(progress) as listener:
+        found = _execute(settings, listener)
+    if output:
+        found.save(output)
+    return found
+
+
+@dataclass(frozen=True)
+class _Success(Objective):
+    needs_margin = False
+    measure = "success"
+
+    def values(self, outcomes: Outcomes) -> Array:
+        return outcomes.success
+
+
+def _execute(settings: Settings, listener: Listener | None) -> Audit:
+    level, factors = settings["level"], settings["sensitivity"]
+    if not 0 < level <= 1:
+        raise SwaylabError(f"level must be above 0 and at most 1, not {level:g}.")
+    if any(factor < 0 for factor in factors):
+        raise SwaylabError("Each of sensitivity must be 0 or more.")
+    prover = make("solver", settings["prover"]) if settings["prover"] else None
+    started, scene, inputs = time.perf_counter(), Scene(settings, listener), settings.inputs()
+    loaded = scene.problem()
+    loading = time.perf_counter() - started
+    chances = replace(loaded, objective=_Success())
+    # A solver that only plans for the margin still finds attacks, so let it.
+    problem = loaded if settings["solver"].refusal(chances) else chances
+    preferred = scene.sized(problem, settings["solver"]).sample.count
+    problem = problem.changed(scenarios=min(preferred, problem.sample.count))
+
+    def examine(problem: Problem, label: str) -> dict[str, Any]:
+        tipping = Tipping(scene, problem, label)
+        finding = tipping.report(tipping.find(), _CURVE)
+        scene.context("solver").progress(f"{label}: proving a lower bound")
+        return finding | {"lower_bound": _lower_bound(scene, problem, prover, finding)}
+
+    finding, defense = examine(problem, "Auditing"), None
+    # The defense prepares for the attack that just tips the race.
+    threat = problem.changed(budget=finding["tipping_budget"] or 0)
+    protected = scene.protect(threat)
+    if len(protected):
+        problem = problem.changed(protected=protected)
+        defense = {"protected": [problem.network.ids[v] for v in protected], "without": finding}
+        finding = examine(problem, "Auditing the defense")
+    sensitivity = []
+    for factor in factors:
+        tipping = Tipping(scene, scene.scaled(problem, factor), f"Spread times {factor:g}")
+        sensitivity.append({"factor": factor} | tipping.report(tipping.find(), ()))
+        if (problem.weights * factor > 1).any():
+            scene.context("weights").note(f"Times {factor:g}, some probabilities were cut to 1.")
+    return Audit(
+        level=level,
+        **finding,
+        sensitivity=tuple(map(Record, sensitivity)),
+        defense=Record(defense) if defense else None,
+        findings=tuple(wording.findings(settings, finding, defense, sensitivity)),
+        seconds=Record({"load": loading, "solve": time.perf_counter() - started - loading}),
+        **scene.provenance(problem, inputs),
+    )
+
+
+def _lower_bound(
+    scene: Scene, problem: Problem, prover: Solver | None, finding: dict[str, Any]
+) -> dict[str, int] | None:
+    found = finding["tipping_budget"]
+    if prover is None or not found:
+        return None
+    problem = replace(problem, objective=_Success()).changed(budget=found)
+    context = replace(scene.context("solver"), notes=[])
+    count = min(problem.sample.count, prover.scenarios(problem, context))
+    fewest = prover.fewest_seeds(problem.changed(scenarios=count), scene.settings["level"], context)
+    # Luck can make the sample harder than the truth. Any smaller number is as true of it.
+    return None if fewest is None else {"seeds": min(fewest, found), "scenarios": count}

@@ -1,0 +1,137 @@
+"""The search for the smallest budget at which the attacker succeeds often enough."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from swaylab.arrays import Array
+from swaylab.problem import Problem
+from swaylab.result import Estimate, mean_of, share_of
+from swaylab.study.scene import Scene
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    seeds: Array
+    chance: float  # on the validation scenarios, as is the guide
+    guide: float
+
+
+class Tipping:
+    """Tries budgets on one sample, handing each plan on as a start for the next."""
+
+    def __init__(self, scene: Scene, problem: Problem, label: str) -> None:
+        self._scene, self._problem, self._label = scene, problem, label
+        self._level: float = scene.settings["level"]
+        limit = scene.settings["max_budget"]
+        self._limit: int = min(
+            len(problem.eligible), problem.network.voters if limit is None else limit
+        )
+        self._trials: dict[int, _Trial] = {}
+        self._fresh: dict[_Trial, dict[str, Any]] = {}
+        election = problem.election
+        self._everyone = bool(election.outcomes(election.counts(problem.eligible)).success[0])
+        leads = election.leads
+        monotone = leads is not None and bool((leads.effects >= -leads.tie).all())
+        self.impossible = not self._everyone and (monotone or not election.kinds)
+
+    def find(self) -> int | None:
+        """Bracket and narrow on the validation scenarios, then confirm on the holdout."""
+        if self._trial(0).chance >= self._level:
+            return 0
+        if self.impossible:
+            return None
+        low, high = 0, None
+        while (high is None and low < self._limit) or (high is not None and high - low > 1):
+            budget = self._next(low, high)
+            if self._trial(budget).chance >= self._level:
+                high = max(len(self._trial(budget).seeds), low + 1)
+                self._trials.setdefault(high, self._trial(budget))
+            else:
+                low = budget
+        # The two samples can disagree near the level. The larger one, the holdout, decides.
+        budget, step = self._limit if high is None else high, 1
+        while not self._confirmed(budget):
+            if budget == self._limit:
+                return None
+            budget, step = min(budget + (step + 1) // 2, self._limit), 2 * step
+        while budget > 1 and self._confirmed(budget - 1):
+            budget -= 1
+        return min(budget, len(self._trial(budget).seeds))
+
+    def report(self, found: int | None, shares: tuple[float, ...]) -> dict[str, Any]:
+        """The finding, with the curve filled in at these shares of the tipping budget."""
+        scale = found or min(self._limit, 16)
+        for share in shares:
+            self._trial(min(round(scale * share), self._limit))
+        plan = None
+        if found is not None:
+            plan = self._trials[min(budget for budget in self._trials if budget >= found)]
+            self._trials[found] = plan
+        ids = self._problem.network.ids
+        return {
+            "tipping_budget": found,
+            "seeds": None if plan is None else [ids[voter] for voter in plan.seeds],
+            "pov": None if plan is None else self._scored(plan)["pov"],
+            "everyone_succeeds": self._everyone,
+            "impossible": self.impossible,
+            "curve": [{"budget": k, **self._scored(t)} for k, t in sorted(self._trials.items())],
+        }
+
+    def _next(self, low: int, high: int | None) -> int:
+        """Aim where the mean margin should cross 0, but always shrink the bracket well."""
+        if high is None:
+            guess = 2 * low
+            if low > 1:
+                before = max(budget for budget in self._trials if budget < low)
+                guess = round(1.2 * self._crossing(before, low))
+            return int(
+                np.clip(
+                    guess,
+                    min(max(low + low // 4, low + 1), self._limit),
+                    min(max(8 * low, 2), self._limit),
+                )
+            )
+        margin = max((high - low) // 8, 1)
+        crossing = self._crossing(low, high)
+        guess = round(crossing) if low <= crossing <= high else (low + high) // 2
+        return int(np.clip(guess, low + margin, high - margin))
+
+    def _crossing(self, one: int, other: int) -> float:
+        first, second = self._trials[one].guide, self._trials[other].guide
+        if second <= first:
+            return 8.0 * other
+        return one + (0.5 - first) * (other - one) / (second - first)
+
+    def _trial(self, budget: int) -> _Trial:
+        if budget not in self._trials:
+            self._scene.context("solver").progress(f"{self._label}: trying {budget:,} seeds")
+            seeds = np.zeros(0, int)
+            if budget:
+                nearest = sorted(self._trials, key=lambda tried: abs(tried - budget))[:2]
+                starts = [self._trials[tried].seeds for tried in nearest]
+                quiet = replace(self._scene, listener=None)
+                plan = quiet.solve(self._problem.changed(budget=budget, starts=starts))
+                if plan.status == "interrupted":
+                    raise KeyboardInterrupt
+                seeds = np.asarray(plan.seeds)[:budget]
+            ends = self._problem.validation.outcomes(seeds)
+            trial = _Trial(seeds, float(ends.success.mean()), float(ends.guide.mean()))
+            # A smaller plan is still allowed, should it be the better one.
+            allowed = [trial, *(t for t in self._trials.values() if len(t.seeds) <= budget)]
+            self._trials[budget] = max(allowed, key=lambda t: (t.chance, t.guide))
+        return self._trials[budget]
+
+    def _confirmed(self, budget: int) -> bool:
+        pov: Estimate = self._scored(self._trial(budget))["pov"]
+        return pov.mean >= self._level
+
+    def _scored(self, trial: _Trial) -> dict[str, Any]:
+        if trial not in self._fresh:
+            ends = self._scene.holdout(self._problem).outcomes(trial.seeds)
+            mov = None if np.isnan(ends.gain[0]) else mean_of(ends.gain)
+            self._fresh[trial] = {"pov": share_of(ends.success), "mov": mov}
+        return self._fresh[trial]

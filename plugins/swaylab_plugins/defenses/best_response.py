@@ -1,0 +1,129 @@
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swaylab import Array, Context, Defense, Problem, SwaylabError
+from swaylab_plugins.defenses.simple import Degree
+from swaylab_plugins.solvers.baselines import out_degrees, top
+from swaylab_plugins.solvers.clock import Clock
+from swaylab_plugins.solvers.search import Search
+
+_SHORTLIST = 40
+
+
+@dataclass(frozen=True)
+class BestResponse(Defense):
+    """Alternates between attacking with search and protecting against the attacks so far.
+
+    It protects in `rounds` instalments, then revises as many times. Of all that it tried, the
+    voters of highest degree included, it keeps what holds up best against a fresh attack.
+    """
+
+    rounds: int = 6
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.rounds < 1:
+            raise SwaylabError(f"defense.rounds must be 1 or more, not {self.rounds}.")
+
+    def protect(self, problem: Problem, context: Context) -> Array:
+        budget = min(self.budget, len(problem.eligible))
+        by_degree = Degree(budget).protect(problem, context)
+        if budget in (0, len(problem.eligible)) or not problem.budget:
+            return by_degree
+        # Simulating every plan is slow, so a duel without the fast path is a small one.
+        fast = problem.live_arcs and problem.election.leads
+        duel = _Duel(problem, context, 1024 if fast else 256 if problem.live_arcs else 64)
+        protected: list[int] = []
+        sizes = np.unique(np.linspace(0, budget, self.rounds + 1).round().astype(int))[1:]
+        for step, size in enumerate(sizes):
+            context.progress("Protecting voters against fresh attacks", step / len(sizes) / 2)
+            duel.attack(protected)
+            protected = duel.extended(protected, size)
+        # A tie goes to the first, so the plain answer stands unless it is beaten.
+        best = min(by_degree.tolist(), protected, key=duel.attack)
+        for step in range(self.rounds):
+            context.progress("Revising the protection", (1 + step / self.rounds) / 2)
+            kept = duel.most_needed(best, budget - max(budget // (3 + step), 1))
+            best = min(best, duel.extended(kept, budget), key=duel.attack)
+        return np.array(best)
+
+
+class _Duel:
+    """The attacks met so far, and protection against the latest of them."""
+
+    def __init__(self, problem: Problem, context: Context, scenarios: int) -> None:
+        self._problem = problem.changed(scenarios=min(problem.sample.count, scenarios))
+        self._context, self._degrees = replace(context, listener=None), out_degrees(problem)
+        self._attacks: list[tuple[int, ...]] = []
+        self._harms: dict[frozenset[int], tuple[float, float]] = {}
+
+    def attack(self, protected: list[int]) -> tuple[float, float]:
+        """The value and the margin that a fresh attack gets, on scenarios that it did not see."""
+        if frozenset(protected) not in self._harms:
+            problem = self._problem.changed(protected=protected, starts=self._attacks[-2:])
+            self._attacks.append(Search(validation=0).plan(problem, self._context, Clock()))
+            judge = problem.changed(scenarios=4 * problem.sample.count).validation
+            ends = judge.outcomes(self._attacks[-1])
+            self._harms[frozenset(protected)] = problem.value(ends), float(ends.guide.mean())
+        return self._harms[frozenset(protected)]
+
+    def extended(self, protected: list[int], size: int) -> list[int]:
+        """Lazy greedy: keep adding the voter whose protection costs the attacks most."""
+        protected = list(protected)
+        voters = self._shortlist(protected, _SHORTLIST + size - len(protected))
+        saved = self._saved(protected, voters)
+        while len(protected) < size:
+            leaders = np.argsort(-saved, kind="stable")[:4]
+            saved[leaders] = self._saved(protected, voters[leaders])
+            pick = leaders[saved[leaders].argmax()]
+            protected.append(int(voters[pick]))
+            voters, saved = np.delete(voters, pick), np.delete(saved, pick)
+        return protected
+
+    def most_needed(self, protected: list[int], size: int) -> list[int]:
+        harms = self._harm([[v for v in protected if v != freed] for freed in protected])
+        return [protected[index] for index in np.argsort(-harms, kind="stable")[:size]]
+
+    def _saved(self, protected: list[int], voters: Array) -> Array:
+        harms = self._harm([protected, *([*protected, voter] for voter in voters.tolist())])
+        return np.asarray(harms[0] - harms[1:])
+
+    def _harm(self, protections: list[list[int]]) -> Array:
+        """The mean margin of some of the attacks, under each protection."""
+        attacks = self._threats()
+        sample = self._problem.sample.first(max(self._problem.sample.count // 4, 64))
+        harms = np.zeros(len(protections))
+        for attack in attacks:
+            plans = [self._adapted(attack, closed) for closed in protections]
+            harms += [ends.guide.mean() for ends in sample.compare(plans, protections)]
+        return harms / len(attacks)
+
+    def _threats(self) -> list[tuple[int, ...]]:
+        """The latest attacks, and early ones: they show why the first voters were protected."""
+        last = len(self._attacks) - 1
+        return [self._attacks[i] for i in sorted({0, last // 2, max(last - 1, 0), last})]
+
+    def _adapted(self, attack: tuple[int, ...], protected: list[int]) -> list[int]:
+        """A protected seed moves next door. Otherwise, losing one spark would look like a cure."""
+        network, closed = self._problem.network, set(protected)
+        seeds = [seed for seed in attack if seed not in closed]
+        for seed in closed.intersection(attack):
+            around = network.heads[network.offsets[seed] : network.offsets[seed + 1]]
+            around = around[np.argsort(-self._degrees[around], kind="stable")][: len(closed) + 1]
+            seeds += [voter for voter in around.tolist() if voter not in closed][:1]
+        return seeds
+
+    def _shortlist(self, protected: list[int], count: int) -> Array:
+        """The attacks' seeds, and voters who are often reached and often the only way onward."""
+        problem = self._problem.changed(protected=protected)
+        network, persuadable = problem.network, problem.election.persuadable
+        attacks = [self._adapted(attack, protected) for attack in self._threats()]
+        chance = np.mean([problem.sample.first(256).chances(seeds) for seeds in attacks], axis=0)
+        flow = chance[network.tails] * problem.weights
+        sole = flow * np.exp(-np.bincount(network.heads, flow, network.voters))[network.heads]
+        worth = persuadable + persuadable.mean()
+        carried = np.bincount(network.tails, sole * worth[network.heads], network.voters)
+        return top(problem, chance * persuadable + carried, 2 * count)
