@@ -1,0 +1,42 @@
+"""The command line. Each command imports what it needs, so that none pays for the others."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+from swaylab.cli import terminal
+from swaylab.cli.arguments import Arguments, parse
+from swaylab.cli.terminal import Exit
+from swaylab.errors import SwaylabError
+from swaylab.study.interrupts import watching
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        with watching():
+            status = _dispatch(parse(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+        return status
+    except SwaylabError as error:
+        terminal.say(f"Error: {error}", style="red")
+        return Exit.MISTAKE
+    except KeyboardInterrupt:
+        terminal.say("Interrupted.")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has left. Python would flush again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.FAILED
+
+
+def _dispatch(arguments: Arguments) -> Exit:
+    from swaylab.cli import commands
+
+    if arguments.help:
+        return commands.usage()
+    if arguments.version:
+        return commands.version()
+    return commands.BY_NAME[arguments.command](arguments)

@@ -1,0 +1,95 @@
+"""Sorts the words of a command line into a command, flags and the rest."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+from swaylab.errors import SwaylabError, unknown
+
+COMMANDS = "run", "audit", "repeat", "report", "plugins", "fetch"
+USAGE = """\
+Simulate election control through social influence.
+
+Usage:
+  swaylab [KEY=VALUE ...]          plan an attack and score it; with no keys, a built-in example
+  swaylab -m KEY=A,B ...           sweep over every combination; run it again to resume
+  swaylab +experiment=NAME         run a preset, or your own FILE.yaml
+  swaylab audit [KEY=VALUE ...]    find how many seeds tip the race
+  swaylab report DIR               write DIR/report.html for a run, a sweep or an audit
+  swaylab repeat PATH              run a saved result.json or audit.json again
+  swaylab plugins [KIND [NAME]]    list the plugins, with their options and defaults
+  swaylab fetch NAME               download a named network
+
+Example:
+  swaylab network=file network.path=edges.csv preferences=file preferences.path=ballots.csv \\
+          weights.p=0.1 target=A objective=pov_constructive budget=50 output=runs/a
+
+{keys}
+
+Flags:
+  -m, --multirun            sweep over lists (25,50) and ranges ('range(30)')
+  -c, --cfg job|hydra|all   print the config and run nothing
+  -cd, --config-dir DIR     look in DIR too for Hydra configs, such as experiment/NAME.yaml
+  -cn, --config-name NAME   start from NAME.yaml in that folder
+  -h, --help                print this help
+  --version                 print the version
+"""
+
+
+@dataclass(frozen=True)
+class Arguments:
+    command: str
+    words: list[str]
+    multirun: bool
+    cfg: str | None
+    config_dir: Path | None
+    config_name: str | None
+    help: bool
+    version: bool
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise SwaylabError(f"{message[0].upper()}{message[1:]}. See swaylab --help.")
+
+
+def parse(argv: Sequence[str]) -> Arguments:
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    flags = [
+        parser.add_argument("--multirun", "-m", action="store_true"),
+        parser.add_argument("--cfg", "-c", choices=["job", "hydra", "all"]),
+        parser.add_argument("--config-dir", "-cd", type=Path),
+        parser.add_argument("--config-name", "-cn"),
+        parser.add_argument("--help", "-h", action="store_true"),
+        parser.add_argument("--version", action="store_true"),
+    ]
+    # Hydra's users type it out of habit; --cfg always resolves.
+    known, words = parser.parse_known_args([word for word in argv if word != "--resolve"])
+    if stray := next((word for word in words if word.startswith("-")), None):
+        error = unknown("flag", stray, [flag.option_strings[0] for flag in flags])
+        raise SwaylabError(f"{error} Settings have no dashes, as in budget=10.")
+    command = words.pop(0) if words and "=" not in words[0] else "run"
+    if command not in COMMANDS:
+        error = unknown("command", command, COMMANDS)
+        raise SwaylabError(f"{error} A setting is written KEY=VALUE.")
+    if command not in ("run", "audit") and (known.multirun or known.cfg):
+        raise SwaylabError(f"swaylab {command} takes neither -m nor --cfg.")
+    return Arguments(command, words, **vars(known))
+
+
+def pairs(words: Sequence[str]) -> dict[str, str]:
+    """The text typed for each key. As in Hydra, the last of a repeated key holds."""
+    typed = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        if not equals or not key or key.startswith("~"):
+            raise SwaylabError(
+                f"Expected KEY=VALUE, not '{word}'. If a value has spaces, quote it for the "
+                'shell: "network.path=my edges.csv".'
+            )
+        typed[key] = text
+    return typed

@@ -1,0 +1,115 @@
+"""The commands. Each takes the parsed arguments and returns an exit status."""
+
+from __future__ import annotations
+
+import sys
+import textwrap
+from collections.abc import Callable, Mapping
+from importlib import metadata, resources
+
+from swaylab.cli import terminal
+from swaylab.cli.arguments import USAGE, Arguments
+from swaylab.cli.terminal import Exit
+from swaylab.context import Context
+from swaylab.errors import SwaylabError
+from swaylab.progress import showing
+from swaylab.registry import installed, make
+from swaylab.study.settings import defaults
+
+
+def study(arguments: Arguments) -> Exit:
+    """A run, a sweep or an audit."""
+    from swaylab.cli import request, single
+    from swaylab.cli.compose import composing
+
+    with composing(arguments) as composer:
+        asked = request.read(arguments, composer)
+        if arguments.cfg:
+            sys.stdout.write(request.as_yaml(asked, composer, arguments.cfg))
+            return Exit.OK
+        if asked.sweep:
+            from swaylab.cli.sweep import sweep
+
+            return sweep(asked, composer)
+    return single.perform(asked.jobs[0], audit=arguments.command == "audit")[1]
+
+
+def repeat(arguments: Arguments) -> Exit:
+    from swaylab.cli.repeat import again
+
+    if not arguments.words:
+        raise SwaylabError("Say what to repeat: swaylab repeat PATH, a result.json or its folder.")
+    return again(arguments.words[0], arguments.words[1:])
+
+
+def report(arguments: Arguments) -> Exit:
+    from swaylab.report import write_report
+
+    page = write_report(_only(arguments, "DIR, the folder of a run, a sweep or an audit"))
+    terminal.say(f"Wrote {page}, and its figures in {page.with_name('figures')}.")
+    return Exit.OK
+
+
+def plugins(arguments: Arguments) -> Exit:
+    from swaylab.cli.catalog import list_plugins
+
+    if len(arguments.words) > 2:
+        raise SwaylabError("Use: swaylab plugins [KIND [NAME]].")
+    list_plugins(*arguments.words)
+    terminal.notes(installed().problems)
+    return Exit.OK
+
+
+def fetch(arguments: Arguments) -> Exit:
+    source = make("network", _only(arguments, "NAME, a network in swaylab plugins network"))
+    with showing(True) as listener:
+        context = Context(listener=listener)
+        message = source.fetch(context)
+    terminal.say(message, stderr=False)
+    terminal.notes(context.notes)
+    return Exit.OK
+
+
+def usage() -> Exit:
+    conf = resources.files("swaylab_conf")
+    lines = ["Parts, with the default first (swaylab plugins lists their options):"]
+    for kind, default in defaults()[0].items():
+        names = ", ".join(dict.fromkeys([default, *installed().classes[kind]]))
+        lines.append(_entry(kind, names, 14))
+    for title, file in (("Other keys", "config.yaml"), ("Keys of an audit", "audit.yaml")):
+        lines += ["", f"{title}, with their defaults:"]
+        # The comments in conf/ are the help, so that the two cannot drift apart.
+        for line in (conf / file).read_text("utf-8").splitlines():
+            setting, _, comment = line.partition(" # ")
+            if line[:1].isalpha() and not line.startswith("defaults"):
+                lines.append(_entry(setting.replace(": ", "=").replace(" ", ""), comment, 24))
+    presets = sorted(file.name for file in (conf / "experiment").iterdir())
+    names = ", ".join(name.removesuffix(".yaml") for name in presets if name.endswith(".yaml"))
+    sys.stdout.write(USAGE.format(keys="\n".join([*lines, "", f"Presets: {names}"])))
+    return Exit.OK
+
+
+def version() -> Exit:
+    terminal.say(f"swaylab {metadata.version('swaylab')}", stderr=False)
+    return Exit.OK
+
+
+def _entry(name: str, text: str, indent: int) -> str:
+    first, rest = f"  {name:{indent}}", " " * (indent + 2)
+    return textwrap.fill(text, 98, initial_indent=first, subsequent_indent=rest) or first
+
+
+def _only(arguments: Arguments, what: str) -> str:
+    if len(arguments.words) != 1:
+        raise SwaylabError(f"Use: swaylab {arguments.command} {what}.")
+    return arguments.words[0]
+
+
+BY_NAME: Mapping[str, Callable[[Arguments], Exit]] = {
+    "run": study,
+    "audit": study,
+    "repeat": repeat,
+    "report": report,
+    "plugins": plugins,
+    "fetch": fetch,
+}
