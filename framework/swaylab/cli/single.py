@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import swaylab
 from swaylab.cli import terminal
 from swaylab.cli.folders import fresh_folder, short
 from swaylab.cli.terminal import Exit
 from swaylab.errors import SwaylabError
 from swaylab.progress import showing
-from swaylab.report import run_text
-from swaylab.result import Stored, check_writable, next_backup
+from swaylab.report import audit_text, run_text, write_report
+from swaylab.result import Result, Stored, check_writable, next_backup
 from swaylab.study.interrupts import watching
 from swaylab.study.run import execute
 from swaylab.study.settings import resolve
@@ -23,25 +25,55 @@ def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
     output: Path | None = settings["output"]
     if output:
         check_writable(output)
-    with watching() as pressed, showing(True) as listener:
-        result = execute(settings, listener, with_figures=True)
-    stopped = pressed.is_set() or result.sample.status == "interrupted"
+    found: Stored
+    with watching() as pressed:
+        if audit:
+            found = swaylab.audit(**{**keys, "output": None}, progress=True)
+            summary, stopped = audit_text.summary(found), False
+        else:
+            _import_igraph_alone()
+            with showing(True) as listener:
+                found = execute(settings, listener, with_figures=True)
+            summary, stopped = run_text.summary(found), found.sample.status == "interrupted"
+    # Saving comes first, so that a closed pipe cannot cost the result.
     try:
-        folder, messages = _save(result, output)
-        messages.append(f"For figures: {terminal.command('report', folder)}")
+        folder, messages = _save(found, output)
         status = Exit.OK
     except SwaylabError as error:
-        messages = [f"The result was not saved. {error}"]
+        folder, messages = None, [f"The result was not saved. {error}"]
         status = Exit.MISTAKE if output else Exit.OK
-    terminal.show(run_text.summary(result))
-    terminal.notes(result.notes)
+    terminal.show(summary)
+    terminal.notes(found.notes)
     for message in messages:
         terminal.say(message)
-    return result, Exit.INTERRUPTED if stopped else status
+    if folder:
+        _offer_report(folder, found)
+    if stopped or pressed.is_set():
+        terminal.say("Interrupted: this is the best that had been found by then.")
+        status = Exit.INTERRUPTED
+    return found, status
 
 
-def _save(result: Stored, output: Path | None) -> tuple[Path, list[str]]:
+def _save(found: Stored, output: Path | None) -> tuple[Path, list[str]]:
     folder = short(output) if output else fresh_folder()
-    path = folder / result.FILE
+    path = folder / found.FILE
     kept = [f"The earlier {path.name} is kept as {next_backup(path)}."] if path.exists() else []
-    return folder, [*kept, f"Saved {result.save(folder)}."]
+    return folder, [*kept, f"Saved {found.save(folder)}."]
+
+
+def _offer_report(folder: Path, found: Stored) -> None:
+    """Drawing takes longer than many runs do. But a page already there must not go stale."""
+    if isinstance(found, Result) and not (folder / "report.html").exists():
+        terminal.say(f"For figures: {terminal.command('report', folder)}")
+    else:
+        terminal.say(f"Wrote {write_report(folder)}.")
+
+
+def _import_igraph_alone() -> None:
+    """igraph imports pyplot if it can, which takes half a second, for plots that nobody makes."""
+    if "matplotlib" not in sys.modules:
+        sys.modules["matplotlib"] = None  # type: ignore[assignment]
+        try:
+            import igraph  # noqa: F401
+        finally:
+            del sys.modules["matplotlib"]

@@ -69,7 +69,9 @@ def _table(table: Table) -> rich_table.Table:
         box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
     )
     for place, name in enumerate(table.header):
-        group = f"{printable(table.groups[place])}\n" if table.groups else ""
+        # A group is named once, above its first column.
+        starts = table.groups and table.groups[place - 1 : place] != table.groups[place : place + 1]
+        group = f"{printable(table.groups[place])}\n" if starts else ""
         drawn.add_column(
             Text(group + printable(name)),
             justify="left" if place < table.labels else "right",

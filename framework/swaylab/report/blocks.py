@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from swaylab.result import Estimate
+from swaylab.result import Estimate, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,10 +34,13 @@ class Plot:
     draw: Callable[[], Figure]
 
 
+Block = str | Table | Plot
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[str | Table | Plot]
+    blocks: Sequence[Block]
 
 
 def printable(text: object) -> str:
@@ -55,11 +58,22 @@ def number(value: float) -> str:
 
 def percent(share: float) -> str:
     """A share that is not quite 0 or 1 never rounds to it."""
+    if share in (0, 1):
+        return f"{share:.0%}"
     for digits in range(1, 7):
         text = f"{share:.{digits}%}"
-        if share in (0, 1) or abs(float(text[:-1])) not in (0, 100):
+        if abs(float(text[:-1])) not in (0, 100):
             break
     return text
+
+
+def is_chance(result: Result) -> bool:
+    """Whether the objective's value is the chance of success."""
+    return result.value == result.pov
+
+
+def value_form(result: Result) -> Callable[[float], str]:
+    return percent if is_chance(result) else number
 
 
 def interval(estimate: Estimate | None, form: Callable[[float], str] = number) -> str:

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from swaylab.errors import unknown
+from swaylab.options import defaults
+from swaylab.registry import installed
+from swaylab.study.sweep.jobs import Job, columns
 
 
 @dataclass(frozen=True)
@@ -19,3 +25,21 @@ class Layout:
     rows: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     scatter: bool = False
+
+    def check(self, jobs: Sequence[Job]) -> None:
+        """Catch a misspelling before the sweep, not after it."""
+        for name in self.references:
+            installed().find("solver", name)
+        # An experiment may name an option of a plugin that the command line has replaced.
+        keys = dict.fromkeys(key for job in jobs for key in columns(job.config))
+        for kind, classes in installed().classes.items():
+            keys |= {f"{kind}.{name}": None for c in classes.values() for name in defaults(c)}
+        for key in (*self.rows, *self.columns):
+            if key not in keys:
+                raise unknown("key in report.rows or report.columns", key, keys)
+
+    def arranged(self, factors: Sequence[str]) -> tuple[list[str], list[str]]:
+        """The keys down the side and along the top. Any other key that varies goes to the side."""
+        across = [key for key in self.columns if key in factors]
+        down = dict.fromkeys(key for key in (*self.rows, *factors) if key in factors)
+        return [key for key in down if key not in across], across

@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from swaylab.report.blocks import Section, Table, counted, interval, listed, number, percent
+from swaylab.report.blocks import (
+    Section,
+    Table,
+    counted,
+    interval,
+    is_chance,
+    listed,
+    number,
+    percent,
+    value_form,
+)
 from swaylab.result import Result, Stored
 
 _STATUS = {
@@ -26,8 +34,7 @@ def race(stored: Stored) -> Section:
     """The election before any attack."""
     election, config = stored.election, stored.config
     after = stored.holdout.scores if isinstance(stored, Result) else None
-    ranked = sorted(election.scores, key=lambda name: -election.scores[name])
-    shown = [name for place, name in enumerate(ranked) if place < 12 or name == election.target]
+    shown = leaders(stored)
     unit = "Score" if election.scores_are == "scores" else election.scores_are.capitalize()
     rows = [
         [
@@ -43,8 +50,8 @@ def race(stored: Stored) -> Section:
         f"{counted(election.ballots, 'ballot')}, counted by {config.rule.plugin}.",
         Table(["Candidate", f"{unit} before", *(["Expected after"] if after else [])], rows),
     ]
-    if len(shown) < len(ranked):
-        blocks.append(f"Not shown: {counted(len(ranked) - len(shown), 'lower candidate')}.")
+    if hidden := len(election.scores) - len(shown):
+        blocks.append(f"Not shown: {counted(hidden, 'lower candidate')}.")
     blocks.append(
         f"The attacker wants {election.target} to {aim} outright{_start(stored)}. "
         f"The message would change the count of {counted(election.persuadable, 'ballot')}."
@@ -52,9 +59,11 @@ def race(stored: Stored) -> Section:
     return Section("The race", blocks)
 
 
-def value_form(result: Result) -> Callable[[float], str]:
-    """How to write the objective's value: as a chance, or as a plain number."""
-    return percent if result.value == result.pov and result.value != result.mov else number
+def leaders(stored: Stored) -> list[str]:
+    """The candidates worth showing, best first. The target is always among them."""
+    scores, target = stored.election.scores, stored.election.target
+    ranked = sorted(scores, key=lambda name: -scores[name])
+    return [name for place, name in enumerate(ranked) if place < 15 or name == target]
 
 
 def _start(stored: Stored) -> str:
@@ -107,7 +116,7 @@ def _defense(result: Result, most: int | None) -> Section:
     rows = [["Chance of success", interval(without.pov, percent), interval(result.pov, percent)]]
     if result.mov:
         rows.insert(0, ["Margin gained", interval(without.mov), interval(result.mov)])
-    if value_form(result) is percent:
+    if is_chance(result):
         points = interval(defense.reduction, lambda share: f"{100 * share:.1f}")
         effect = f"chance by {points} percentage points"
     else:

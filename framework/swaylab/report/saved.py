@@ -5,11 +5,29 @@ from __future__ import annotations
 from pathlib import Path
 
 from swaylab.errors import SwaylabError
-from swaylab.result import Result, Stored
+from swaylab.result import Result
+from swaylab.study.audit import Audit
+
+_KINDS: tuple[type[Result | Audit], ...] = Result, Audit
 
 
-def load(path: Path) -> Stored:
-    """The result in that file, or in that folder."""
-    if not (path.is_file() or (path / Result.FILE).is_file()):
-        raise SwaylabError(f"There is no {Result.FILE} at {path}.")
-    return Result.load(path)
+def in_folder(folder: Path) -> list[Result | Audit]:
+    return [kind.load(folder) for kind in _KINDS if (folder / kind.FILE).is_file()]
+
+
+def load(path: Path) -> Result | Audit:
+    """The result or audit in that file, whatever its name, or in that folder."""
+    if path.is_file():
+        try:
+            return Audit.load(path)
+        except SwaylabError:
+            return Result.load(path)
+    found = in_folder(path)
+    if len(found) > 1:
+        raise SwaylabError(f"{path} holds both {Result.FILE} and {Audit.FILE}. Name one of them.")
+    if not found:
+        raise SwaylabError(
+            f"There is no {Result.FILE} or {Audit.FILE} at {path}. A sweep keeps one for each job, "
+            "under jobs/."
+        )
+    return found[0]

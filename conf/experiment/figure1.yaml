@@ -1,0 +1,30 @@
+# @package _global_
+# Figure 1 of Wilder and Vorobeychik: the POV of each profile against its starting margin.
+weights:
+  p: 0.1
+preferences:
+  candidates: 5
+target: A
+budget: 50
+scenarios: 100
+output: runs/figure1
+
+solver:
+  enumerate_threshold:
+    caps: 150
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      network: netscience,polblogs
+      objective: pov_constructive,pov_destructive
+      solver: enumerate_threshold,search,highs
+      random_seed: range(30)
+
+report:
+  title: "Figure 1: probability of victory against the starting margin"
+  references: [highs, gurobi, search]
+  rows: [objective]
+  columns: [network]
+  scatter: true

@@ -1,0 +1,89 @@
+"""The look of every figure, and its files. Nothing here touches pyplot or a screen."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from swaylab.report.blocks import Plot, printable
+from swaylab.result import Estimate
+
+# Okabe and Ito's colors, which color-blind readers can tell apart. Markers do so in gray print.
+COLORS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
+MARKERS = "o", "s", "^", "D", "v", "P"
+GRAY = "#8a8a8a"
+_STYLE: Any = {
+    "text.parse_math": False,  # a name between dollar signs is still a name
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "svg.fonttype": "none",  # the browser's fonts cover more scripts than matplotlib's
+    "svg.hashsalt": "swaylab",
+}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def render(plot: Plot) -> dict[str, bytes]:
+    """The figure in each format. The same data gives the same bytes."""
+    files = {}
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = plot.draw()
+        for extension, metadata in _UNDATED.items():
+            file = io.BytesIO()
+            figure.savefig(file, format=extension, metadata=metadata)
+            figure.set_layout_engine("none")  # laying out is the slow part, and is now done
+            files[extension] = file.getvalue()
+    return files
+
+
+def panels(
+    count: int = 1, columns: int = 1, height: float = 2.9, width: float = 6.5
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as a page's text, with `height` inches for each row."""
+    rows = -(-count // columns)
+    figure = Figure(figsize=(width, height * rows + 0.3))
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def series(number: int) -> dict[str, Any]:
+    return {"color": COLORS[number % len(COLORS)], "marker": MARKERS[number % len(MARKERS)]}
+
+
+def band(axes: Axes, xs: Sequence[float], ys: Sequence[Estimate], number: int, **line: Any) -> Any:
+    """Means joined by a line, inside their intervals."""
+    look = series(number)
+    axes.fill_between(
+        xs, [y.low for y in ys], [y.high for y in ys], color=look["color"], alpha=0.2, linewidth=0
+    )
+    return axes.plot(xs, [y.mean for y in ys], markersize=3.5, **look, **line)[0]
+
+
+def as_chance(axes: Axes) -> None:
+    axes.set_ylim(-0.04, 1.04)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
+    labels = [label(name, 50) for name in names]
+    across = max(min(len(labels), 85 // (max(map(len, labels)) + 6)), 1)
+    figure.legend(handles, labels, loc="outside upper center", ncols=across)
+
+
+def label(text: object, most: int = 30) -> str:
+    """A name that is safe to draw, and short enough to leave room for the plot."""
+    name = printable(text)
+    return name if len(name) <= most else name[: most - 1] + "…"
