@@ -1,5 +1,10 @@
 # @package _global_
 # Figure 1 of Wilder and Vorobeychik: the POV of each profile against its starting margin.
+# The paper names no preference law. Uniformly random rankings leave every race within reach of
+# 50 seeds, and the figure flat at 100%; spatial ones give starting margins on both sides of that.
+defaults:
+  - override /preferences: spatial
+
 weights:
   p: 0.1
 preferences:

@@ -1,7 +1,5 @@
 """A plugin's options: its dataclass fields, checked against their annotations."""
 
-from __future__ import annotations
-
 import math
 import os
 import sys

@@ -9,7 +9,9 @@ from typing import Any
 
 import yaml
 from hydra import initialize_config_module
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra.core.config_loader import ConfigLoader
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import HydraException
@@ -18,7 +20,6 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from swaylab.cli.arguments import Arguments, pairs
-from swaylab.cli.values import quote
 from swaylab.errors import SwaylabError, unknown
 from swaylab.interfaces import KINDS
 from swaylab.registry import installed
@@ -65,17 +66,13 @@ class Composer:
     """
 
     def __init__(self, arguments: Arguments) -> None:
-        self.loader: ConfigLoader = GlobalHydra.instance().config_loader()
+        self.loader = _loader(arguments.config_dir)
         self.name = arguments.config_name or ("audit" if arguments.command == "audit" else "config")
         self.folder: Path | None = None  # of an experiment file; its relative paths start there
         self.typed: dict[str, str] = {}
         self.overrides: list[str] = []
         self._extra = arguments.config_dir
         self._composed: dict[tuple[str, ...], dict[str, Any]] = {}
-        if self._extra:
-            if not self._extra.is_dir():
-                raise SwaylabError(f"--config-dir: {self._extra} is not a folder.")
-            self.overrides.append(f"hydra.searchpath=[{quote(f'file://{self._extra.absolute()}')}]")
         for key, text in pairs(arguments.words).items():
             self._take(key, text)
         self.config = self.compose([])
@@ -100,10 +97,7 @@ class Composer:
         return flattened(self._composed[tuple(needed)]) | swapped
 
     def options(self, group: str) -> list[str]:
-        """The configs of a group, with those in --config-dir."""
-        own = (self._extra / group).glob("*.yaml") if self._extra else ()
-        names = {*self.loader.get_group_options(group), *(path.stem for path in own)}
-        return sorted(names - {_FROM_FILE})
+        return sorted(set(self.loader.get_group_options(group)) - {_FROM_FILE})
 
     def _take(self, key: str, text: str) -> None:
         bare = key.lstrip("+")
@@ -162,6 +156,18 @@ def plain(node: DictConfig, *, resolve: bool = False) -> dict[str, Any]:
     with translated():
         data: Any = OmegaConf.to_container(node, resolve=resolve)
     return dict(data)
+
+
+def _loader(extra: Path | None) -> ConfigLoader:
+    loader = GlobalHydra.instance().config_loader()
+    if extra is None:
+        return loader
+    if not extra.is_dir():
+        raise SwaylabError(f"--config-dir: {extra} is not a folder.")
+    # Hydra has no public way to do what its own --config-dir does.
+    search_path = loader.get_search_path()
+    search_path.append("command-line", f"file://{extra.absolute()}", SearchPathQuery("main"))
+    return ConfigLoaderImpl(search_path)
 
 
 def _job(config: DictConfig) -> dict[str, Any]:

@@ -128,7 +128,7 @@ def _address(
         raise unknown("key", kind, [*KINDS, *scalars])
     chosen = parts[kind]["plugin"]
     meant, _, option = option.rpartition(".")
-    types = options.annotations(installed().find(kind, meant or chosen))
+    types = options.annotations(installed().find(kind, meant or chosen))  # type: ignore[arg-type]
     if meant and option not in types:
         raise unknown(f"option of {kind}={meant}:", option, types)
     applies = option in types and meant in ("", chosen)

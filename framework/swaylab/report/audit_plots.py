@@ -35,7 +35,7 @@ def _draw(audit: Audit) -> Figure:
         if tipping:
             color = style.series(number)["color"]
             axes.vlines(tipping, 0, found["pov"].mean, color=color, linewidth=0.7, linestyle=":")
-            spot = (2, 9 * (number % 3))
+            spot = (2, 9 * number)
             axes.annotate(
                 f"{tipping:,}", (tipping, 0), spot, textcoords="offset points", color=color
             )

@@ -6,6 +6,7 @@ import random
 from functools import partial
 
 import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -14,6 +15,9 @@ from swaylab.report import style
 from swaylab.report.blocks import Plot, Section, percent
 from swaylab.report.run_text import leaders
 from swaylab.result import Result
+
+# Most voters are seldom reached, so they fade to gray and the scale is stretched at its low end.
+_REACH = LinearSegmentedColormap.from_list("reach", ["#d4d4d4", "#56B4E9", "#0072B2", "#001a33"])
 
 
 def sections(result: Result) -> list[Section]:
@@ -122,11 +126,17 @@ def _network(result: Result) -> Figure:
     # One broken line makes a far smaller file than a line for each edge.
     path = np.concatenate([points[edges], np.full((len(edges), 1, 2), np.nan)], axis=1)
     thin = np.clip(20 / np.sqrt(len(edges) + 1), 0.2, 0.8)
-    axes.plot(*path.reshape(-1, 2).T, color="#c8c8c8", linewidth=thin, zorder=0)
+    axes.plot(*path.reshape(-1, 2).T, color="#dcdcdc", linewidth=thin, zorder=0)
     order, size = np.argsort(chances, kind="stable"), np.clip(12_000 / len(points), 7, 90)
     x, y = points.T
     dots = axes.scatter(
-        x[order], y[order], s=size, c=chances[order], cmap="viridis_r", vmin=0, vmax=1, linewidths=0
+        x[order],
+        y[order],
+        s=size,
+        c=chances[order],
+        cmap=_REACH,
+        norm=PowerNorm(0.5, 0, 1),
+        linewidths=0,
     )
     marked = {"Seed": (result.seeds, "o", style.COLORS[1])}
     if result.defense:

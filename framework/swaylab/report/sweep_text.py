@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from swaylab.report.blocks import Section, Table, counted, interval, is_chance, number, percent
-from swaylab.report.design import Design, Pair, average, differences, grouped, level, varying_keys
+from swaylab.report.design import Design, Pair, average, differences, grouped
 from swaylab.report.layout import Layout
 from swaylab.result import Result, mean_of
 from swaylab.study.sweep.folder import Entry
-from swaylab.study.sweep.jobs import columns
 
 MEANS = (
     "Each 95% interval is over random_seed, which draws the election too where it is generated. "
@@ -85,10 +85,12 @@ def ratios(design: Design, layout: Layout) -> list[Section]:
         if not pairs or reference.split()[0] not in layout.references:
             continue
         proven = sum(theirs.sample.status == "optimal" for _, theirs in pairs)
+        bounded = any(theirs.sample.bound is not None for _, theirs in pairs)
+        proof = f"{proven:,} of these plans of {reference} are proven optimal on their sample."
         blocks: list[str | Table] = [
             f"Each cell divides the mean value of {solver} by that of {reference}, over the values "
-            f"of random_seed that both finished: {counted(len(pairs), 'pair')} in all. Of these "
-            f"plans of {reference}, {proven:,} are proven optimal on their sample."
+            f"of random_seed that both finished: {counted(len(pairs), 'pair')} in all. "
+            + (proof if bounded or proven else f"The plans of {reference} are not proven optimal.")
         ]
         if all(ours.sample.scenarios == theirs.sample.scenarios for ours, theirs in pairs):
             blocks += [
@@ -106,17 +108,10 @@ def ratios(design: Design, layout: Layout) -> list[Section]:
 
 
 def failures(entries: Sequence[Entry]) -> list[Section]:
-    configs = [columns(entry.job.config) for entry in entries]
-    keys = varying_keys(configs)
-    failed = [
-        [entry.job.id, *(level(config.get(key)) for key in keys), entry.error]
-        for entry, config in zip(entries, configs, strict=True)
-        if entry.error
-    ]
-    if not failed:
-        return []
-    table = Table(["Job", *keys, "Reason"], failed[:200], labels=len(keys) + 2)
-    return [Section("Failed jobs", [table, f"results.csv lists all {len(failed):,}."])]
+    counts = Counter(entry.error for entry in entries if entry.error)
+    rows = [[reason, f"{count:,}"] for reason, count in counts.most_common()]
+    about = "They are left out below. results.csv says which they are."
+    return [Section("Failed jobs", [about, Table(["Reason", "Jobs"], rows)])] if rows else []
 
 
 def notes(design: Design) -> list[Section]:

@@ -1,0 +1,1 @@
+from cli.driving import swaylab_command  # noqa: F401

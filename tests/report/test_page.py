@@ -1,0 +1,123 @@
+import base64
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+from statistics import mean, stdev
+from xml.etree import ElementTree
+
+import pytest
+
+from cli.driving import QUICK, SMALL, rows, write_election
+from swaylab.report import write_report
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.links, self.tables, self.text, self._cell = set(), [], [], "", False
+        self.feed(Path(folder, "report.html").read_text("utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name in ("src", "href")]
+        self._cell = tag in ("td", "th")
+        if tag == "table":
+            self.tables.append([])
+        elif tag == "tr":
+            self.tables[-1].append([])
+        elif self._cell:
+            self.tables[-1][-1].append("")
+
+    def handle_endtag(self, tag):
+        self._cell = False
+
+    def handle_data(self, data):
+        self.text += data
+        if self._cell:
+            self.tables[-1][-1][-1] += data
+
+    def labels(self):
+        images = (base64.b64decode(link.partition(",")[2]) for link in self.links)
+        return {text for image in images for text in ElementTree.fromstring(image).itertext()}
+
+    def table(self, column):
+        return next(table for table in self.tables if column in table[0])
+
+
+def figures(folder):
+    return {path.stem for path in Path(folder, "figures").glob("*.pdf")}
+
+
+def test_a_runs_page_is_self_contained_and_names_stay_text(swaylab_command):
+    names = ["<script>x</script>", "$\\frac$ & [/red]", "红"]
+    keys = write_election(".", ["<b>a</b>", "b", "c"], names)
+    said = swaylab_command(*keys, "solver=greedy", "defense=degree", "defense.budget=1", "output=a")
+    assert names[1] in said.out
+    swaylab_command("report", "a")
+    page = Page("a")
+    assert figures("a") == {"standings", "margin", "budget", "network"}
+    assert all(link.startswith("data:image/svg+xml") for link in page.links)
+    assert not page.tags & {"script", "b", "link"}
+    assert names[0] in page.text
+    assert {f"{names[0]} (target)", names[1], "Winning line"} <= page.labels()
+
+
+def test_a_name_cannot_steer_the_terminal(swaylab_command):
+    assert "'\\x1b[31m'" in swaylab_command(*QUICK, "target=\x1b[31m", status=2).err
+
+
+def test_a_page_follows_its_folders_latest_run(swaylab_command):
+    swaylab_command(*QUICK, "output=a")
+    write_report("a")
+    Path("a/figures/mine.pdf").touch()
+    swaylab_command(*QUICK, "rule=runoff", "objective=pov_destructive", "budget=0", "output=a")
+    assert "counted by runoff" in Page("a").text
+    assert figures("a") == {"standings", "budget", "network", "mine"}
+
+
+def test_names_stay_text_in_a_spreadsheet(swaylab_command):
+    names = ["=1+1", "@x", "-y", "007", "Lee"]
+    keys = write_election(".", list("abc"), names)
+    swaylab_command("-m", *keys, "solver=degree", f"target={','.join(names)}", "output=s")
+    assert [row["target_name"] for row in rows("s")] == ["'=1+1", "'@x", "'-y", "'007", "Lee"]
+    assert float(rows("s")[0]["margin_before"]) == -3
+
+
+def test_a_sweeps_tables_follow_from_its_rows(swaylab_command):
+    grid = "solver=random,greedy", "budget=2,4", "random_seed=range(3)", "weights.p=0.3"
+    layout = "report.references=[greedy]", "report.columns=[budget]", "report.scatter=true"
+    said = swaylab_command("-m", *SMALL, *grid, *layout, "output=s")
+    page = Page("s")
+
+    def column(name, solver):
+        found = (row for row in rows("s") if (row["solver"], row["budget"]) == (solver, "4"))
+        return [float(row[name]) for row in found]
+
+    def assert_interval(cell, values):
+        half = 4.303 * stdev(values) / 3**0.5  # Student's t with two degrees of freedom
+        expected = [mean(values), mean(values) - half, mean(values) + half]
+        assert [float(x) for x in re.findall(r"-?[\d.]+", cell)] == pytest.approx(
+            expected, abs=0.01
+        )
+
+    (row,) = (row for row in page.table("Runs") if row[:3] == ["4", "greedy", "3"])
+    assert_interval(row[3], column("mov", "greedy"))
+    (row,) = (row for row in page.table("Pairs") if row[:2] == ["4", "random − greedy"])
+    pairs = zip(column("mov", "random"), column("mov", "greedy"), strict=True)
+    assert_interval(row[3], [ours - theirs for ours, theirs in pairs])
+    ratios = [table[1][1] for table in page.tables if table[0] == ["budget 2", "budget 4"]]
+    assert ratios == [
+        f"{100 * mean(column(name, 'random')) / mean(column(name, 'greedy')):.1f}"
+        for name in ("sample_value", "value")
+    ]
+    assert all(ratio in said.out for ratio in ratios)
+    assert figures("s") == {"means", "paired", "scatter_sample", "scatter_holdout"}
+
+
+def test_an_unfinished_sweep_is_reported_as_it_stands(swaylab_command):
+    swaylab_command("-m", *QUICK, "target=A,B,Z", "output=s", status=1)
+    Path("s/jobs", rows("s")[1]["job"], "result.json").unlink()
+    write_report("s")
+    assert "1 done, 1 failed, 1 pending" in Page("s").text
+    assert "Unknown target 'Z'" in Page("s").text
+    assert [row["status"] for row in rows("s")] == ["done", "pending", "failed"]

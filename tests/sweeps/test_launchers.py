@@ -1,0 +1,56 @@
+from pathlib import Path
+
+import pytest
+import yaml
+
+from cli.driving import rows
+from swaylab.cli.launch import division
+from swaylab.study.settings import resolve
+
+SWEEP = "-m", "network.voters=60", "holdout=200", "solver=logged", "budget=1,2", "random_seed=0,1"
+
+
+def numbers(folder):
+    return [row | {"job": "", "seconds": ""} for row in rows(folder)]
+
+
+@pytest.mark.parametrize(
+    ("package", "launcher"),
+    [
+        ("joblib", ["hydra/launcher=cores", "hydra.launcher.n_jobs=2"]),
+        ("submitit", ["hydra/launcher=submitit_local"]),
+    ],
+)
+def test_a_launcher_gives_the_serial_results_with_an_outside_plugin(
+    swaylab_process, swaylab_command, logged, package, launcher
+):
+    pytest.importorskip(f"hydra_plugins.hydra_{package}_launcher")
+    swaylab_process(*SWEEP, *launcher, "output=côté (1)")
+    threads = [int(line.split()[1]) for line in Path("log").read_text().splitlines()]
+    assert len(threads) == 4
+    assert max(threads) <= max(resolve({}).threads // 2, 1)
+    swaylab_command(*SWEEP, "output=serial")
+    assert numbers("côté (1)") == numbers("serial")
+
+
+def test_the_slurm_preset_takes_a_sites_options(swaylab_command):
+    pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
+    words = "-m", "hydra/launcher=slurm", "hydra.launcher.partition=short", "--cfg", "hydra"
+    launcher = yaml.safe_load(swaylab_command(*words).out)["hydra"]["launcher"]
+    assert launcher["_target_"].endswith("SlurmLauncher")
+    assert launcher["partition"] == "short"
+
+
+@pytest.mark.parametrize(
+    ("options", "jobs", "shares", "threads"),
+    [
+        ({"n_jobs": -1}, 1000, 64, 1),
+        ({"n_jobs": 4}, 1000, 16, 4),
+        ({"n_jobs": -1}, 2, 2, 8),
+        ({"cpus_per_task": None}, 1000, 16, 1),
+        ({"cpus_per_task": 4}, 1000, 4, 4),
+        ({"array_parallelism": 64, "cpus_per_task": 2}, 1000, 64, 2),
+    ],
+)
+def test_workers_share_sixteen_cores(options, jobs, shares, threads):
+    assert division(options, jobs, cores=16) == (shares, threads)
