@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 import yaml
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
 
 from cli.driving import rows
 from swaylab.cli.launch import division
@@ -54,3 +56,11 @@ def test_the_slurm_preset_takes_a_sites_options(swaylab_command):
 )
 def test_workers_share_sixteen_cores(options, jobs, shares, threads):
     assert division(options, jobs, cores=16) == (shares, threads)
+
+
+@pytest.mark.parametrize(("launcher", "extra"), [("cores", "joblib"), ("submitit_local", "slurm")])
+def test_a_missing_launcher_names_its_extra(swaylab_command, monkeypatch, launcher, extra):
+    Plugins.instance()  # lets the installed launchers register before they are hidden
+    stored = ConfigStore.instance().repo["hydra"]
+    monkeypatch.setitem(stored, "launcher", {"basic.yaml": stored["launcher"]["basic.yaml"]})
+    assert f'".[{extra}]"' in swaylab_command("-m", f"hydra/launcher={launcher}", status=2).err

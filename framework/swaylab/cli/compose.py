@@ -106,9 +106,9 @@ class Composer:
         if bare == "experiment":
             self.overrides.append(f"+experiment={self._experiment(text)}")
         elif bare == "hydra/launcher" and text not in self.options(bare):
-            extra = next((extra for word, extra in _EXTRAS.items() if word in text), None)
-            if extra and not any(text[:6] in name for name in self.options(bare)):
-                raise _needs(extra)
+            for word, extra in _EXTRAS.items():
+                if word in text and not any(word in name for name in self.options(bare)):
+                    raise _needs(extra)
             raise unknown("launcher", text, self.options(bare))
         elif bare.startswith(("hydra.", "hydra/")) or self._is_own_group(bare):
             self.overrides.append(f"{key}={text}")

@@ -86,7 +86,7 @@ def launch(
         raise
     except Exception as error:
         (listing / "error.txt").write_text(traceback.format_exc(), "utf-8")
-        reason = str(error).strip().partition("\n")[0]
+        reason = str(error).strip().partition("\n")[0] or f"{type(error).__name__}."
         terminal.say(f"The launcher failed: {reason} See {listing / 'error.txt'}.", style="red")
 
 
