@@ -13,7 +13,7 @@ defaults:
   - _self_
 
 target: null # a candidate's name; null is the runner-up (constructive) or the leader (destructive)
-budget: 10 # the most seeds that the attacker may pick
+budget: 5 # the most seeds that the attacker may pick
 scenarios: null # the size of the solver's sample; null lets the solver choose
 holdout: 10000 # fresh scenarios on which the plan is scored
 random_seed: 0

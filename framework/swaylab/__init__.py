@@ -24,6 +24,7 @@ from swaylab.jit import kernel
 from swaylab.network import Network
 from swaylab.problem import Plan, Problem
 from swaylab.registry import make, plugins
+from swaylab.report import write_report
 from swaylab.result import Estimate, Result
 from swaylab.spread import LiveArcs, Simulation, Spread
 from swaylab.study.audit import Audit, audit
@@ -64,4 +65,5 @@ __all__ = [
     "plugins",
     "run",
     "unknown",
+    "write_report",
 ]

@@ -1,4 +1,4 @@
-"""Array aliases and the one way in which values are made immutable."""
+"""Small tools for arrays."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from swaylab.errors import SwaylabError
 
 Array: TypeAlias = NDArray[Any]
 
@@ -31,3 +33,13 @@ def distinct_rows(rows: Array) -> tuple[Array, Array]:
     whole = rows.view(np.dtype((np.void, rows.dtype.itemsize * rows.shape[1]))).ravel()
     _, first, index = np.unique(whole, return_index=True, return_inverse=True)
     return rows[first], index
+
+
+def voter_numbers(given: ArrayLike, voters: int) -> Array:
+    """int32[given], checked: kernels do not check their indices."""
+    numbers = np.asarray(given).ravel()
+    if numbers.size and (
+        numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= voters
+    ):
+        raise SwaylabError(f"Voters are numbered 0 to {voters - 1}.")
+    return frozen(numbers, np.int32)

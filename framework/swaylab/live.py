@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.arrays import Array, frozen
+from swaylab.arrays import Array, voter_numbers
 from swaylab.context import Context
 from swaylab.election import Election
 from swaylab.network import Network
@@ -82,17 +82,25 @@ class LiveGraphs:
         self._seconds = time.perf_counter() - started
 
     def coverage(
-        self, values: ArrayLike | None = None, cap: int | None = None, *, threaded: bool = True
+        self,
+        values: ArrayLike | None = None,
+        *,
+        cap: int | None = None,
+        without: ArrayLike = (),
+        threaded: bool = True,
     ) -> Coverage:
         """An empty seed set, to be grown greedily on the worth of the voters that it reaches.
 
         `values` is a whole number of 0 or more for each class, by default 1. Worth beyond `cap` in
-        a scenario does not count. Inside `Context.map`, pass `threaded=False`.
+        a scenario does not count. The voters of `without` are never suggested as seeds.
+        Inside `Context.map`, pass `threaded=False`.
         """
         by_class = np.ones(self._election.kinds) if values is None else values
         worth = np.append(np.asarray(by_class, np.int64), 0)[self._election.classes]
         worth[self._protected] = 0
-        return Coverage(self, worth, cap, self._context if threaded else Context())
+        coverage = Coverage(self, worth, cap, self._context if threaded else Context())
+        coverage._bounds[np.asarray(without, int)] = 0
+        return coverage
 
     def groups(self, pool: ArrayLike, *, merge: bool = True) -> ReachGroups:
         """Who among the voters of `pool` reaches whom. Without `merge`, each voter is a group."""
@@ -100,7 +108,7 @@ class LiveGraphs:
 
         from swaylab.engine import components
 
-        network, voters = self._network, frozen(pool, np.int32)
+        network, voters = self._network, voter_numbers(pool, self._network.voters)
         no_hub = np.zeros(network.voters, np.uint64)
 
         def group(b: int) -> tuple[Array, Any, Any, Array]:
@@ -172,11 +180,11 @@ class Coverage:
 
     def add(self, voter: int) -> None:
         """Make the voter a seed."""
-        edges = np.linspace(0, len(self._state[1]), self._threads + 1).astype(int).tolist()
+        seed, batches = int(voter_numbers(voter, len(self._bounds))[0]), len(self._state[1])
 
         def part(i: int) -> None:
-            first, last = edges[i : i + 2]
-            self._kernels.add(self._graphs, self._state, int(voter), first, last, self._work[i])
+            first, last = i * batches // self._threads, (i + 1) * batches // self._threads
+            self._kernels.add(self._graphs, self._state, seed, first, last, self._work[i])
 
         list(self._context.map(part, range(self._threads)))
         self._bounds[voter] = 0

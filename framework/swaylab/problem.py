@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.arrays import Array, frozen
+from swaylab.arrays import Array, frozen, voter_numbers
 from swaylab.context import Context
 from swaylab.election import Election, Outcomes, joined
 from swaylab.errors import SwaylabError
@@ -107,16 +107,11 @@ class Scenarios:
         return self._stream.generate_state(-(-self.count // 64), np.uint64)
 
     def _checked(self, seeds: ArrayLike, protected: ArrayLike) -> tuple[Array, Array]:
-        voters, closed = np.asarray(seeds, np.int32), self._problem.protected
+        count, closed = self._problem.network.voters, self._problem.protected
+        voters = voter_numbers(seeds, count)
         if np.size(protected):
-            closed = np.union1d(closed, protected)
-        # Kernels do not check their indices.
-        for given in (voters, closed):
-            if given.size and not 0 <= given.min() <= given.max() < self._problem.network.voters:
-                raise SwaylabError(f"Voters are numbered 0 to {self._problem.network.voters - 1}.")
-        if len(closed):
-            voters = voters[~np.isin(voters, closed)]
-        return frozen(voters, np.int32), frozen(closed, np.int32)
+            closed = frozen(np.union1d(closed, voter_numbers(protected, count)), np.int32)
+        return frozen(voters[~np.isin(voters, closed)], np.int32) if len(closed) else voters, closed
 
     def _reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
         problem = self._problem
@@ -226,7 +221,9 @@ class Problem:
         starts: Sequence[ArrayLike] | None = None,
     ) -> Problem:
         """The same election on the same random draws, with these differences."""
-        closed = self.protected if protected is None else frozen(np.unique(protected), np.int32)
+        closed = self.protected
+        if protected is not None:
+            closed = voter_numbers(np.unique(protected), self.network.voters)
         budget = self.budget if budget is None else budget
         return replace(
             self,

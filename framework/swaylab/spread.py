@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.arrays import Array, frozen
+from swaylab.arrays import Array, frozen, voter_numbers
 from swaylab.errors import SwaylabError
 from swaylab.network import Network
 
@@ -61,14 +61,19 @@ class LiveArcs(Spread):
         low: ArrayLike | None = None,
         coins: ArrayLike | None = None,
     ) -> None:
+        from swaylab.engine.cascades import BLOCK
+
+        def padded(values: Array) -> Array:
+            if values.shape != (network.arcs,):
+                raise SwaylabError(f"LiveArcs needs a value for each of the {network.arcs:,} arcs.")
+            return np.pad(values, (0, -network.arcs % BLOCK))
+
         self._network = network
         self._law = (
-            frozen(np.arange(network.arcs) if coins is None else coins, np.int32),
-            _fractions(np.zeros(network.arcs) if low is None else low),
-            _fractions(high),
+            padded(np.asarray(np.arange(network.arcs) if coins is None else coins, np.uint32)),
+            np.zeros(0, np.uint64) if low is None else padded(_fractions(low)),
+            padded(_fractions(high)),
         )
-        if any(array.shape != (network.arcs,) for array in self._law):
-            raise SwaylabError(f"LiveArcs needs one value for each of the {network.arcs:,} arcs.")
 
     def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
         from swaylab.engine import cascades
@@ -77,8 +82,8 @@ class LiveArcs(Spread):
             self._network.offsets,
             self._network.heads,
             *self._law,
-            frozen(seeds, np.int32),
-            frozen(protected, np.int32),
+            voter_numbers(seeds, self._network.voters),
+            voter_numbers(protected, self._network.voters),
             frozen(keys, np.uint64),
         )
 
@@ -86,9 +91,9 @@ class LiveArcs(Spread):
         """uint64[arcs]: bit i says that the arc is live in scenario i of that key."""
         from swaylab.engine import cascades
 
-        masks = np.empty(self._network.arcs, np.uint64)
+        masks = np.empty(len(self._law[0]), np.uint64)
         cascades.draw(np.uint64(key), *self._law, masks)
-        return masks
+        return masks[: self._network.arcs]
 
     def reverse_sets(
         self, roots: Array, protected: Array, keys: Array, until: ArrayLike = ()
@@ -101,7 +106,9 @@ class LiveArcs(Spread):
 
         stop = np.zeros(self._network.voters, bool)
         stop[np.asarray(until, int)] = True
-        roots, protected = frozen(roots, np.int32), frozen(protected, np.int32)
+        roots, protected = (voter_numbers(given, len(stop)) for given in (roots, protected))
+        if len(roots) != len(keys):
+            raise SwaylabError("Reverse sets need one key for each root.")
         offsets, tails, coins, low, high = self._backwards
         return cascades.reverse_sets(
             offsets, tails, coins, low, high, roots, frozen(keys, np.uint64), protected, stop
@@ -112,7 +119,11 @@ class LiveArcs(Spread):
         network = self._network
         order = np.argsort(network.heads, kind="stable")
         offsets = np.append(0, np.cumsum(np.bincount(network.heads, minlength=network.voters)))
-        return offsets, network.tails[order], *(array[order] for array in self._law)
+        return (
+            offsets,
+            network.tails[order],
+            *(array[order] if len(array) else array for array in self._law),
+        )
 
 
 def _fractions(values: ArrayLike) -> Array:
@@ -123,5 +134,4 @@ def _fractions(values: ArrayLike) -> Array:
     certain = chances == 1
     words = np.where(certain, 0, chances * 2.0**64).astype(np.uint64)
     words[certain] = 2**64 - 1
-    words.flags.writeable = False
     return words

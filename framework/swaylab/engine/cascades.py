@@ -4,6 +4,9 @@ Nothing random is stored. A batch of 64 scenarios is a 64-bit key, and an arc is
 when its coin, a uniform 64-bit fraction, lies in [low, high). Digit d of a coin, for all lanes
 at once, is word 64 * coin + d of the SplitMix64 sequence that starts at the key. So any arc can
 be drawn at any time, on any thread, with the same outcome.
+
+Arcs are drawn a BLOCK at a time, in vector registers, so `coins`, `low` and `high` are padded to
+whole blocks. `low` is empty where it is 0 throughout.
 """
 
 from __future__ import annotations
@@ -17,7 +20,8 @@ from swaylab.engine.bits import ALL, NONE, ONE
 from swaylab.jit import kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
-_TOP = np.uint64(63)
+_COIN = np.uint64(64 * int(_STEP) % 2**64)
+BLOCK = 16
 
 
 @kernel
@@ -28,32 +32,54 @@ def _mix(state: Any) -> Any:
 
 
 @kernel
-def _below(key: Any, coin: Any, limit: Any, lanes: Any) -> Any:
-    """Those of `lanes` whose coin is below `limit`. Each digit settles half of the rest."""
-    state = key + np.uint64(coin) * np.uint64(64) * _STEP
-    below = NONE
-    while lanes != NONE and limit != NONE:
-        # Four digits a turn: a spare digit costs less than a mispredicted branch.
-        for _ in range(4):
-            digits, wanted = _mix(state), NONE - (limit >> _TOP)
-            below |= lanes & ~digits & wanted
-            lanes &= ~(digits ^ wanted)
-            limit <<= ONE
-            state += _STEP
-    return below
+def _digit(state: Any, limit: Any, place: int, lanes: Any) -> Any:
+    """Compare one more digit. `lanes` is (coin below the limit, coin level with it so far)."""
+    drawn = _mix(state + np.uint64(place) * _STEP)
+    wanted = NONE - ((limit >> np.uint64(63 - place)) & ONE)
+    return lanes[0] | (lanes[1] & ~drawn & wanted), lanes[1] & ~(drawn ^ wanted)
 
 
 @kernel
-def _live(key: Any, coin: Any, low: Any, high: Any, lanes: Any) -> Any:
-    lanes = _below(key, coin, high, lanes)
-    return lanes & ~_below(key, coin, low, lanes)
+def _four(state: Any, limit: Any, place: int, lanes: Any) -> Any:
+    # Written out, because a loop here keeps the loop over arcs from being vectorized.
+    lanes = _digit(state, limit, place + 1, _digit(state, limit, place, lanes))
+    return _digit(state, limit, place + 3, _digit(state, limit, place + 2, lanes))
+
+
+@kernel
+def _flip_below(
+    key: Any, coins: Array, limits: Array, block: int, masks: Array, level: Array
+) -> None:
+    """In one block of arcs, flip the lanes whose coin is below the arc's limit.
+
+    Each digit settles half of the lanes left, so twelve, without a branch, nearly always do.
+    """
+    first, unsettled = np.uint64(block * BLOCK), NONE
+    for index in range(BLOCK):
+        arc = first + np.uint64(index)
+        state, limit = key + np.uint64(coins[arc]) * _COIN, limits[arc]
+        lanes = _four(state, limit, 4, _four(state, limit, 0, (NONE, ALL)))
+        below, left = _four(state, limit, 8, lanes)
+        masks[arc] ^= below
+        level[index] = left
+        unsettled |= left
+    for index in range(BLOCK if unsettled != NONE else 0):
+        arc, left, place = first + np.uint64(index), level[index], 12
+        while left != NONE and place < 64:
+            state = key + np.uint64(coins[arc]) * _COIN
+            below, left = _digit(state, limits[arc], place, (NONE, left))
+            masks[arc] ^= below
+            place += 1
 
 
 @kernel
 def draw(key: Any, coins: Array, low: Array, high: Array, masks: Array) -> None:
     """Fill masks[arcs] with the lanes in which each arc is live."""
-    for arc in range(len(coins)):
-        masks[arc] = _live(key, coins[arc], low[arc], high[arc], ALL)
+    level = np.empty(BLOCK, np.uint64)
+    masks.fill(0)
+    for limits in (high, low):
+        for block in range(len(limits) // BLOCK):
+            _flip_below(key, coins, limits, block, masks, level)
 
 
 @kernel
@@ -70,34 +96,43 @@ def spread(
     """uint64[batches, voters]: the lanes in which each voter is reached."""
     voters = len(offsets) - 1
     result = np.zeros((len(keys), voters), np.uint64)
-    fresh = np.zeros(voters, np.uint64)
-    queue = np.empty(voters + 1, np.int32)
+    masks, level = np.empty(len(coins), np.uint64), np.empty(BLOCK, np.uint64)
+    drawn = np.zeros(len(coins) // BLOCK + 1, np.int32)
+    waiting = np.zeros(voters, np.uint8)
+    queue, later = np.empty(voters + 1, np.uint32), np.empty(voters + 1, np.uint32)
     for batch in range(len(keys)):
         key, reached = keys[batch], result[batch]
         for voter in protected:
             reached[voter] = ALL
-        first = last = 0
+        size = 0
         for voter in seeds:
             if reached[voter] == NONE:
-                reached[voter] = fresh[voter] = ALL
-                queue[last] = voter
-                last += 1
-        while first != last:
-            tail = queue[first]
-            first = first + 1 if first < voters else 0
-            lanes, fresh[tail] = fresh[tail], NONE
-            for arc in range(offsets[tail], offsets[tail + 1]):
-                head = heads[arc]
-                open_lanes = lanes & ~reached[head]
-                if open_lanes == NONE:
-                    continue
-                new = _live(key, coins[arc], low[arc], high[arc], open_lanes)
-                if new != NONE:
-                    if fresh[head] == NONE:
-                        queue[last] = head
-                        last = last + 1 if last < voters else 0
-                    fresh[head] |= new
+                reached[voter], queue[size], waiting[voter] = ALL, voter, 1
+                size += 1
+        while size:
+            queued = NONE
+            for index in range(size):
+                tail = queue[index]
+                first, last = offsets[tail], offsets[tail + 1]
+                for block in range(first // BLOCK, (last + BLOCK - 1) // BLOCK):
+                    if drawn[block] <= batch:
+                        drawn[block] = batch + 1
+                        for arc in range(BLOCK):
+                            masks[np.uint64(block * BLOCK + arc)] = NONE
+                        _flip_below(key, coins, high, block, masks, level)
+                        if len(low):
+                            _flip_below(key, coins, low, block, masks, level)
+                lanes, waiting[tail] = reached[tail], 0
+                # No branches here: which arcs bring news cannot be predicted.
+                for arc in range(np.uint64(first), np.uint64(last)):
+                    head = np.uint32(heads[arc])
+                    new = lanes & masks[arc] & ~reached[head]
                     reached[head] |= new
+                    joins = np.uint8(new != NONE) & ~waiting[head]
+                    waiting[head] |= joins
+                    later[queued] = head
+                    queued += np.uint64(joins)
+            queue, later, size = later, queue, np.int64(queued)
         for voter in protected:
             reached[voter] = NONE
     return result
@@ -158,7 +193,8 @@ def reverse_sets(
             first += 1
             for arc in range(offsets[head], offsets[head + 1]):
                 coin = _mix(keys[index] + np.uint64(coins[arc]) * _STEP)
-                if low[arc] <= coin < high[arc] and seen[tails[arc]] < index:
+                live = coin < high[arc] and (len(low) == 0 or low[arc] <= coin)
+                if live and seen[tails[arc]] < index:
                     members[last], seen[tails[arc]] = tails[arc], index
                     stopped |= stop[tails[arc]]
                     last += 1

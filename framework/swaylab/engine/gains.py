@@ -113,11 +113,12 @@ def refresh(
 @kernel
 def add(graphs: Any, state: Any, seed: int, first: int, last: int, work: Any) -> None:
     """Make `seed` one of the seeds, in the batches from `first` up to `last`."""
-    offsets, heads, masks, _, below = graphs
+    offsets, heads, masks, above, below = graphs
     values, covered, totals, hub_left = state
     words, lists = work
     for b in range(first, last):
-        found = _search(offsets, heads, masks[b], covered[b], below[b], NONE, seed, words, lists)
+        skip = above[b, seed] & ~covered[b, seed]
+        found = _search(offsets, heads, masks[b], covered[b], below[b], skip, seed, words, lists)
         for index in range(found):
             voter = lists[0, index]
             word, words[0, voter] = words[0, voter], NONE
@@ -127,6 +128,12 @@ def add(graphs: Any, state: Any, seed: int, first: int, last: int, work: Any) ->
                 for lane in range(64):
                     totals[b, lane] += value * np.int64((word >> np.uint64(lane)) & ONE)
                     hub_left[b, lane] -= value * np.int64((sunk >> np.uint64(lane)) & ONE)
+        for voter in range(len(values) if skip != NONE else 0):
+            covered[b, voter] |= below[b, voter] & skip
+        while skip != NONE:
+            totals[b, lowest(skip)] += hub_left[b, lowest(skip)]
+            hub_left[b, lowest(skip)] = 0
+            skip &= skip - ONE
 
 
 @kernel

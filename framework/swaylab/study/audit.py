@@ -72,7 +72,10 @@ def audit(*, progress: bool = False, **keys: Any) -> Audit:
 
 
 @dataclass(frozen=True)
-class _Success(Objective):
+class Success(Objective):
+    """The chance of success, which an audit is about whatever objective it was given."""
+
+    constructive: bool  # type: ignore[misc]
     needs_margin = False
     measure = "success"
 
@@ -90,7 +93,7 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
     started, scene, inputs = time.perf_counter(), Scene(settings, listener), settings.inputs()
     loaded = scene.problem()
     loading = time.perf_counter() - started
-    chances = replace(loaded, objective=_Success())
+    chances = replace(loaded, objective=Success(loaded.election.constructive))
     # A solver that only plans for the margin still finds attacks, so let it.
     problem = loaded if settings["solver"].refusal(chances) else chances
     preferred = scene.sized(problem, settings["solver"]).sample.count
@@ -133,7 +136,9 @@ def _lower_bound(
     found = finding["tipping_budget"]
     if prover is None or not found:
         return None
-    problem = replace(problem, objective=_Success()).changed(budget=found)
+    problem = replace(problem, objective=Success(problem.election.constructive)).changed(
+        budget=found
+    )
     context = replace(scene.context("solver"), notes=[])
     count = min(problem.sample.count, prover.scenarios(problem, context))
     fewest = prover.fewest_seeds(problem.changed(scenarios=count), scene.settings["level"], context)

@@ -14,69 +14,60 @@ from swaylab import Array, kernel
 
 
 @kernel
-def _credit(groups: Any, gains: Array, group: int, effect: Array, sign: float) -> None:
-    """Add `effect` to the gains of everyone who is listed as reaching the group."""
-    ends, voters, scenario = groups[2], groups[3], groups[4][group]
-    for rival in range(len(effect)):
-        change = np.float32(sign) * effect[rival]
-        if change != 0:
-            for entry in range(ends[group], ends[group + 1]):
-                gains[scenario >> 6, voters[entry], rival, scenario & 63] += change
-
-
-@kernel
 def fill(groups: Any, gains: Array) -> None:
     """The gains when there are no seeds."""
-    starts, below_hub, effects = groups[5], groups[6], groups[7]
-    total = np.empty(effects.shape[1], np.float32)
+    _, _, ends, voters, _, starts, below_hub, effects = groups
     for scenario in range(len(starts) - 1):
-        hub = starts[scenario]
-        for rival in range(len(total)):
-            total[rival] = effects[hub, rival]
-        for group in range(hub + 1, starts[scenario + 1]):
-            _credit(groups, gains, group, effects[group], 1.0)
-            for rival in range(len(total) if below_hub[group] else 0):
-                total[rival] += effects[group, rival]
-        _credit(groups, gains, hub, total, 1.0)
+        b, lane, hub = scenario >> 6, scenario & 63, starts[scenario]
+        for rival in range(effects.shape[1]):
+            sunk = effects[hub, rival]
+            for group in range(starts[scenario + 1] - 1, hub - 1, -1):
+                effect = sunk if group == hub else effects[group, rival]
+                sunk += effect * below_hub[group]
+                for entry in range(ends[group], ends[group + 1]):
+                    gains[b, voters[entry], rival, lane] += effect
 
 
 @kernel
-def toggle(groups: Any, state: Any, voter: int, sign: int) -> None:
-    """Add a seed (`sign` 1) or take it out (-1)."""
-    ends, own_groups, _, _, scenarios, starts, below_hub, effects = groups
+def toggle(groups: Any, state: Any, own_groups: Array, sign: int) -> None:
+    """Add a seed who reaches `own_groups` (`sign` 1), or take it out (-1)."""
+    _, _, ends, voters, scenarios, starts, below_hub, effects = groups
     reaching, gains, leads = state
-    total = np.empty(effects.shape[1], np.float32)
-    for entry in range(ends[voter], ends[voter + 1]):
-        group = np.int64(own_groups[entry])
+    rivals, step = effects.shape[1], np.float32(sign)
+    total = np.empty(rivals, np.float32)
+    for own in own_groups:
+        group = np.int64(own)
         reaching[group] += sign
         if reaching[group] != (sign > 0):
             continue
         scenario = scenarios[group]
-        hub = starts[scenario]
+        b, lane, hub = scenario >> 6, scenario & 63, starts[scenario]
         if below_hub[group] and reaching[hub]:
             continue
-        for rival in range(len(total)):
-            total[rival] = effects[group, rival]
-        for other in range(hub + 1, starts[scenario + 1] if group == hub else 0):
-            if below_hub[other] and not reaching[other]:
-                _credit(groups, gains, other, effects[other], -1.0 * sign)
-                for rival in range(len(total)):
-                    total[rival] += effects[other, rival]
-        _credit(groups, gains, group, total, -1.0 * sign)
-        if below_hub[group]:
-            _credit(groups, gains, hub, total, -1.0 * sign)
-        for rival in range(len(total)):
-            leads[scenario >> 6, rival, scenario & 63] += sign * total[rival]
+        # The group changes hands, and with a hub so does all below it that nobody else reaches.
+        for rival in range(rivals):
+            total[rival] = 0
+        for other in range(group, starts[scenario + 1] if group == hub else group + 1):
+            if other == group or (below_hub[other] and not reaching[other]):
+                for rival in range(rivals):
+                    change = step * effects[other, rival]
+                    total[rival] += change
+                    for entry in range(ends[other], ends[other + 1] if other != hub else 0):
+                        gains[b, voters[entry], rival, lane] -= change
+        for rival in range(rivals):
+            leads[b, rival, lane] += total[rival]
+            for entry in range(ends[hub], ends[hub + 1] if group == hub or below_hub[group] else 0):
+                gains[b, voters[entry], rival, lane] -= total[rival]
 
 
 @kernel
-def score(
-    gains: Array, leads: Array, real: Array, least: bool, center: float, width: float
-) -> Array:
-    """float[pool]: what each voter adds to the summed margin, or with a `width` to a soft step.
+def score(gains: Array, leads: Array, real: Array, goal: Any) -> Array:
+    """float[pool]: what each voter adds to the goal, summed over the lanes that are `real`.
 
-    The margin is the `least` lead, or else the greatest. `real` is 0 in spare lanes.
+    The margin is the `least` lead, or else the greatest. With a `width`, the goal is not the
+    margin but a soft step in it, at `center`.
     """
+    least, center, width = goal
     batches, voters, rivals, _ = gains.shape
     added = np.zeros(voters)
     now, margin = np.zeros(64, np.float32), np.empty(64, np.float32)
@@ -103,4 +94,28 @@ def score(
             for lane in range(64):
                 total += real[b, lane] * (margin[lane] - now[lane])
             added[voter] += sign * total
+    return added
+
+
+@kernel
+def swaps(groups: Any, state: Any, seeds: Array, real: Array, goal: Any) -> Array:
+    """float[seeds, pool]: the `score` with each seed out in turn.
+
+    A batch at a time, as one batch of the table fits the processor's cache and the whole does not.
+    """
+    ends, own_groups, scenarios = groups[0], groups[1], groups[4]
+    _, gains, leads = state
+    added = np.zeros((len(seeds), gains.shape[1]))
+    done = np.zeros(len(seeds), np.int64)
+    for b in range(len(gains)):
+        for index, seed in enumerate(seeds):
+            first = last = ends[seed] + done[index]
+            while last < ends[seed + 1] and scenarios[own_groups[last]] >> 6 == b:
+                last += 1
+            done[index] += last - first
+            toggle(groups, state, own_groups[first:last], np.int64(-1))
+            part = score(gains[b : b + 1], leads[b : b + 1], real[b : b + 1], goal)
+            for voter in range(len(part)):
+                added[index, voter] += part[voter]
+            toggle(groups, state, own_groups[first:last], np.int64(1))
     return added

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
 import numpy as np
@@ -14,15 +14,41 @@ from swaylab_plugins.solvers.search.plans import Seeds
 
 
 def greedy_on(
-    problem: Problem, worth: Array, clock: Clock, start: Iterable[int] = (), threaded: bool = True
+    problem: Problem,
+    worth: Array,
+    clock: Clock,
+    start: Iterable[int] = (),
+    without: Sequence[int] = (),
+    threaded: bool = True,
 ) -> Seeds:
     """`start`, cut or filled up to the budget."""
-    coverage = problem.sample.live.coverage(_whole(worth), threaded=threaded)
+    coverage = problem.sample.live.coverage(_whole(worth), without=without, threaded=threaded)
     kept = tuple(map(int, start))[: problem.budget]
     for voter in kept:
         coverage.add(voter)
     more = greedy(coverage, problem.budget - len(kept))
     return kept + tuple(takewhile(lambda _: not clock.stop(), more))
+
+
+def needless(problem: Problem, worth: Array, clock: Clock) -> list[int]:
+    """Those of greedy's first picks that it would end better without.
+
+    Many later seeds can between them reach an early one, and no single swap finds that saving.
+    """
+
+    def without(banned: list[int]) -> tuple[int, Seeds]:
+        coverage = problem.sample.live.coverage(_whole(worth), without=banned)
+        plan = tuple(takewhile(lambda _: not clock.stop(), greedy(coverage, problem.budget)))
+        return int(coverage.totals.sum()), plan
+
+    banned: list[int] = []
+    total, plan = without(banned)
+    size = (problem.network.voters + problem.network.arcs) * max(problem.budget, 50)
+    for voter in plan[: min(10, int(2e7 // size))]:
+        other_total = without([*banned, voter])[0]
+        if other_total > total:
+            banned, total = [*banned, voter], other_total
+    return banned
 
 
 def hinted(problem: Problem) -> list[Seeds]:
@@ -31,20 +57,19 @@ def hinted(problem: Problem) -> list[Seeds]:
     return [tuple(start[: problem.budget].tolist()) for start in allowed]
 
 
-def outsiders(problem: Problem, worth: Array, plan: Seeds, count: int) -> Array:
-    """Up to `count` voters who might improve the plan: good additions, and good stand-ins.
+def outsiders(problem: Problem, worths: Sequence[Array], plan: Seeds, count: int) -> Array:
+    """Up to `count` voters who might improve the plan, taking turns among several worths.
 
-    A stand-in adds little beside the seed that it would replace, so look with half the seeds out.
+    A stand-in adds little beside the seed that it would replace, so the first worth is also tried
+    with each half of the seeds out.
     """
     lists = []
-    for half in (plan[::2], plan[1::2]):
+    views = [(worths[0], plan[::2]), (worths[0], plan[1::2]), *((w, plan) for w in worths)]
+    for worth, seeds in views:
         coverage = problem.sample.live.coverage(_whole(worth))
-        for voter in half:
+        for voter in seeds:
             coverage.add(voter)
         lists.append(coverage.leaders(count))
-    for voter in plan[::2]:
-        coverage.add(voter)
-    lists.append(coverage.leaders(count))
     voters = np.concatenate(lists)
     ranks = np.concatenate([np.arange(len(found)) for found in lists])
     in_turn = dict.fromkeys(voters[np.argsort(ranks, kind="stable")].tolist())

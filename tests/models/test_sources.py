@@ -1,0 +1,48 @@
+"""Generated networks and weights."""
+
+import numpy as np
+import pytest
+from elections import problem_of
+
+import swaylab
+
+
+def load(name, seed=0, **options):
+    context = swaylab.Context(rng=np.random.default_rng(seed))
+    return swaylab.make("network", name, **options).load(context)
+
+
+@pytest.mark.parametrize(
+    "name", ["communities", "erdos_renyi", "barabasi_albert", "watts_strogatz"]
+)
+def test_a_generated_network_has_its_degree_and_follows_the_random_seed(name):
+    network = load(name, voters=4000, degree=6)
+    assert (network.voters, network.arcs) == (4000, pytest.approx(24_000, rel=0.03))
+    assert np.array_equal(network.heads, load(name, voters=4000, degree=6).heads)
+    assert not np.array_equal(network.heads, load(name, 1, voters=4000, degree=6).heads)
+
+
+def test_communities_mix_as_asked():
+    network = load("communities", voters=4000, mixing=0.25)
+    group = np.array(network.attributes["community"])
+    assert (group[network.tails] != group[network.heads]).mean() == pytest.approx(0.25, abs=0.02)
+
+
+def test_in_degree_weights_sum_to_one_at_each_voter():
+    problem = problem_of(weights="in_degree")
+    assert set(np.bincount(problem.network.heads, problem.weights).round(9)) <= {0, 1}
+
+
+def test_trivalency_draws_its_three_values_alike():
+    values, counts = np.unique(problem_of(weights="trivalency").weights, return_counts=True)
+    assert values.tolist() == [0.001, 0.01, 0.1]
+    assert counts / counts.sum() == pytest.approx([1 / 3] * 3, abs=0.03)
+
+
+def test_cleaning_drops_loops_merges_repeats_and_says_so():
+    context = swaylab.Context()
+    network = swaylab.Network.from_edges(
+        "abc", [0, 1, 2], [1, 0, 2], directed=False, context=context
+    )
+    assert (network.tails.tolist(), network.heads.tolist()) == ([0, 1], [1, 0])
+    assert context.notes == ["Dropped 1 self-loop(s).", "Merged 2 repeated arc(s)."]

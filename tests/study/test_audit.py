@@ -1,0 +1,120 @@
+import pytest
+import twin
+from elections import election, every_plan, numbers, problem_of, random_parts
+
+import swaylab
+
+
+def brute_force(parts, level, constructive, rule, target, protected=()):
+    """The true tipping budget, and how near to the level any budget's best chance comes."""
+    arcs, ballots, m = parts
+    graphs, nearest = list(twin.every_live_graph(arcs)), 1
+    aim = {"rule": rule, "attack": "shift", "target": target, "constructive": constructive}
+    known = {}
+
+    def succeeds(reached):
+        if reached not in known:
+            known[reached] = twin.outcome(ballots, reached, m, **aim)[1]
+        return known[reached]
+
+    voters = [voter for voter in range(len(ballots)) if voter not in protected]
+    for budget in range(len(voters) + 1):
+        best = max(
+            sum(p for live, p in graphs if succeeds(frozenset(twin.reach(live, plan, protected))))
+            for plan in every_plan(voters, budget)
+            if len(plan) == budget
+        )
+        nearest = min(nearest, abs(best - level))
+        if best >= level:
+            return budget, nearest
+    return None, nearest
+
+
+@pytest.mark.parametrize("rule", ["plurality", "borda", "instant_runoff"])
+@pytest.mark.parametrize("direction", ["constructive", "destructive"])
+def test_the_tipping_budget_equals_brute_force(rule, direction):
+    compared = []
+    for seed in range(8):
+        parts, level = random_parts(seed, voters=8, arcs=5), [0.6, 0.9][seed % 2]
+        keys = election(*parts) | {"rule": rule, "objective": f"mov_{direction}", "level": level}
+        found = swaylab.audit(
+            **keys, sensitivity=[], defense={"plugin": "degree", "budget": seed % 2}
+        )
+        protected = numbers(found.defense.protected) if found.defense else []
+        wanted, nearest = brute_force(parts, level, direction == "constructive", rule, 0, protected)
+        if nearest > 0.02:  # else sampling error decides
+            assert found.tipping_budget == wanted
+            compared.append(wanted)
+        if found.lower_bound and wanted:
+            assert 1 <= found.lower_bound.seeds <= wanted
+    assert len(compared) >= 6
+    assert any(compared)
+
+
+@pytest.mark.parametrize("objective", ["pov_constructive", "pov_destructive"])
+def test_the_lower_bound_holds_on_its_sample_and_is_often_tight(objective):
+    tight = 0
+    for seed in range(25):
+        keys = election(*random_parts(seed, voters=11, arcs=8 + seed)) | {"target": None}
+        problem = problem_of(**keys, objective=objective, scenarios=20, budget=4)
+        bound = swaylab.make("solver", "highs").fewest_seeds(problem, 0.75, swaylab.Context())
+        plans = every_plan(range(11), 4)
+        ends = problem.sample.compare(plans)
+        sizes = [len(p) for p, o in zip(plans, ends, strict=True) if o.success.mean() >= 0.75]
+        assert bound <= min(sizes, default=5)
+        tight += 1 < bound == min(sizes, default=0)
+    assert tight >= 2
+
+
+def test_found_and_proven_are_said_apart_and_stored(tmp_path):
+    keys = election([], [[1, 0]] * 40 + [[0, 1]] * 15, 2)
+    found = swaylab.audit(**keys, output=tmp_path)
+    assert (found.tipping_budget, found.lower_bound.seeds, len(found.seeds)) == (13, 13, 13)
+    assert found.findings[0].startswith("An attack with 13 seeds was found")
+    assert "no attack with fewer than 13 seeds can reach the level" in found.findings[1]
+    assert all(point.pov.mean == (point.budget >= 13) for point in found.curve)
+    assert swaylab.Audit.load(tmp_path) == found
+    assert swaylab.audit(**{**found.config, **keys}).curve == found.curve
+
+
+def test_halving_and_doubling_the_spread_is_the_same_as_auditing_those_weights():
+    keys = {"network": {"voters": 200}, "solver": "greedy", "holdout": 2000, "random_seed": 2}
+    found = swaylab.audit(**keys)
+    half, double = (other.tipping_budget for other in found.sensitivity)
+    assert half > found.tipping_budget > double
+    assert half == swaylab.audit(**keys, weights={"p": 0.05}, sensitivity=[]).tipping_budget
+
+
+def test_races_that_need_no_attack_or_allow_none():
+    assert swaylab.audit(**election([], [[0, 1]] * 3, 2)).tipping_budget == 0
+    hopeless = swaylab.audit(**election([], [[1, 2, 0]] * 3 + [[2, 0, 1]], 3))
+    assert (hopeless.tipping_budget, hopeless.everyone_succeeds) == (None, False)
+    assert "even reaching every voter would fail" in hopeless.findings[0]
+    limited = swaylab.audit(**election([], [[1, 0]] * 9, 2), max_budget=3)
+    assert (limited.tipping_budget, limited.everyone_succeeds, limited.impossible) == (
+        None,
+        True,
+        False,
+    )
+    assert "does not prove" in limited.findings[0]
+
+
+def test_an_attack_can_succeed_where_reaching_everyone_fails():
+    # Silencing all leaves a tie at 0. Silencing two who veto A leaves A the least vetoed.
+    ballots = [[1, 0, 2]] * 2 + [[2, 0, 1]] * 2 + [[1, 2, 0]] * 3
+    keys = election([], ballots, 3) | {"rule": "veto", "attack": "abstain"}
+    found = swaylab.audit(**keys, sensitivity=[])
+    assert (found.tipping_budget, found.everyone_succeeds, found.lower_bound) == (2, False, None)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"budget": 3}, "max_budget"),
+        ({"level": 0}, "level must be"),
+        ({"prover": "x"}, "Unknown solver"),
+    ],
+)
+def test_mistakes(keys, message):
+    with pytest.raises(swaylab.SwaylabError, match=message):
+        swaylab.audit(**keys)
