@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ PADDING = bytes(8)  # ends every buffer, so that a whole word can be read at any
 _MASKS = np.array([(1 << 8 * size) - 1 for size in range(9)], np.uint64)
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _LONGEST = 256
-_BATCH = 1 << 18  # keeps temporary arrays in the processor's cache
+_BATCH = 1 << 16  # keeps temporary arrays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,57 +35,55 @@ class Cells:
 
     def distinct(self) -> tuple[list[str], Array]:
         """The distinct texts in order of first appearance, and each cell's index among them."""
-        if len(self) < 1000 or (self.ends - self.starts).max() > _LONGEST:
+        sizes = self.ends - self.starts
+        if len(self) < 1000 or sizes.max() > _LONGEST:
             seen: dict[str, int] = {}
             codes = [seen.setdefault(text, len(seen)) for text in self.texts()]
             return list(seen), np.array(codes, np.int32)
-        first = self._first_equal()
-        is_first = first == np.arange(len(self), dtype=np.int32)
-        return self[is_first].texts(), (np.cumsum(is_first, dtype=np.int32) - 1)[first]
+        widths = (np.maximum(sizes, 1, out=sizes) - 1).astype(np.uint8) // 8 + 1
+        every, first = np.arange(len(self), dtype=np.int32), sizes
+        for width in range(widths.min(), widths.max() + 1):
+            waiting, salt = every[widths == width], 0
+            while waiting.size:
+                salt += 1
+                waiting = self._match(waiting, width, salt, first)
+        leaders = np.flatnonzero(first == every)
+        every[leaders] = np.arange(len(leaders))
+        return self[leaders].texts(), every[first]
 
-    def _first_equal(self) -> Array:
-        """For each cell, the first with the same bytes.
+    def _match(self, waiting: Array, width: int, salt: int, first: Array) -> Array:
+        """Point `first` from each waiting cell to the first with the same `width` words.
 
-        Cells are hashed to slots and compared with the first in their slot. Those that differ
-        go round again, so a collision costs time and never merges two ids.
+        A slot of the hash table keeps the first cell to reach it. Cells that differ from it are
+        returned for another round, so a collision costs time and never merges two ids.
         """
-        first = np.empty(len(self), np.int32)
-        waiting = np.arange(len(self), dtype=np.int32)
-        salt = 0
-        while waiting.size:
-            salt += 1
-            bits = min(waiting.size.bit_length(), 23)
-            slots = np.full(1 << bits, len(self), np.int32)
-            unequal = []
-            for at in range(0, waiting.size, _BATCH):
-                batch = waiting[at : at + _BATCH]
-                cells = self[batch]
-                slot = (cells._hashes(salt) >> np.uint64(64 - bits)).view(np.int64)
-                np.minimum.at(slots, slot, batch)
-                first[batch] = leaders = slots[slot]
-                unequal.append(batch[~cells._equals(self[leaders])])
-            waiting = np.concatenate(unequal)
-        return first
+        bits = min(waiting.size.bit_length(), 23 - (width - 1).bit_length())
+        slots = np.zeros((1 << bits, 1 + width), np.uint64)  # 1 + the cell's index, and its words
+        unequal = []
+        for at in range(0, waiting.size, _BATCH):
+            batch = waiting[at : at + _BATCH]
+            words = self[batch]._words(width)
+            hashes = np.full(len(batch), salt, np.uint64) * _MIX
+            for word in words.T:
+                hashes = (hashes ^ word) * _MIX
+                hashes = (hashes ^ hashes >> np.uint64(32)) * _MIX
+            slot = (hashes >> np.uint64(64 - bits)).view(np.int64)
+            held = slots.take(slot, axis=0)
+            free = np.flatnonzero(held[:, 0] == 0)
+            new = free[np.unique(slot[free], return_index=True)[1]]
+            slots[slot[new], 0], slots[slot[new], 1:] = batch[new] + 1, words[new]
+            held[free] = slots.take(slot[free], axis=0)
+            first[batch] = held[:, 0] - 1
+            differs = np.zeros(len(batch), bool)
+            for mine, theirs in zip(words.T, held.T[1:], strict=True):
+                differs |= mine != theirs
+            unequal.append(batch[differs])
+        return np.concatenate(unequal)
 
-    def _words(self, width: int) -> Iterator[Array]:
-        """The first `width` bytes of each cell, eight at a time and zero past its end."""
-        words = np.ndarray(len(self.data) - 7, "<u8", self.data, strides=(1,))
-        for offset in range(0, width, 8):
-            at = np.minimum(self.starts + offset, self.ends)
-            yield words[at] & _MASKS[np.minimum(self.ends - at, 8)]
-
-    def _hashes(self, salt: int) -> Array:
-        hashes = np.full(len(self), salt, np.uint64) * _MIX
-        for word in self._words(int((self.ends - self.starts).max())):
-            mixed = (hashes ^ word) * _MIX
-            # Words past the end must not count: batches differ in their longest cell.
-            hashes = np.where(word, (mixed ^ mixed >> np.uint64(32)) * _MIX, hashes)
-        return hashes
-
-    def _equals(self, other: Cells) -> Array:
-        sizes = self.ends - self.starts
-        same: Array = sizes == other.ends - other.starts
-        width = int(sizes.max())
-        for mine, theirs in zip(self._words(width), other._words(width), strict=True):
-            same &= mine == theirs
-        return same
+    def _words(self, width: int) -> Array:
+        """uint64[cells, width]: the bytes of cells that end in their last word, then zeros."""
+        size = 8 * width
+        windows = np.ndarray(len(self.data) - size + 1, f"V{size}", self.data, strides=(1,))
+        words: Array = windows[self.starts].view("<u8").reshape(-1, width)
+        words[:, -1] &= _MASKS[self.ends - self.starts - (size - 8)]
+        return words

@@ -58,28 +58,35 @@ def _separator(lines: list[str], origin: str, kind: str) -> str:
     """The mark that splits the most lines. Space is the last resort, as names hold spaces."""
     if any(map(_NETWORKX.fullmatch, lines)):
         return " "
-    # Quoted text hides separators, whichever is in use.
-    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
+    bare = [_bare(line) for line in lines]
     counts = {mark: sum(mark in line for line in bare) for mark in "\t;,|"}
     best = max(counts, key=counts.__getitem__)
-    spaced = sum(" " in line.strip() and best not in line for line in bare)
+    spaced = sum(" " in line and best not in line for line in bare)
     if not counts[best] or (spaced > counts[best] and best not in bare[-1]):
         return " "
     words = [line.split() for line in bare[len(bare) > 1 :]]
-    if best == "\t" and all(number(word) is not None for row in words for word in row):
-        return " " if any(re.search(r"\d +[-\d]", line) for line in bare) else best
+    if best == "\t":
+        numeric = all(number(word) is not None for row in words for word in row)
+        return " " if numeric and any(re.search(r"\d +[-\d]", line) for line in bare) else best
     if best == "," and all(_has_decimal_commas(row) for row in words):
-        return "\t" if counts["\t"] > spaced else " "
-    if best == ";" and counts[","] == counts[";"]:
-        cells = [cell.strip() for line in bare for cell in line.split(";")]
-        widths = {mark: {line.count(mark) for line in bare} for mark in ";,"}
-        decimal = all(number(cell) is not None for cell in cells if "," in cell)
-        if not decimal and len(widths[","]) <= len(widths[";"]):
-            raise SwaylabError(
-                f"{origin} 1: both commas and semicolons could separate the cells. "
-                f"Set {kind}.separator=comma or {kind}.separator=semicolon."
-            )
-    return best
+        return " "
+    tied = {m: len({line.count(m) for line in bare}) for m in ";,|" if counts[m] == counts[best]}
+    steady = [mark for mark, widths in tied.items() if widths == min(tied.values())]
+    if len(steady) > 1:
+        names = [name for name, mark in SEPARATORS.items() if mark in steady]
+        raise SwaylabError(
+            f"{origin} 1: the cells could be separated by {' or by '.join(names)}. "
+            f"Set {kind}.separator to one of them."
+        )
+    return steady[0]
+
+
+def _bare(line: str) -> str:
+    """A line without the marks that cannot be separators: quoted, padding or decimal."""
+    line = re.sub(r"\t?([,;])\t?", r"\1", re.sub(r'"[^"]*"', "x", line).strip())
+    if ";" in line or "\t" in line:
+        return re.sub(r"(?<![^;\t]) *+-?\d++,\d++(?:[eE][-+]?\d++)?[ %]*+(?![^;\t])", "0", line)
+    return line
 
 
 def _has_decimal_commas(words: list[str]) -> bool:
@@ -92,12 +99,13 @@ def _uncomment(
     text: bytes, origin: str, separator: str, forced: bool | None, kind: str, context: Context
 ) -> tuple[bytes, tuple[str, ...]]:
     """The text with its comment lines emptied, and the comments at its top."""
-    top = len(_PREAMBLE.findall(text[:1_000_000])[0])
+    top = next(_PREAMBLE.finditer(text)).end()
     more = any(text.find(mark, top) >= 0 for mark in (b"#", b"%", b"// "))
     scanned = len(text) if more else top
     mark = re.escape(separator.encode())
     # Quoted cells are matched only to be stepped over: a line inside one is no comment.
-    quoted = rb'(?:^|(?<=%b)) *+"(?:[^"]|"")*+"|' % mark if b'"' in text else b""
+    padding = b"" if separator == " " else b" *+"
+    quoted = rb'(?:^|(?<=%b))%b"(?:[^"]|"")*+"|' % (mark, padding) if b'"' in text else b""
     inline = rb"|[ \t]# .*" if separator == " " else b""
     pattern = re.compile(rb"%b(^[ \t]*+(?:#|%%|// ).*%b)" % (quoted, inline), re.M)
     found = [match for match in pattern.finditer(text, 0, scanned) if match[1]]
@@ -114,7 +122,7 @@ def _uncomment(
         widths = {len(sampled.split()) for sampled in _sample(text[top:] or text)}
         doubtful = [match for match in doubtful if len(row(match)) in widths]
     if doubtful:
-        elsewhere = re.search(rb'(?m)^(?![#%%][\s#%%]).*[^\s].*?%b *"?[#%%]\w' % mark, text[:99999])
+        elsewhere = re.search(rb'[^\s#%%]%b *+"?[#%%]\w' % mark, text[: top + 99_999])
         if elsewhere or 2 * len(doubtful) > max(text.count(b"\n"), 4):
             context.note(f"{line(doubtful[0])}: read rows that begin with # or % as data.")
             found = sorted(set(found) - set(doubtful), key=re.Match.start)

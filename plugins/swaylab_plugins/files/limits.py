@@ -10,6 +10,7 @@ ANY_EXPANSION = 64_000_000  # unless it stays below this many bytes
 VOTERS = 20_000_000
 BALLOTS = 1_000_000_000  # PrefLib's are counted and never held one by one
 CANDIDATES = 1000
+COLUMNS = 20_000
 SHEET_CELLS = 50_000_000
 
 

@@ -35,7 +35,7 @@ class FileOptions:
     def sheet_table(
         self, book: Workbook, fits: Callable[[str, Table], bool], context: Context
     ) -> Table:
-        self.refuse_unused(book.name, "separator", "encoding")
+        self.refuse_unused(book.name, "separator")
         title = book.choose(self.sheet, fits, self.kind, context)
         text, origin = book.text(title), book.origin(title)
         return read_text(text, origin, "\t", self.comments, self.kind, context)

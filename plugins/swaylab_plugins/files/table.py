@@ -9,11 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swaylab import Array, Context, SwaylabError, unknown
+from swaylab_plugins.files import limits
 from swaylab_plugins.files.cells import Cells
 from swaylab_plugins.files.text import key
 
 BREAK = "\v"  # stands for a line break inside a cell
 TOP = 30  # a header lies within this many rows
+_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")  # what spreadsheets make of long ids
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?( ?%)?", re.ASCII)
 
 
@@ -53,6 +55,12 @@ class Table:
     def top(self, rows: int = TOP) -> list[list[str]]:
         return [self.row(row) for row in range(min(rows, len(self)))]
 
+    def commented_header(self) -> list[str]:
+        """The last comment as names, if it has one for each column. SNAP and NumPy write so."""
+        last = "".join(self.comments[-1:])
+        names = [name.strip() for name in last.split(self.separator.strip(" ") or None)]
+        return names if len(names) == self.widths.max() else []
+
     def quote(self, row: int) -> str:
         """The start of a row, for a message."""
         text = (self.separator if self.separator in ",;|" else " ").join(self.row(row))
@@ -62,6 +70,8 @@ class Table:
     def columns(self, *columns: int) -> Cells:
         """The cells of these columns, row by row. Rows that stop short give empty ones."""
         wanted = np.array(columns, np.int32)
+        if len(self) and self.widths.min() > wanted.max(initial=0):
+            return self.cells[(self.firsts[:, None] + wanted).ravel()]
         present = (wanted < self.widths[:, None]).ravel()
         cells = self.cells[(self.firsts[:, None] + wanted).ravel() * present]
         return Cells(cells.data, cells.starts, np.where(present, cells.ends, cells.starts))
@@ -70,9 +80,14 @@ class Table:
         """The rows under a header. What stands above it is noted, and so are repeats of it."""
         self.note_title(header, context)
         names, body = self.row(header), self[header + 1 :]
-        lead = body.cells[body.firsts + len(names) - 1 - np.maximum(len(names) - body.widths, 0)]
-        alike = (body.widths == len(names)) & (lead.ends - lead.starts == len(names[-1].encode()))
-        rows = np.flatnonzero(alike)
+        limits.count(str(len(names)), "columns", limits.COLUMNS, self.where(header))
+        # The last name's first letter spares nearly all rows the comparison.
+        letters = np.frombuffer(body.cells.data, np.uint8)[
+            body.cells.starts[body.firsts + body.widths - 1]
+        ]
+        rows = np.flatnonzero(
+            (body.widths == len(names)) & (letters | 32 == names[-1].encode()[0] | 32)
+        )
         for column, name in enumerate(names):
             texts, codes = body[rows].columns(column).distinct()
             rows = rows[np.array([t.casefold() == name.casefold() for t in texts], bool)[codes]]
@@ -94,10 +109,17 @@ class Table:
     def ids(self, columns: Sequence[int], advice: str = "") -> tuple[list[str], Array]:
         """The distinct ids in these columns, and int[rows, columns] of positions among them."""
         names, codes = self.columns(*columns).distinct()
-        for code in (at for at, name in enumerate(names) if not name or BREAK in name):
+        for code, name in enumerate(names):
+            if not name:
+                fault = f"lacks an id. {advice}".strip()
+            elif BREAK in name:
+                fault = "has a line break in an id. Check its quotes."
+            elif "+" in name and _ROUNDED.fullmatch(name):
+                fault = "has an id that was rounded as a number. Export the ids as text."
+            else:
+                continue
             row = int(np.argmax(codes == code)) // len(columns)
-            fault = "has a line break in an id: check its quotes" if names[code] else "lacks an id"
-            raise SwaylabError(f"{self.where(row)}: {self.quote(row)} {fault}. {advice}".strip())
+            raise SwaylabError(f"{self.where(row)}: {self.quote(row)} {fault}")
         return names, codes.reshape(-1, len(columns))
 
     def unique_ids(self, column: int, what: str, advice: str) -> list[str]:

@@ -16,9 +16,10 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["'](?!utf)([\w-]+)""", re.I)
-_CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
+_CONTROLS = bytes([*range(9), *range(14, 32)])
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060]")
 _WIDE_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 
@@ -66,7 +67,8 @@ def spelling(name: str, names: Iterable[str]) -> str | None:
 
 def _text(source: Source, encoding: str | None, kind: str, context: Context) -> str:
     name, data = source.name, source.data
-    encoding = encoding or _marked(data)
+    marked = (meaning for mark, meaning in _MARKS.items() if data.startswith(mark))
+    encoding = next(marked, None) or encoding or _unmarked_utf16(data)
     if encoding is None:
         try:
             return data.decode()
@@ -81,15 +83,12 @@ def _text(source: Source, encoding: str | None, kind: str, context: Context) -> 
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise SwaylabError(
-            f"{name}, line {line}: this is not {encoding} text. Set {kind}.encoding."
+            f"{name}, line {line}: this is not {encoding} text. Mend it, or set {kind}.encoding."
         ) from None
 
 
-def _marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte that goes with each ASCII character.
+def _unmarked_utf16(data: bytes) -> str | None:
+    """UTF-16 shows in the zero byte that goes with each ASCII character."""
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > len(data[:2000]) / 8 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -124,8 +123,10 @@ def _tidy(text: str, name: str, context: Context) -> str:
 
 
 def _refuse_binary(data: bytes, name: str) -> None:
-    if len(data.translate(None, _CONTROLS)) < len(data):
+    pieces = (data[at : at + 2**20] for at in range(0, len(data), 2**20))
+    if any(len(piece.translate(None, _CONTROLS)) < len(piece) for piece in pieces):
         line = data.count(b"\n", 0, min(at for c in _CONTROLS if (at := data.find(c)) >= 0)) + 1
         raise SwaylabError(
-            f"{name}, line {line}: this is binary data, not text. Export the file as CSV."
+            f"{name}, line {line}: this holds control characters or binary data. "
+            "Export the file as plain text."
         )

@@ -132,7 +132,7 @@ def _shown(cell: Any) -> str:
         return str(value).upper()
     if isinstance(value, int | float) and value % 1 == 0:
         if abs(value) >= 1e15 and isinstance(value, float):
-            return repr(value)  # its last digits are lost, and should not be made up
+            return f"{value:e}"  # its last digits are lost, and should not be made up
         digits = cell.number_format
         return str(int(value)).zfill(0 if digits.strip("0") else len(digits))
     return re.sub(r"[\x00-\x1f]+", " ", str(value))

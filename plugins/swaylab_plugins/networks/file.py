@@ -15,6 +15,7 @@ from swaylab_plugins.files.source import Source, read
 from swaylab_plugins.files.table import Table
 from swaylab_plugins.files.text import decode, key
 from swaylab_plugins.files.workbook import Workbook
+from swaylab_plugins.networks.doubts import note_labels, note_lookalikes
 from swaylab_plugins.networks.formats import (
     adjacency,
     edge_list,
@@ -30,8 +31,8 @@ from swaylab_plugins.networks.listing import Listing
 
 Format = Literal["edgelist", "adjacency", "gml", "graphml", "gexf", "pajek", "mtx"]
 _SIGNS: dict[Format, bytes] = {
-    "graphml": rb"(?s)\A\s*<.*<(\w+:)?graphml[\s>]",
-    "gexf": rb"(?s)\A\s*<.*<(\w+:)?gexf[\s>]",
+    "graphml": rb"(?s)\A\s*+(<.*)?<(\w+:)?graphml[\s>]",
+    "gexf": rb"(?s)\A\s*+(<.*)?<(\w+:)?gexf[\s>]",
     "mtx": rb"(?i)^[ \t]*%+ *MatrixMarket",
     "pajek": rb"(?i)^[ \t]*\*(vertices|network)\b",
     "gml": rb'(?i)(^|["\d][ \t])[ \t]*+graph\s*+\[',
@@ -76,11 +77,13 @@ class NetworkFile(FileOptions, NetworkSource):
     def parse(self, source: Source, context: Context) -> Network:
         listing = (self._workbook if source.is_workbook else self._text)(source, context)
         if self.nodes:
-            listing = node_table.join(listing, _node_table(self.nodes, listing, context), context)
+            table = _node_table(self.nodes, self.encoding, listing, context)
+            listing = node_table.join(listing, table, context)
         if self.ids:
             listing = listing.named_by(self.ids, source.name)
         else:
-            _note_labels(listing, source.name, context)
+            note_labels(listing, source.name, context)
+        note_lookalikes(listing, source.name, context)
         return listing.network(source.name, self.directed, self.drop_isolated, context)
 
     def _text(self, source: Source, context: Context) -> Listing:
@@ -136,29 +139,15 @@ def _detect(text: bytes, source: Source) -> Format | None:
     return _SUFFIXES.get(source.suffix)
 
 
-def _node_table(path: Path, listing: Listing, context: Context) -> Table:
+def _node_table(path: Path, encoding: str | None, listing: Listing, context: Context) -> Table:
     source = read(path, context)
     if source.is_workbook:
         book = Workbook(source)
         title = book.named(sheets.NODES) or book.only_sheet("Call that of the nodes 'Nodes'.")
         return book.table(title)
-    text, origin = decode(source, None, "network", context), f"{source.name}, line"
+    text, origin = decode(source, encoding, "network", context), f"{source.name}, line"
     comments = not any(node[0] in "#%" for node in listing.ids)
     table = read_text(text, origin, None, comments, "network", context)
     if table.separator == " " and any(" " in node for node in listing.ids) and b'" ' not in text:
         return read_text(text, origin, "\t", comments, "network", context)  # a name a line
     return table
-
-
-def _note_labels(listing: Listing, name: str, context: Context) -> None:
-    """Warn where ballots written for the labels would quietly join the wrong nodes."""
-    for attribute, texts in listing.attributes.items():
-        if key(attribute) in ("label", "name"):
-            ids, pairs = set(listing.ids), zip(listing.ids, texts(), strict=True)
-            crossed = [(node, label) for node, label in pairs if label != node and label in ids]
-            if 4 * len(crossed) > len(ids):
-                context.note(
-                    f"{name}: voters go by their ids, yet node '{crossed[0][0]}' has the "
-                    f"{attribute} '{crossed[0][1]}', which is another's id. If the ballots use "
-                    f"the {attribute}, set network.ids={attribute}."
-                )

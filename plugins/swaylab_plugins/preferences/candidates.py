@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ EMPTY = re.compile(
     r"|[-–—.?_]+|0|-\d+|#[a-z/0]+[!?]?",
     re.I,
 )
+_RANKING = re.compile(rf"[<>=~≻{{;|{BREAK}]|,\S|,.*,")
 _LIST = "list the candidates, as in preferences.candidates=[A,B,C]"
 
 
@@ -52,7 +54,7 @@ def resolve(
                     f"{where(word)}: '{word}' may or may not be '{other}'. Write each name one "
                     f"way and a ranking as A>B>C, or {_LIST}."
                 )
-            if re.search(f"[<>=~{{{BREAK}]", word):
+            if _RANKING.search(word):
                 raise SwaylabError(
                     f"{where(word)}: '{word}' looks like a tie or a ranking, not a name. A ballot "
                     f"here is a strict order. If it is a name, {_LIST}."
@@ -62,17 +64,22 @@ def resolve(
         names = in_order(written)
     else:
         names = list(listed)
-    position = {word: _match(word, names) for word in written}
+    position = _positions(written, names)
     for word in (word for word in written if position[word] < 0):
         raise SwaylabError(
             f"{where(word)}: '{word}' is not in preferences.candidates ({', '.join(names[:20])}). "
             f"If it stands for an empty cell, set preferences.blank={word}."
         )
+    if listed is None and all(map(limits.is_count, names)):
+        context.note(
+            "Read the numbers on the ballots as candidates. If they are the ranks of a "
+            "candidate in each column, set preferences.layout=candidates."
+        )
     if respelled := [word for word in written if word != names[position[word]]]:
         context.note(f"Read {len(respelled):,} other spelling(s) of names, as '{respelled[0]}'.")
     chosen = np.array([position.get(word, -1) for word in words], np.int16)[cells]
     _check_repeats(body, names, chosen)
-    if listed is None and len(body) >= 50:
+    if listed is None and len(body) >= 20:
         for once in np.flatnonzero(np.bincount(chosen[chosen >= 0]) == 1)[:1]:
             name = names[once]
             context.note(f"{where(name)}: no other ballot has '{name}'. Is it a candidate?")
@@ -97,15 +104,19 @@ def close_gaps(body: Table, chosen: Array, candidates: int, context: Context) ->
 
 
 def _spelling(word: str) -> str:
-    """Equal for Ann and ann, for 1 and 1.0, and for `A B` and `B, A`."""
-    return " ".join(sorted(re.split(r"[\s,;|/]+", re.sub(r"\.0+$", "", word.casefold()))))
+    """Equal for Zoë and `zoe.`, for 1 and 1.0, and for `A B` and `B, A`."""
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", word))
+    parts = re.split(r"[\s,.;|/*_']+", re.sub(r"\.0+$", "", unaccented.casefold()))
+    return " ".join(sorted(filter(None, parts))) or word
 
 
-def _match(word: str, names: list[str]) -> int:
-    if word in names:
-        return names.index(word)
-    alike = [at for at, name in enumerate(names) if _spelling(name) == _spelling(word)]
-    return alike[0] if len(alike) == 1 else -1
+def _positions(words: list[str], names: list[str]) -> dict[str, int]:
+    """Each word's candidate, by its exact name or else its only like spelling; or -1."""
+    exact = {name: at for at, name in enumerate(names)}
+    alike: dict[str, int] = {}
+    for name, at in exact.items():
+        alike[_spelling(name)] = -1 if _spelling(name) in alike else at
+    return {word: exact.get(word, alike.get(_spelling(word), -1)) for word in words}
 
 
 def _check_count(names: list[str], body: Table) -> None:

@@ -83,12 +83,12 @@ class BallotsFile(FileOptions, Preferences):
             )
         values = np.zeros(len(words), np.int16)
         for code, word in enumerate(words):
-            rank = heading.RANK.fullmatch(word)
-            if word in ("", self.blank) or (not rank and candidates.EMPTY.fullmatch(word)):
+            rank = heading.rank(word)
+            if word in ("", self.blank) or (rank is None and candidates.EMPTY.fullmatch(word)):
                 if word not in ("", self.blank):
                     context.note(f"Read the rank '{word}' as an empty cell.")
-            elif rank and 1 <= int(rank[1]) <= count:
-                values[code] = int(rank[1])
+            elif rank and 1 <= rank <= count:
+                values[code] = rank
             else:
                 row, at = np.argwhere(cells == code)[0]
                 raise SwaylabError(

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
 from swaylab import Context, SwaylabError
-from swaylab_plugins.files.limits import is_count
-from swaylab_plugins.files.table import Table, find_column
+from swaylab_plugins.files import limits
+from swaylab_plugins.files.table import Table, find_column, number
 from swaylab_plugins.files.text import key
 from swaylab_plugins.preferences.candidates import EMPTY
 
 Layout = Literal["ranks", "order", "candidates"]
-RANK = re.compile(r"(-?\d{1,9})(?:[.,]0*|st|nd|rd|th)?", re.I)  # a cell that holds a rank
 _OWNERS = ("voter", "node", "vertex", "", "respondent", "user", "participant", "person")
 _VOTERS = [owner + end for end in ("id", "", "name") for owner in _OWNERS if owner + end]
 _VOTERS.sort(key=lambda name: (not name.startswith("voter"), not name.startswith("node")))
@@ -31,6 +31,7 @@ _ORDINALS = (
     "tenth",
 )
 _WORD = "(?:rank(?:ing|ed)?|choice|pref(?:erence)?|place|position|pick|vote|rankedchoice)"
+_VAGUE = re.compile(r"(?:[pqrvx]|pos|top|col|column|option|rang|q\d)?\d{1,4}")
 _PLACE = re.compile(
     rf"{_WORD}(?:no)?(\d{{1,4}})|(\d{{1,4}})(?:(?:st|nd|rd|th){_WORD}?|{_WORD})"
     rf"|({'|'.join(_ORDINALS)}){_WORD}?"
@@ -46,6 +47,12 @@ class Heading:
     voter: int
     layout: Layout
     columns: list[int]
+
+
+def rank(cell: str) -> int | None:
+    """The whole number in a cell such as 2, 2.0 or 2nd."""
+    value = None if "%" in cell else number(re.sub(r"(?<=\d)(st|nd|rd|th)$", "", cell))
+    return int(value) if value is not None and value.is_integer() else None
 
 
 def is_header(row: list[str]) -> bool:
@@ -66,10 +73,9 @@ def find(
     body, names = (table, []) if header is False else _split(table, header, context)
     if not len(body):
         raise SwaylabError(f"{table.where(0)}: there are no ballots below the header.")
-    width, where = len(names) or int(body.widths.max()), table.where(len(table) - len(body) - 1)
-    where = where if names else body.where(0)
-    if width > 2000:
-        raise SwaylabError(f"{where}: {width:,} columns are more than the limit of 2,000.")
+    width = len(names) or int(body.widths.max())
+    where = table.where(max(int(table.lines.searchsorted(body.lines[0])) - 1, 0))
+    limits.count(str(width), "columns", limits.COLUMNS, where)
     owner = find_column(names, width, voter, "preferences.voter") if voter else _voter(names, where)
     others = [at for at in range(width) if at != owner and (not names or key(names[at]))]
     if not others:
@@ -89,6 +95,8 @@ def find(
 
 def _split(table: Table, header: bool | None, context: Context) -> tuple[Table, list[str]]:
     top = table.top()
+    if is_header(names := table.commented_header()) and not any(map(is_header, top)):
+        return table, names
     start = next((at for at, row in enumerate(top) if sum(map(bool, row)) > 1), 0)
     for at, row in enumerate(top[start:], start):
         if _is_ballot(table, at) and not (header and at == start):
@@ -102,6 +110,11 @@ def _split(table: Table, header: bool | None, context: Context) -> tuple[Table, 
             raise SwaylabError(
                 f"{table.where(0)}: {table.quote(0)} may be a title or a voter. Add a header, "
                 "or set preferences.header=false if it is a voter."
+            )
+        if top[0][1:] == [str(at) for at in range(1, len(top[0]))]:
+            raise SwaylabError(
+                f"{table.where(0)}: {table.quote(0)} may be a header or a ballot. "
+                "Set preferences.header=true or preferences.header=false."
             )
         context.note(f"{table.where(0)}: found no header, so a row is a voter and a ranking.")
         return table, []
@@ -162,11 +175,9 @@ def _layout(
         raise SwaylabError(f"{where}: several columns could hold the ranking. Keep one of them.")
     if places and layout != "candidates":
         return "ranks", _by_place(places, names, values, where)
-    numeric = [at for at in others if any(map(RANK.fullmatch, values[at]))]
-    ranked = [
-        at for at in numeric if all(RANK.fullmatch(v) or EMPTY.fullmatch(v) for v in values[at])
-    ]
-    numbered = bool(names) and all(is_count(names[at]) for at in others)
+    numeric = [at for at in others if any(rank(cell) is not None for cell in values[at])]
+    ranked = [at for at in numeric if all(rank(c) or EMPTY.fullmatch(c) for c in values[at])]
+    numbered = bool(names) and all(_VAGUE.fullmatch(key(names[at])) for at in others)
     if layout is None and len(ranked) > 1 and (numbered or not names):
         raise SwaylabError(
             f"{where}: the numbers may be candidates or ranks. Set preferences.layout=ranks if "
@@ -181,12 +192,14 @@ def _layout(
             at for at in others if at in numeric or all(map(EMPTY.fullmatch, values[at]))
         ]
     if numbered:
-        others = sorted(others, key=lambda at: names[at].zfill(9))
+        others = sorted(others, key=lambda at: key(names[at]).zfill(12))
     named = [at for at in others if names and key(names[at]) in _ORDERS]
-    if layout is None and len(named) == 1 and len(others) == 1:
-        return "ranks", named
-    for at in others if layout is None and len(others) > 1 and len(body) > 5 else ():
-        if values[at] and not any(values[at] & values[other] for other in others if other != at):
+    doubt = layout is None and len(others) > 1 and not numbered and (names or len(body) > 5)
+    uses = Counter(value for at in others for value in values[at])
+    for at in named + others if doubt else ():
+        if values[at] and all(uses[value] == 1 for value in values[at]):
+            if named == [at]:
+                return "ranks", named
             raise SwaylabError(
                 f"{where}: column {at + 1} shares no name with the others, so it may be no rank. "
                 "Call the ranks rank1, rank2, …, or set preferences.layout=ranks."

@@ -54,6 +54,8 @@ class Homophily(Preferences):
         values = network.attributes[name]
         number = {value: at for at, value in enumerate(sorted(set(values)))}
         groups = np.array([number[value] for value in values])
+        if len({value.casefold() for value in number}) < len(number):
+            context.note(f"Values of '{name}' that differ only in case are separate groups.")
         return groups, groups != number.get("", -1)
 
 

@@ -24,7 +24,7 @@ Lines = list[tuple[str, str]]  # where each is, and its text
 
 
 def is_preflib(suffix: str, text: bytes) -> bool:
-    current = re.search(rb"(?im)^\s*# *(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+) *:", text[:9999])
+    current = re.search(rb"(?im)^ *# *(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+) *:", text[:9999])
     return suffix[1:] in _TYPES or bool(current or _OLD.match(text))
 
 

@@ -16,7 +16,7 @@ from swaylab_plugins.networks.listing import UNSAID, Listing
 
 _TYPES = {"directed": 1, "undirected": 0, "mutual": 0}
 _FLAGS = {"true": 1, "yes": 1, "1": 1, "false": 0, "no": 0, "0": 0}
-_FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*|\d([.,]\d+)?[eE][-+]\d+")
+_FRACTION = re.compile(r"-?\d*[.,]0*[1-9]\d*|\d([.,]\d+)?[eE]-\d+")
 _ENTRY = re.compile(r"'([^']+)': (?:np\.\w+\()?([^,)}]*)")
 _ADJACENCY = "If each row is a node and its neighbors, set network.format=adjacency."
 _COLUMNS = "Name the columns of the two ends, as in network.columns=[1,2]."
@@ -80,7 +80,9 @@ def _refuse_matrix(table: Table) -> None:
     labels = [row[0] for row in top[1:]]
     labeled = labels in (top[0][1 : len(top)], top[0][: len(labels)]) and len(table) > 3
     values = [[number(cell) for cell in row[:30]] for row in top]
-    if labeled or all(value is not None and 0 <= value <= 1 for row in values for value in row):
+    binary = all(value is not None and 0 <= value <= 1 for row in values for value in row)
+    hollow = len(top) > 3 and all(row[at : at + 1] == [0] for at, row in enumerate(values))
+    if labeled or binary or hollow:
         raise SwaylabError(
             f"{table.where(0)}: this looks like an adjacency matrix. Export it as an edge list, "
             "or set network.format=edgelist if it is one."
@@ -114,8 +116,7 @@ def _check_ends(
                     f"edges. {_COLUMNS}"
                 )
         context.note(
-            f"{body.where(0)}: took the row above for a header, with edges from '{tail}' to "
-            f"'{head}'. network.header and network.columns change that."
+            f"{body.where(0)}: read edges from '{tail}' to '{head}'. network.columns picks others."
         )
 
 

@@ -46,7 +46,9 @@ def read(text: bytes, name: str) -> Listing:
                 key = key.lower()
                 if key in stack[-1][2] and (key == "id" or stack[-1][0] != "node"):
                     raise records.fault(stack[-1][1], f"this {stack[-1][0]} has '{key}' twice.")
-            stack[-1][2][key] = bare or _unescape(quoted).strip()
+            values, value = stack[-1][2], bare or _unescape(quoted).strip()
+            if values.setdefault(key, value) != value:
+                values[key] = "several values"  # no number, so never a probability
     if len(stack) > 1:
         raise records.fault(stack[-1][1], "this list is never closed. Is the file cut short?")
     if graph is None:

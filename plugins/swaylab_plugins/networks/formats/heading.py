@@ -18,8 +18,9 @@ _PAIRS = re.findall(
 )
 _THING = r"(?:node|vertex|voter|user|person|actor|name|numeric)?(?:id|name)?"
 # These are headers or ids, as in v1,v2. The rows below them tell which.
-_WEAK = re.compile(rf"(?:{_THING}|v|n)[12ab]|[uvij]|{_THING}|friend|neighbou?r")
-_EITHER = "Set network.header=true to skip it, or network.header=false to read it as an edge."
+_WEAK = re.compile(
+    rf"(?:{_THING}|v|n)[12]|(?=..){_THING}[ab]|[uvij]|{_THING}|label|friend|neighbou?r"
+)
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,15 @@ def find(
     ends = _heading(table, [], columns).ends if columns and all(map(is_count, columns)) else (0, 1)
     counts = all(map(is_count, top[start]))  # a size line, which the edge list checks
     if not counts and (header or _is_header(table[start:], ends, context)):
+        if not header:
+            context.note(
+                f"{table.where(start)}: took {table.quote(start)} for the header. "
+                "If it is an edge, set network.header=false."
+            )
         return _heading(table.below(start, context), top[start], columns)
     table.note_title(start, context)
-    return _heading(table[start:], _commented_names(table), columns)
+    names = table.commented_header()
+    return _heading(table[start:], names if named_ends(names) else [], columns)
 
 
 def _heading(body: Table, names: list[str], columns: tuple[str, ...] | None) -> Heading:
@@ -81,16 +88,9 @@ def _heading(body: Table, names: list[str], columns: tuple[str, ...] | None) -> 
         return Heading(body, names, ends)
     # R and pandas put row numbers first, under an empty header.
     first = int(len(names) > 2 and key(names[0]) in ("", "unnamed0"))
-    return Heading(body, names, (first, first + 1), guessed=True)
-
-
-def _commented_names(table: Table) -> list[str]:
-    """A header in the last comment, as SNAP writes it."""
-    for comment in table.comments[-1:]:
-        names = [name.strip() for name in comment.split(table.separator.strip(" ") or None)]
-        if named_ends(names) and len(names) == table.widths.max():
-            return names
-    return []
+    pair = names[first : first + 2]
+    alike = _is_pair(pair) and len({key(name)[:-1] for name in pair}) == 1  # as node1 and node2
+    return Heading(body, names, (first, first + 1), guessed=not alike)
 
 
 def _shape(text: str) -> str:
@@ -98,7 +98,7 @@ def _shape(text: str) -> str:
 
 
 def _is_edge(table: Table, row: int) -> bool:
-    """Whether the row's first two cells are like those of the rows at the end of the sample."""
+    """Whether the row's first two cells are numbers, or ids that come again below."""
     cells, others = table.row(row)[:2], table[row + 1 : row + 1000].columns(0, 1).texts()
     if len(cells) < 2 or not all(cells):
         return False
@@ -121,43 +121,45 @@ def _is_title(table: Table, row: int) -> bool:
 
 def _is_header(table: Table, ends: tuple[int, int], context: Context) -> bool:
     """Whether a first row without the usual names is a header."""
-    row, body = table.row(0), table[1:]
+    row, body, where = table.row(0), table[1:], table.where(0)
     if not len(body) or len(row) <= max(ends):
         return False
     if not row[0] and len(row) > 2:
         return True
     pair, sample = [row[end] for end in ends], body[:1000]
-    if any(map(is_count, pair)):
-        return False
-    numeric = [
-        number(cell) is None and None not in map(number, sample.columns(at).texts())
-        for at, cell in enumerate(row[:20])
-    ]
     ids = set(sample.columns(*ends).texts())
-    if set(pair) & ids:
-        return False
-    if all(numeric[end] for end in ends if end < 20):
-        return True
     shapes = set(map(_shape, ids))
-    if all(_shape(cell) in shapes for cell in pair):
+    doubt = SwaylabError(
+        f"{where}: {table.quote(0)} may be a header, as it is unlike the rows below. Set "
+        "network.header=true to skip it, or network.header=false to read it as an edge."
+    )
+    if any(map(is_count, pair)):
+        if shapes == {"9"} and len(sample) > 2 and not all(map(is_count, pair)):
+            raise doubt
         return False
-    if any(number(cell) is not None for cell in row):
+    if ids & {*pair} or shapes >= {*map(_shape, pair)}:
         return False
+    if shapes == {"9"}:
+        return True
     names, codes = body.columns(*ends).distinct()
-    if set(pair) & set(names):
+    if {*pair} & {*names} or any(number(cell) is not None for cell in row):
         return False
-    if any(numeric) or all(len(cell) > 0 and _WEAK.fullmatch(key(cell)) for cell in pair):
-        if len(pair[0]) > 1 or any(numeric) or all(len(name) > 1 for name in ids):
-            return True
-        raise SwaylabError(f"{table.where(0)}: {table.quote(0)} may be a header. {_EITHER}")
+    others = (at for at in range(min(len(row), 20)) if at not in ends)
+    if any(None not in map(number, sample.columns(at).texts()) for at in others):
+        return True
+    if _is_pair(pair):
+        if len(pair[0]) == 1 and any(len(node) == 1 and node.isalpha() for node in ids):
+            raise doubt
+        return True
     # Two names that never come back are odd, unless most names come but once.
-    if len(names) < 0.75 * len(codes) and len(body) >= 5:
-        raise SwaylabError(
-            f"{table.where(0)}: {table.quote(0)} may be a header, since neither name comes "
-            f"again. {_EITHER}"
-        )
+    patterned = len(shapes) == 1 and "9" in min(shapes)
+    if patterned or (len(names) < 0.75 * len(codes) and len(body) >= 5):
+        raise doubt
     context.note(
-        f"{table.where(0)}: read {table.quote(0)} as an edge. "
-        "If it is a header, set network.header=true."
+        f"{where}: read {table.quote(0)} as an edge. If it is a header, set network.header=true."
     )
     return False
+
+
+def _is_pair(names: list[str]) -> bool:
+    return all(key(name) and _WEAK.fullmatch(key(name)) for name in names)

@@ -11,7 +11,8 @@ from swaylab_plugins.networks.listing import UNSAID
 _CLAIM = re.compile(
     r"^(?P<konect>a?sym)\b"
     r"|\b(?P<flag>(?:un)?directed)\s*[:=]\s*(?P<value>true|yes|1|false|no|0)\b"
-    r"|(?:^|\b(?:is|are|type:) )(?:an? )?(?P<no>not (?:an? )?|non-?)?(?P<word>(?:un)?directed)\b(?! by)"
+    r"|(?:^|\b(?:is|are|type:) )(?:an? )?"
+    r"(?P<no>not (?:an? )?|non-?)?(?P<word>(?:un)?directed)\b(?! by)"
 )
 _SIZES = (
     re.compile(r"nodes: ?(?P<nodes>\d{1,12})\s+edges: ?(?P<edges>\d{1,12})", re.I),

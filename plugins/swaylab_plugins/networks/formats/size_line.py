@@ -28,6 +28,8 @@ def is_one(table: Table, ids: list[str]) -> bool:
     if len(row) == 1:
         return True
     numbers = _numbers(ids)
+    if numbers is None and not {*row}.isdisjoint(ids):
+        return False
     largest = None if numbers is None else int(numbers.max())
     unlike = largest is None or bool((table.widths[1:] != len(row)).all())
     if edges == rows or (2 * edges == rows and nodes == len(ids) and rows >= _BEYOND_CHANCE):
