@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,6 +15,7 @@ import numpy as np
 
 from swaylab.errors import SwaylabError
 
+_NAME = "swaylab-worker"
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Listener: TypeAlias = Callable[[str, float | None], None]
@@ -41,10 +43,11 @@ class Context:
     def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
         """`map` on the run's threads. Answers come in order, and only a few are held at once."""
         work = list(items)
-        if self.threads == 1 or len(work) < 2:
+        # Inside a map, the threads are busy already.
+        if self.threads == 1 or len(work) < 2 or threading.current_thread().name.startswith(_NAME):
             yield from map(function, work)
             return
-        pool = ThreadPoolExecutor(self.threads)
+        pool = ThreadPoolExecutor(self.threads, _NAME)
         waiting: deque[Future[Answer]] = deque()
         try:
             for item in work:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from swaylab.arrays import Array, voter_numbers
 from swaylab.context import Context
+from swaylab.coverage import Coverage
 from swaylab.election import Election
 from swaylab.network import Network
 from swaylab.spread import LiveArcs
@@ -87,20 +87,21 @@ class LiveGraphs:
         *,
         cap: int | None = None,
         without: ArrayLike = (),
-        threaded: bool = True,
+        exact: bool = False,
     ) -> Coverage:
         """An empty seed set, to be grown greedily on the worth of the voters that it reaches.
 
         `values` is a whole number of 0 or more for each class, by default 1. Worth beyond `cap` in
-        a scenario does not count. The voters of `without` are never suggested as seeds.
-        Inside `Context.map`, pass `threaded=False`.
+        a scenario does not count. The voters of `without` are never suggested. Unless `exact`, a
+        step that would take very long is cut short, with a note.
         """
         by_class = np.ones(self._election.kinds) if values is None else values
         worth = np.append(np.asarray(by_class, np.int64), 0)[self._election.classes]
         worth[self._protected] = 0
-        coverage = Coverage(self, worth, cap, self._context if threaded else Context())
-        coverage._bounds[np.asarray(without, int)] = 0
-        return coverage
+        bounds, network = self._bounds * worth.max(), self._network
+        bounds[np.asarray(without, int)] = 0
+        graphs = network.offsets, network.heads, self._masks, self._above, self._below
+        return Coverage(graphs, self._count, worth, bounds, cap, exact, self._context)
 
     def groups(self, pool: ArrayLike, *, merge: bool = True) -> ReachGroups:
         """Who among the voters of `pool` reaches whom. Without `merge`, each voter is a group."""
@@ -145,86 +146,3 @@ class LiveGraphs:
             sparse.vstack(sizes, format="csr"),
             np.concatenate(below_hub),
         )
-
-    @cached_property
-    def _arrays(self) -> tuple[Array, ...]:
-        return self._network.offsets, self._network.heads, self._masks, self._above, self._below
-
-
-class Coverage:
-    """A growing seed set and the worth that it reaches, summed over the sample: submodular."""
-
-    def __init__(self, live: LiveGraphs, worth: Array, cap: int | None, context: Context) -> None:
-        from swaylab.engine import gains
-
-        self._kernels, self._graphs, self._context = gains, live._arrays, context
-        self._count, self._cap = live._count, -1 if cap is None else int(cap)
-        batches, voters = live._above.shape
-        covered = np.zeros((batches, voters), np.uint64)
-        covered[-1] = 2**64 - 2 ** int(live._lanes[-1])  # spare lanes can gain nothing
-        totals = np.zeros((batches, 64), np.int64)
-        self._state = worth, covered, totals, gains.worth(live._below, worth)
-        # A gain can only shrink, so the last one known bounds the next.
-        self._bounds = live._bounds * worth.max()
-        # Starting threads takes longer than a step on a small sample.
-        self._threads = context.threads if live._masks.size > 2**20 else 1
-        self._work = [
-            (np.zeros((2, voters), np.uint64), np.empty((2, voters + 1), np.int32))
-            for _ in range(context.threads)
-        ]
-
-    @property
-    def totals(self) -> Array:
-        """int64[scenarios]: the worth reached, before any cap."""
-        return self._state[2].flatten()[: self._count]
-
-    def add(self, voter: int) -> None:
-        """Make the voter a seed."""
-        seed, batches = int(voter_numbers(voter, len(self._bounds))[0]), len(self._state[1])
-
-        def part(i: int) -> None:
-            first, last = i * batches // self._threads, (i + 1) * batches // self._threads
-            self._kernels.add(self._graphs, self._state, seed, first, last, self._work[i])
-
-        list(self._context.map(part, range(self._threads)))
-        self._bounds[voter] = 0
-
-    def best(self) -> int | None:
-        """The voter who adds the most (the lowest number in a tie), or None if nobody adds any.
-
-        Evaluation is lazy: it goes down the old gains only while one of them could still win.
-        """
-        bounds, best, size = self._bounds, -1, 64
-        stale = np.flatnonzero(bounds > 0)
-        while len(stale):
-            split = max(len(stale) - size, 0)
-            block = np.sort(stale[np.argpartition(bounds[stale], split)[split:]])
-            block = block[np.argsort(-bounds[block], kind="stable")]
-            threads = self._threads if size == 64 else len(self._work)
-            best = min(self._refresh(block, best, threads), key=lambda v: (v < 0, -bounds[v], v))
-            stale = stale[(bounds[stale] > bounds[best]) | (stale < best)]
-            stale = stale[bounds[stale] >= max(bounds[best], 1)]
-            stale, size = np.setdiff1d(stale, block, assume_unique=True), size * 32
-        return best if best >= 0 and bounds[best] > 0 else None
-
-    def leaders(self, count: int) -> Array:
-        """Up to `count` voters who would add the most, best first."""
-        bounds = self._bounds
-        order = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds)]
-        done, floor = 0, 0
-        while done < len(order) and bounds[order[done]] >= floor:
-            block = order[done : done + count + done // 2]
-            self._refresh(block, -2, len(self._work))
-            done += len(block)
-            floor = np.sort(bounds[order[:done]])[-min(count, done)]
-        fresh = np.sort(order[:done][bounds[order[:done]] > 0])
-        return fresh[np.argsort(-bounds[fresh], kind="stable")[:count]]
-
-    def _refresh(self, voters: Array, best: int, threads: int) -> list[int]:
-        def part(i: int) -> int:
-            share = np.array(voters[i::threads])
-            return self._kernels.refresh(
-                self._graphs, self._state, self._cap, share, self._bounds, best, self._work[i]
-            )
-
-        return list(self._context.map(part, range(threads)))

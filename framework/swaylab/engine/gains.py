@@ -17,6 +17,11 @@ from swaylab.jit import kernel
 
 
 @kernel
+def _scratch(voters: int) -> tuple[Array, Array]:
+    return np.zeros((2, voters), np.uint64), np.empty((2, voters + 1), np.int32)
+
+
+@kernel
 def _search(
     offsets: Array,
     heads: Array,
@@ -64,20 +69,22 @@ def _search(
 
 @kernel
 def refresh(
-    graphs: Any, state: Any, cap: int, voters: Array, bounds: Array, best: int, work: Any
-) -> int:
-    """Replace the bounds of `voters` by their true gains. Returns the best voter so far.
+    graphs: Any, state: Any, cap: int, voters: Array, bounds: Array, best: int, allowance: float
+) -> tuple[int, int]:
+    """Replace the bounds of `voters` by true gains. Returns the best so far, and the arcs met.
 
     With `best` below -1, all are done. Otherwise they come highest bound first, and the work
-    stops at one who cannot beat `best` (-1 for nobody yet). A tie goes to the lower number.
-    With a `cap` of 0 or more, worth beyond it in a scenario does not count.
+    stops at one who cannot beat `best` (-1 for nobody yet), or once `allowance` arcs are met.
+    A tie goes to the lower number. With a `cap` of 0 or more, worth beyond it in a scenario does not count.
     """
     offsets, heads, masks, above, below = graphs
     values, covered, totals, hub_left = state
-    words, lists = work
-    gained = np.zeros(64, np.int64)
+    words, lists = _scratch(len(values))
+    gained, work = np.zeros(64, np.int64), 0
     for voter in voters:
         if best >= 0 and (bounds[voter], best) < (bounds[best], voter):
+            break
+        if best >= 0 and bounds[best] > 0 and work > allowance:
             break
         gain = 0
         for b in range(len(masks)):
@@ -90,6 +97,7 @@ def refresh(
             for index in range(found):
                 other = lists[0, index]
                 word, words[0, other] = words[0, other], NONE
+                work += 1 + offsets[other + 1] - offsets[other]
                 if cap < 0:
                     gain += values[other] * popcount(word)
                 elif values[other] != 0:
@@ -107,15 +115,15 @@ def refresh(
         bounds[voter] = gain
         if best == -1 or (best >= 0 and (gain, best) > (bounds[best], voter)):
             best = voter
-    return best
+    return best, work
 
 
 @kernel
-def add(graphs: Any, state: Any, seed: int, first: int, last: int, work: Any) -> None:
+def add(graphs: Any, state: Any, seed: int, first: int, last: int) -> None:
     """Make `seed` one of the seeds, in the batches from `first` up to `last`."""
     offsets, heads, masks, above, below = graphs
     values, covered, totals, hub_left = state
-    words, lists = work
+    words, lists = _scratch(len(values))
     for b in range(first, last):
         skip = above[b, seed] & ~covered[b, seed]
         found = _search(offsets, heads, masks[b], covered[b], below[b], skip, seed, words, lists)

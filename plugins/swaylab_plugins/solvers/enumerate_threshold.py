@@ -42,7 +42,7 @@ class EnumerateThreshold(Solver):
         plans = {plain: None} if len(binding) < len(caps) else {}
 
         def plan_for(cap: int) -> tuple[int, ...]:
-            return tuple(greedy(live.coverage(cap=cap, threaded=False), problem.budget))
+            return tuple(greedy(live.coverage(cap=cap), problem.budget))
 
         for done, plan in enumerate(context.map(plan_for, binding), 1):
             plans[plan] = None

@@ -27,11 +27,16 @@ class SimulatedGains:
     neighbors, whose gains may have risen; only the leaders go on to the whole sample.
     """
 
-    def __init__(self, problem: Problem, merit: Callable[[Outcomes], float]) -> None:
+    def __init__(
+        self, problem: Problem, merit: Callable[[Outcomes], float], exact: bool = False
+    ) -> None:
         self.seeds: list[int] = []
+        self.work, self.screened, self._exact = 0, False, exact
         self._problem, self._merit = problem, merit
         reach = out_degrees(problem) + problem.election.persuadable
-        self._pool = np.sort(top(problem, reach, max(_POOL, 2 * problem.budget)))
+        self._pool = np.sort(
+            top(problem, reach, problem.network.voters if exact else max(_POOL, 2 * problem.budget))
+        )
         self._known = np.full(problem.network.voters, np.inf)
         self._age = np.zeros(problem.network.voters)
 
@@ -54,8 +59,9 @@ class SimulatedGains:
         """The voters worth trying as one more seed, on the whole sample."""
         voters = np.setdiff1d(self._pool, self.seeds)
         batches = -(-self._problem.sample.count // 64)
-        if len(voters) * batches <= _STEP or len(voters) <= 16:
+        if self._exact or len(voters) * batches <= _STEP or len(voters) <= 16:
             return voters
+        self.screened = True
         known, share = self._known, _STEP // 5
         if np.isfinite(known[voters]).all():
             by_gain = voters[np.argsort(-known[voters], kind="stable")]

@@ -13,7 +13,10 @@ from swaylab_plugins.solvers.greedy import greedy, persuaded
 from swaylab_plugins.solvers.needs import not_linear
 from swaylab_plugins.solvers.search import general, linear
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
+from swaylab_plugins.solvers.search.starts import pool_size
 from swaylab_plugins.solvers.simulated import small_sample
+
+_COSTLY = 3e8  # arcs
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,8 @@ class Search(Solver):
 
     def plan(self, problem: Problem, context: Context, clock: Clock) -> Seeds:
         first: list[int] = []
-        for voter in greedy(persuaded(problem), problem.budget):
+        h = persuaded(problem)
+        for voter in greedy(h, problem.budget):
             first.append(voter)
             context.progress("Starting from the greedy plan", len(first) / problem.budget)
             if clock.interrupted:
@@ -55,8 +59,10 @@ class Search(Solver):
         if _few(problem):
             plans.add(*_every_plan(problem))
         elif problem.budget and problem.election.kinds and not clock.stop():
+            # Further starts each cost what greedy did. If that was much, reuse its runners-up.
+            given = h.leaders(pool_size(problem)) if h.work > _COSTLY else None
             path = general if not_linear(problem) else linear
-            path.improve(plans, problem, context, clock)
+            path.improve(plans, given, problem, context, clock)
         if self.validation == 0:
             return plans.best()[0]
         return plans.validated(problem.changed(scenarios=self.validation))

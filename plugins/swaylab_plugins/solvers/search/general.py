@@ -18,11 +18,15 @@ _WORK = 1.5e9  # arcs and tally entries visited by the swaps, roughly
 _ROUNDS = 40
 
 
-def improve(plans: Plans, problem: Problem, context: Context, clock: Clock) -> None:
-    """Add better plans. The work is counted, never timed, so the result is repeatable."""
+def improve(
+    plans: Plans, given: Array | None, problem: Problem, context: Context, clock: Clock
+) -> None:
+    """Add better plans, of the voters `given` if any. Work is counted, not timed, to be repeatable."""
     context.progress("Trying other starts")
     plans.add(top(problem, out_degrees(problem), problem.budget), *hinted(problem))
-    if problem.live_arcs:
+    if given is not None:
+        others = given[:32]
+    elif problem.live_arcs:
         # The best worth depends on the plan, and the plan on the worth: average toward both.
         worth, plan = slopes(problem, (), context), plans.greedy
         for step in range(1, 5):

@@ -19,10 +19,9 @@ def greedy_on(
     clock: Clock,
     start: Iterable[int] = (),
     without: Sequence[int] = (),
-    threaded: bool = True,
 ) -> Seeds:
     """`start`, cut or filled up to the budget."""
-    coverage = problem.sample.live.coverage(_whole(worth), without=without, threaded=threaded)
+    coverage = problem.sample.live.coverage(_whole(worth), without=without)
     kept = tuple(map(int, start))[: problem.budget]
     for voter in kept:
         coverage.add(voter)
@@ -49,6 +48,11 @@ def needless(problem: Problem, worth: Array, clock: Clock) -> list[int]:
         if other_total > total:
             banned, total = [*banned, voter], other_total
     return banned
+
+
+def pool_size(problem: Problem) -> int:
+    """How many voters outside a plan are considered for it."""
+    return 128 + min(2 * problem.budget, 512)
 
 
 def hinted(problem: Problem) -> list[Seeds]:
