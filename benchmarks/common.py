@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import argparse
 import json
+import multiprocessing
 import os
 import platform
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 
@@ -49,3 +52,25 @@ def header(*cells: str) -> None:
 
 def line(cells: Sequence[object]) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def isolated(function: Callable[..., Any], *arguments: Any, limit: float | None = None) -> Any:
+    """(the function's answer, peak MB) from a fresh process; None if it passes `limit` seconds."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(_with_peak, (function, *arguments)).get(limit)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def _with_peak(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    answer = function(*arguments)
+    # Linux's high-water mark; unlike ru_maxrss, it is not inherited from the parent.
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return answer, int(peak[1]) / 1000 if peak else float("nan")
+
+
+def spread(values: Sequence[float], spec: str = ".3g") -> str:
+    """The median, and half the range as a share of it."""
+    middle = median(values)
+    return f"{middle:{spec}} ±{(max(values) - min(values)) / 2 / middle:.0%}"

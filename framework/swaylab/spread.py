@@ -69,10 +69,17 @@ class LiveArcs(Spread):
             return np.pad(values, (0, -network.arcs % BLOCK))
 
         self._network = network
+        self._padded = network.arcs + -network.arcs % BLOCK
+        limits = padded(_fractions(high))
+        if network.arcs and (limits[: network.arcs] == limits[0]).all():
+            limits = np.full(BLOCK, limits[0])
+        self._shared = coins is not None
         self._law = (
-            padded(np.asarray(np.arange(network.arcs) if coins is None else coins, np.uint32)),
+            np.arange(BLOCK, dtype=np.uint32)
+            if coins is None
+            else padded(np.asarray(coins, np.uint32)),
             np.zeros(0, np.uint64) if low is None else padded(_fractions(low)),
-            padded(_fractions(high)),
+            limits,
         )
 
     def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
@@ -81,7 +88,7 @@ class LiveArcs(Spread):
         return cascades.spread(
             self._network.offsets,
             self._network.heads,
-            *self._law,
+            self._law,
             voter_numbers(seeds, self._network.voters),
             voter_numbers(protected, self._network.voters),
             frozen(keys, np.uint64),
@@ -91,7 +98,7 @@ class LiveArcs(Spread):
         """uint64[arcs]: bit i says that the arc is live in scenario i of that key."""
         from swaylab.engine import cascades
 
-        masks = np.empty(len(self._law[0]), np.uint64)
+        masks = np.empty(self._padded, np.uint64)
         cascades.draw(np.uint64(key), *self._law, masks)
         return masks[: self._network.arcs]
 
@@ -111,7 +118,16 @@ class LiveArcs(Spread):
             raise SwaylabError("Reverse sets need one key for each root.")
         offsets, tails, coins, low, high = self._backwards
         return cascades.reverse_sets(
-            offsets, tails, coins, low, high, roots, frozen(keys, np.uint64), protected, stop
+            offsets,
+            tails,
+            coins,
+            low,
+            high,
+            roots,
+            frozen(keys, np.uint64),
+            protected,
+            stop,
+            np.empty(len(stop), np.int32),
         )
 
     @cached_property
@@ -119,11 +135,8 @@ class LiveArcs(Spread):
         network = self._network
         order = np.argsort(network.heads, kind="stable")
         offsets = np.append(0, np.cumsum(np.bincount(network.heads, minlength=network.voters)))
-        return (
-            offsets,
-            network.tails[order],
-            *(array[order] if len(array) else array for array in self._law),
-        )
+        coins, low, high = (a[order] if len(a) == self._padded else a for a in self._law)
+        return offsets, network.tails[order], coins if self._shared else coins[:0], low, high
 
 
 def _fractions(values: ArrayLike) -> Array:

@@ -1,11 +1,13 @@
-"""Two machine instructions that numba does not expose. A word holds 64 scenarios, its lanes."""
+"""Machine instructions that numba does not expose. A word holds 64 scenarios, its lanes."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 NONE = np.uint64(0)
@@ -27,5 +29,20 @@ def _lowest(typing: Any, word: Any) -> Any:
     return types.int64(types.uint64), emit
 
 
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start fetching array[index] from memory. Any index is safe."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        place = context.cast(builder, args[1], signature.args[1], types.intp)
+        address = builder.bitcast(builder.gep(data, [place]), cgutils.voidptr_t)
+        shape = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        fetch = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(fetch, [address, *map(cgutils.int32_t, (0, 3, 1))])  # read, keep, data
+
+    return types.void(array, index), emit
+
+
+prefetch = intrinsic(_prefetch)
 popcount = intrinsic(_popcount)
 lowest = intrinsic(_lowest)

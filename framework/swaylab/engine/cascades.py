@@ -6,7 +6,8 @@ at once, is word 64 * coin + d of the SplitMix64 sequence that starts at the key
 be drawn at any time, on any thread, with the same outcome.
 
 Arcs are drawn a BLOCK at a time, in vector registers, so `coins`, `low` and `high` are padded to
-whole blocks. `low` is empty where it is 0 throughout.
+whole blocks. `low` is empty where it is 0 throughout. To spare memory traffic, a single block
+stands for all: of limits that never vary, and of coins that are just the arcs' numbers.
 """
 
 from __future__ import annotations
@@ -16,12 +17,13 @@ from typing import Any
 import numpy as np
 
 from swaylab.arrays import Array
-from swaylab.engine.bits import ALL, NONE, ONE
+from swaylab.engine.bits import ALL, NONE, ONE, prefetch
 from swaylab.jit import kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _COIN = np.uint64(64 * int(_STEP) % 2**64)
 BLOCK = 16
+_MAIL = 256
 
 
 @kernel
@@ -55,20 +57,23 @@ def _flip_below(
     Each digit settles half of the lanes left, so twelve, without a branch, nearly always do.
     """
     first, unsettled = np.uint64(block * BLOCK), NONE
+    coin_at = first if len(coins) > BLOCK else NONE
+    limit_at = first if len(limits) > BLOCK else NONE
+    key += (first - coin_at) * _COIN
     for index in range(BLOCK):
-        arc = first + np.uint64(index)
-        state, limit = key + np.uint64(coins[arc]) * _COIN, limits[arc]
+        step = np.uint64(index)
+        state, limit = key + np.uint64(coins[coin_at + step]) * _COIN, limits[limit_at + step]
         lanes = _four(state, limit, 4, _four(state, limit, 0, (NONE, ALL)))
         below, left = _four(state, limit, 8, lanes)
-        masks[arc] ^= below
+        masks[first + step] ^= below
         level[index] = left
         unsettled |= left
     for index in range(BLOCK if unsettled != NONE else 0):
-        arc, left, place = first + np.uint64(index), level[index], 12
+        step, left, place = np.uint64(index), level[index], 12
         while left != NONE and place < 64:
-            state = key + np.uint64(coins[arc]) * _COIN
-            below, left = _digit(state, limits[arc], place, (NONE, left))
-            masks[arc] ^= below
+            state = key + np.uint64(coins[coin_at + step]) * _COIN
+            below, left = _digit(state, limits[limit_at + step], place, (NONE, left))
+            masks[first + step] ^= below
             place += 1
 
 
@@ -78,64 +83,92 @@ def draw(key: Any, coins: Array, low: Array, high: Array, masks: Array) -> None:
     level = np.empty(BLOCK, np.uint64)
     masks.fill(0)
     for limits in (high, low):
-        for block in range(len(limits) // BLOCK):
+        for block in range(len(masks) // BLOCK if len(limits) else 0):
             _flip_below(key, coins, limits, block, masks, level)
 
 
-@kernel
 def spread(
+    offsets: Array, heads: Array, law: Any, seeds: Array, protected: Array, keys: Array
+) -> Array:
+    """uint64[batches, voters]: the lanes in which each voter is reached."""
+    # NumPy asks for huge pages and numba does not, which matters to random access at scale.
+    voters = len(offsets) - 1
+    result = np.zeros((len(keys), voters), np.uint64)
+    masks, fresh = np.empty(len(heads) + BLOCK, np.uint64), np.zeros(voters, np.uint64)
+    _spread(offsets, heads, law, seeds, protected, keys, result, masks, fresh)
+    return result
+
+
+@kernel
+def _spread(
     offsets: Array,
     heads: Array,
-    coins: Array,
-    low: Array,
-    high: Array,
+    law: Any,
     seeds: Array,
     protected: Array,
     keys: Array,
-) -> Array:
-    """uint64[batches, voters]: the lanes in which each voter is reached."""
-    voters = len(offsets) - 1
-    result = np.zeros((len(keys), voters), np.uint64)
-    masks, level = np.empty(len(coins), np.uint64), np.empty(BLOCK, np.uint64)
-    drawn = np.zeros(len(coins) // BLOCK + 1, np.int32)
-    waiting = np.zeros(voters, np.uint8)
+    result: Array,
+    masks: Array,
+    fresh: Array,
+) -> None:
+    coins, low, high = law
+    voters = len(fresh)
+    drawn, level = np.empty(len(masks) // BLOCK, np.uint8), np.empty(BLOCK, np.uint64)
     queue, later = np.empty(voters + 1, np.uint32), np.empty(voters + 1, np.uint32)
+    to, news = np.empty(voters + _MAIL, np.uint32), np.empty(voters + _MAIL, np.uint64)
     for batch in range(len(keys)):
         key, reached = keys[batch], result[batch]
+        drawn.fill(0)
         for voter in protected:
             reached[voter] = ALL
         size = 0
         for voter in seeds:
             if reached[voter] == NONE:
-                reached[voter], queue[size], waiting[voter] = ALL, voter, 1
+                reached[voter], fresh[voter], queue[size] = ALL, ALL, voter
                 size += 1
         while size:
-            queued = NONE
+            if 16 * size > voters:  # a crowd is faster in the order in which it lies in memory
+                size = 0
+                for voter in range(voters):
+                    queue[size] = voter
+                    size += fresh[voter] != NONE
+            posted = queued = NONE
             for index in range(size):
+                ahead = queue[min(index + 12, size - 1)]
+                prefetch(offsets, ahead)
+                prefetch(fresh, ahead)
+                soon = offsets[queue[min(index + 6, size - 1)]]
+                prefetch(heads, soon)
+                prefetch(masks, soon)
+                prefetch(masks, soon + 8)
                 tail = queue[index]
                 first, last = offsets[tail], offsets[tail + 1]
                 for block in range(first // BLOCK, (last + BLOCK - 1) // BLOCK):
-                    if drawn[block] <= batch:
-                        drawn[block] = batch + 1
+                    if not drawn[block]:
+                        drawn[block] = 1
                         for arc in range(BLOCK):
                             masks[np.uint64(block * BLOCK + arc)] = NONE
                         _flip_below(key, coins, high, block, masks, level)
                         if len(low):
                             _flip_below(key, coins, low, block, masks, level)
-                lanes, waiting[tail] = reached[tail], 0
-                # No branches here: which arcs bring news cannot be predicted.
+                # Which arcs carry news cannot be predicted, so neither loop has a branch: the
+                # first collects the mail, and the second delivers it with many loads in flight.
+                lanes, fresh[tail] = fresh[tail], NONE
                 for arc in range(np.uint64(first), np.uint64(last)):
-                    head = np.uint32(heads[arc])
-                    new = lanes & masks[arc] & ~reached[head]
-                    reached[head] |= new
-                    joins = np.uint8(new != NONE) & ~waiting[head]
-                    waiting[head] |= joins
-                    later[queued] = head
-                    queued += np.uint64(joins)
+                    word = lanes & masks[arc]
+                    to[posted], news[posted] = heads[arc], word
+                    posted += np.uint64(word != NONE)
+                if posted >= _MAIL or index == size - 1:
+                    for letter in range(posted):
+                        head = to[letter]
+                        new, waiting = news[letter] & ~reached[head], fresh[head]
+                        reached[head] |= new
+                        fresh[head], later[queued] = waiting | new, head
+                        queued += np.uint64((new != NONE) & (waiting == NONE))
+                    posted = NONE
             queue, later, size = later, queue, np.int64(queued)
         for voter in protected:
             reached[voter] = NONE
-    return result
 
 
 @kernel
@@ -167,18 +200,20 @@ def reverse_sets(
     keys: Array,
     protected: Array,
     stop: Array,
+    seen: Array,
 ) -> tuple[Array, Array]:
     """For each root, the voters who reach it in a scenario of its own: (ends, members).
 
-    Arcs are sorted by head here. A search ends early at a voter marked in `stop`.
+    Arcs are sorted by head here, and not padded. A search ends early at a voter marked in `stop`.
+    `seen` is int32[voters], to work in.
     """
     voters = len(offsets) - 1
-    seen = np.full(voters, -1, np.int32)
+    seen.fill(-1)
     for voter in protected:
         seen[voter] = len(roots)
     members = np.empty(2 * voters + len(roots), np.int32)
     ends = np.zeros(len(roots) + 1, np.int64)
-    last = 0
+    last, own_coins = 0, len(coins) == len(tails)
     for index in range(len(roots)):
         if last + voters > len(members):
             larger = np.empty(2 * len(members), np.int32)
@@ -191,11 +226,13 @@ def reverse_sets(
         while first < last and not stopped:
             head = members[first]
             first += 1
+            prefetch(tails, offsets[members[min(first + 1, last - 1)]])
             for arc in range(offsets[head], offsets[head + 1]):
-                coin = _mix(keys[index] + np.uint64(coins[arc]) * _STEP)
-                live = coin < high[arc] and (len(low) == 0 or low[arc] <= coin)
+                coin = _mix(keys[index] + np.uint64(coins[arc] if own_coins else arc) * _STEP)
+                live = coin < high[min(arc, len(high) - 1)] and (len(low) == 0 or low[arc] <= coin)
                 if live and seen[tails[arc]] < index:
                     members[last], seen[tails[arc]] = tails[arc], index
+                    prefetch(offsets, tails[arc])
                     stopped |= stop[tails[arc]]
                     last += 1
         ends[index + 1] = last

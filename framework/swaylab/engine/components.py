@@ -6,6 +6,8 @@ reaches it) reaches everyone `below` it, so that part is counted once (Ohsaka et
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from swaylab.arrays import Array
@@ -88,7 +90,6 @@ def _components(starts: Array, targets: Array, component: Array, order: Array, w
     return done
 
 
-@kernel
 def survey(
     tails: Array, heads: Array, masks: Array, lanes: int, counted: Array, above: Array, below: Array
 ) -> Array:
@@ -97,15 +98,30 @@ def survey(
     Returns int64[voters]: an upper bound on the `counted` voters that each reaches, summed over
     the lanes. It adds up along the graph of components, so it is exact where that is a forest.
     """
+    # NumPy asks for huge pages and numba does not, which matters to random access at scale.
+    space = np.empty((8, len(counted) + 1), np.int32), np.empty(len(heads), np.int32)
+    return _survey(tails, heads, masks, lanes, counted, above, below, space)
+
+
+@kernel
+def _survey(
+    tails: Array,
+    heads: Array,
+    masks: Array,
+    lanes: int,
+    counted: Array,
+    above: Array,
+    below: Array,
+    space: Any,
+) -> Array:
     voters, total = len(counted), 0
     bounds = np.empty(voters, np.int64)
     for voter in range(voters):
         total += counted[voter]
         bounds[voter] = counted[voter] * lanes
     rows = _by_lane(masks)
-    starts, targets = np.empty(voters + 1, np.int32), np.empty(len(heads), np.int32)
-    component, order = np.empty(voters, np.int32), np.empty(voters, np.int32)
-    work = np.empty((5, voters), np.int32)
+    work, targets = space
+    starts, component, order = work[5], work[6, :voters], work[7]
     whole, beside, added = work[0], work[1], work[2]
     for lane in range(lanes):
         bit = ONE << np.uint64(lane)
