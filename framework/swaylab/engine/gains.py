@@ -18,7 +18,8 @@ from swaylab.jit import kernel
 
 @kernel
 def _scratch(voters: int) -> tuple[Array, Array]:
-    return np.zeros((2, voters), np.uint64), np.empty((2, voters + 1), np.int32)
+    """Words and lists of voters, each in three rows: found, waiting, and at the end of an arc."""
+    return np.zeros((3, voters), np.uint64), np.empty((3, voters + 1), np.uint32)
 
 
 @kernel
@@ -48,22 +49,20 @@ def _search(
         tail = lists[1, first]
         first = first + 1 if first < voters else 0
         lanes, words[1, tail] = words[1, tail], NONE
-        for arc in range(offsets[tail], offsets[tail + 1]):
-            new = lanes & masks[arc]
-            if new == NONE:
-                continue
-            head = heads[arc]
-            new &= ~(covered[head] | words[0, head] | (below[head] & skip))
-            if new == NONE:
-                continue
-            if words[0, head] == NONE:
-                lists[0, found] = head
-                found += 1
-            if words[1, head] == NONE:
-                lists[1, last] = head
-                last = last + 1 if last < voters else 0
-            words[0, head] |= new
-            words[1, head] |= new
+        # No branches: which arcs are live, and which bring news, cannot be predicted.
+        live = NONE
+        for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
+            lists[2, live], words[2, live] = heads[arc], lanes & masks[arc]
+            live += np.uint64(lanes & masks[arc] != NONE)
+        for index in range(live):
+            head = lists[2, index]
+            had, waiting = words[0, head], words[1, head]
+            new = words[2, index] & ~(covered[head] | had | (below[head] & skip))
+            words[0, head], words[1, head] = had | new, waiting | new
+            lists[0, found] = lists[1, last] = head
+            found += (new != NONE) & (had == NONE)
+            last += (new != NONE) & (waiting == NONE)
+            last = 0 if last > voters else last
     return found
 
 

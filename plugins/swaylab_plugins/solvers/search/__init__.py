@@ -41,7 +41,8 @@ class Search(Solver):
             return problem.sample.count if problem.live_arcs else small_sample(problem)
         # Sampling error, not the search, is what limits a plan, so buy more where it is cheap.
         cheap = problem.network.voters + problem.network.arcs <= 50_000
-        return 4096 if cheap else problem.sample.count
+        plenty = 4096 if problem.objective.measure == "success" else 2048
+        return plenty if cheap else problem.sample.count
 
     def solve(self, problem: Problem, context: Context) -> Plan:
         with running(self.time_limit) as clock:

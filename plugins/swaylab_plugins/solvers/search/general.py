@@ -33,7 +33,7 @@ def improve(
             plan = greedy_on(problem, worth, clock)
             plans.add(plan)
             worth += (slopes(problem, plan, context) - worth) / step
-        others = outsiders(problem, [worth], plans.best()[0], 96)
+        others = outsiders(problem, [worth], plans.best()[0], 96, clock)
     else:
         gains = SimulatedGains(problem, lambda outcomes: float(outcomes.guide.mean()))
         plans.add(takewhile(lambda _: not clock.stop(), greedy(gains, problem.budget)))

@@ -26,26 +26,29 @@ _WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviati
 def improve(
     plans: Plans, given: Array | None, problem: Problem, context: Context, clock: Clock
 ) -> None:
-    """Add better plans, of the voters `given` if any. Work is counted, not timed, to be repeatable."""
+    """Add better plans, of the voters `given` if any. Work is counted, not timed, so it repeats."""
     assert problem.election.leads is not None
     rivals, effects = _contenders(problem), problem.election.leads.effects.T
-    # Part of a large sample is enough to suggest voters; the swaps judge them on all of it.
+    # Part of a large sample is enough to find the promising plans; the last climb uses it all.
     sketch = problem.changed(scenarios=min(problem.sample.count, 1024))
 
     def greedy_plans(worths: Sequence[Array], without: Sequence[int] = ()) -> list[Seeds]:
         return list(context.map(lambda w: greedy_on(sketch, w, clock, without=without), worths))
 
-    def pool_for(starts: list[Seeds], others: Array) -> Pool:
-        voters = np.unique(np.concatenate([others, *map(list, starts)]).astype(int))
-        return Pool(problem, voters, rivals, context)
+    def climb(on: Problem, jobs: Sequence[tuple[Seeds, list[float]]], others: Array) -> Array:
+        """Improve each start at its widths. Returns the voters of the pool."""
+        voters = np.unique(
+            np.concatenate([others, *(list(start) for start, _ in jobs)]).astype(int)
+        )
+        if not clock.stop():
+            pool = Pool(on, voters, rivals, context)
+            for found in context.map(lambda job: pool.climb(*job, clock), jobs):
+                plans.add(*found)
+        return voters
 
-    def climb(pool: Pool, *jobs: tuple[Seeds, list[float]]) -> Seeds:
-        for found in context.map(lambda job: pool.climb(*job, clock), jobs):
-            plans.add(*found)
-        return plans.best(by_margin=True)[0]
-
-    def near(plan: Seeds, worth: Array) -> Array:
-        return outsiders(sketch, [worth, *effects[rivals]], plan, pool_size(problem))
+    def near(plan: Seeds) -> Array:
+        worths = [slopes(problem, plan, context), *effects[rivals]]
+        return outsiders(sketch, worths, plan, pool_size(problem), clock)
 
     if given is None:
         context.progress("Planning against each rival")
@@ -53,30 +56,27 @@ def improve(
         plans.add(*greedy_plans([effect for effect in effects[rivals] if np.ptp(effect)]))
         worth = slopes(problem, plans.best(by_margin=True)[0], context)
         plans.add(*(greedy_on(sketch, worth, clock, start) for start in [(), *hinted(problem)]))
-    starts = plans.best(by_margin=True)[:5]
-    if clock.stop():
-        return
     context.progress("Swapping seeds for a better margin")
-    pool = pool_for(starts, near(starts[0], worth) if given is None else given)
-    best = climb(pool, *((start, [0.0]) for start in [(), *starts[:3]]))
+    starts = plans.best(by_margin=True)
+    others = np.concatenate([near(starts[0]) if given is None else given, *map(list, starts[3:5])])
+    others = climb(sketch, [(start, [0.0]) for start in [(), *starts[:3]]], others)
 
     if given is None and not clock.stop():
         # The best plan has moved, and with it the rivals who matter and the voters who might help.
-        del pool
+        best = plans.best(by_margin=True)[0]
         worth, rivals = slopes(problem, best, context), _close(sketch, best, rivals)
         spared = needless(sketch, worth, clock)
-        starts = [best, *greedy_plans([worth, *effects[rivals[: 2 * bool(spared)]]], spared)]
-        pool = pool_for(starts, near(best, worth))
-        best = climb(pool, *((start, [0.0]) for start in starts))
+        starts = greedy_plans([worth, *effects[rivals[: 2 * bool(spared)]]], spared)
+        others = climb(sketch, [(start, [0.0]) for start in [best, *starts]], near(best))
 
-    if problem.objective.measure == "success" and not clock.stop():
+    best, widths = plans.best(by_margin=True)[0], []
+    if problem.objective.measure == "success":
         context.progress("Swapping seeds for a better chance")
-        if spread := float(problem.sample.outcomes(best).margin.std()):
-            widths = [spread * width for width in _WIDTHS]
-            held = [plan for plan in plans.best() if pool.holds(plan)]
-            first = best if best in held else held[0]
-            second = next((plan for plan in held if plan != first), first)
-            climb(pool, (first, widths), (second, widths[1:]))
+        spread = float(problem.sample.outcomes(best).margin.std())
+        widths = [spread * width for width in _WIDTHS if spread]
+    if widths or sketch.sample.count < problem.sample.count:
+        other = next((plan for plan in plans.best() if plan != best), best)
+        climb(problem, [(best, [0.0, *widths[1:]]), (other, widths or [0.0])], others)
 
 
 def _close(problem: Problem, plan: Seeds, rivals: Array) -> Array:

@@ -25,7 +25,6 @@ class Pool:
         leads, scenarios = problem.election.leads, problem.sample.count
         assert leads is not None
         self.voters, self.budget = voters, problem.budget
-        self.complete = len(voters) == len(problem.eligible)
         self.least = problem.election.constructive
         batches = -(-scenarios // 64)
         self.shape = batches, len(voters), len(rivals), 64
@@ -50,9 +49,6 @@ class Pool:
         # Victory begins above 0, so center the smoothed step between a tie and the least win.
         steps = np.abs(leads.effects[leads.effects != 0])
         self.center = float(steps.min()) / 2 if steps.size else 0.0
-
-    def holds(self, plan: Seeds) -> bool:
-        return bool(np.isin(plan, self.voters).all())
 
     def climb(self, start: Seeds, widths: Sequence[float], clock: Clock) -> list[Seeds]:
         """The plan reached at each width in turn: 0 for the margin, else a smoothed victory."""

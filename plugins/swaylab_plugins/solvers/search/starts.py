@@ -52,7 +52,7 @@ def needless(problem: Problem, worth: Array, clock: Clock) -> list[int]:
 
 def pool_size(problem: Problem) -> int:
     """How many voters outside a plan are considered for it."""
-    return 128 + min(2 * problem.budget, 512)
+    return min(32 + 4 * problem.budget, 128 + 2 * problem.budget, 640)
 
 
 def hinted(problem: Problem) -> list[Seeds]:
@@ -61,15 +61,17 @@ def hinted(problem: Problem) -> list[Seeds]:
     return [tuple(start[: problem.budget].tolist()) for start in allowed]
 
 
-def outsiders(problem: Problem, worths: Sequence[Array], plan: Seeds, count: int) -> Array:
+def outsiders(
+    problem: Problem, worths: Sequence[Array], plan: Seeds, count: int, clock: Clock
+) -> Array:
     """Up to `count` voters who might improve the plan, taking turns among several worths.
 
     A stand-in adds little beside the seed that it would replace, so the first worth is also tried
     with each half of the seeds out.
     """
-    lists = []
+    lists = [np.zeros(0, int)]
     views = [(worths[0], plan[::2]), (worths[0], plan[1::2]), *((w, plan) for w in worths)]
-    for worth, seeds in views:
+    for worth, seeds in takewhile(lambda _: not clock.stop(), views):
         coverage = problem.sample.live.coverage(_whole(worth))
         for voter in seeds:
             coverage.add(voter)
