@@ -5,9 +5,8 @@ from __future__ import annotations
 import time
 from pathlib import Path
 
-from common import header, line, parser, races
-
 import swaylab
+from common import header, line, parser, races
 
 
 def defenses(data: Path, only: str) -> None:

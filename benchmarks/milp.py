@@ -8,9 +8,8 @@ from __future__ import annotations
 import multiprocessing
 from typing import Any
 
-from common import header, line, parser, races
-
 import swaylab
+from common import header, line, parser, races
 
 
 def measure(job: tuple[str, dict[str, Any], dict[str, Any]]) -> list[str]:

@@ -15,9 +15,9 @@ from statistics import geometric_mean, mean, median
 from typing import Any
 
 import numpy as np
-from common import header, isolated, line, parser, spread
 
 import swaylab
+from common import header, isolated, line, parser, spread
 
 NETWORKS = {
     "netscience": ("netscience.gml", False),

@@ -10,10 +10,9 @@ import time
 from pathlib import Path
 from typing import Any
 
+import swaylab
 from common import header, isolated, line, parser, races, spread
 from peers import Work
-
-import swaylab
 
 
 def timed(keys: dict[str, Any]) -> tuple[float, swaylab.Result]:

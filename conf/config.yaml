@@ -16,6 +16,6 @@ target: null # a candidate's name; null is the runner-up (constructive) or the l
 budget: 5 # the most seeds that the attacker may pick
 scenarios: null # the size of the solver's sample; null lets the solver choose
 holdout: 10000 # fresh scenarios on which the plan is scored
-random_seed: 0
+random_seed: 0 # feeds all randomness
 threads: null # null uses every core; never changes a result
 output: null # the folder to write to

@@ -9,7 +9,6 @@ weights:
   p: 0.1
 preferences:
   candidates: 5
-target: A
 budget: 50
 scenarios: 100
 output: runs/figure1

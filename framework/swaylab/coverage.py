@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _STEP = 3e7  # arcs that each further seed may take to find
 class Coverage:
     """A growing seed set and the worth that it reaches, summed over the sample: submodular.
 
-    `work` counts the arcs looked at so far.
+    `work` counts the arcs looked at so far. `cut_short` says that a step ran out of them.
     """
 
     def __init__(
@@ -41,7 +42,7 @@ class Coverage:
         self._bounds = bounds  # a gain can only shrink, so the last one known bounds the next
         self._large = masks.size > 2**21  # or else starting threads takes longer than a step
         self._allowance = math.inf if exact else 10 * _STEP + 5 * masks.size
-        self.work = 0
+        self.work, self.cut_short = 0, False
 
     @property
     def totals(self) -> Array:
@@ -74,11 +75,7 @@ class Coverage:
             block, stale, size = np.sort(stale[order[split:]]), stale[order[:split]], size * 32
             best, cut = self._refresh(block[np.argsort(-bounds[block], kind="stable")], best)
             if cut and bounds[best] > 0:
-                self._context.note(
-                    "The cascades here are so large that greedy steps compared only the most "
-                    "promising voters, so the paper's guarantees may not hold. To compare all, "
-                    "which is slow, use greedy with solver.exact=true."
-                )
+                self.cut_short = True
                 break
             stale = stale[bounds[stale] + (stale < best) > bounds[best]]
         return best if best >= 0 and bounds[best] > 0 else None
@@ -102,7 +99,7 @@ class Coverage:
         parts = _PARTS if self._large or len(voters) * len(self._state[1]) > 2**14 else 1
         share = max(self._allowance - self.work, 0.0) / parts
 
-        def part(i: int) -> tuple[int, int]:
+        def part(i: int) -> Any:
             own = np.array(voters[i::parts])
             return self._kernels.refresh(
                 self._graphs, self._state, self._cap, own, self._bounds, best, share

@@ -27,7 +27,7 @@ class Plugin:
 
     def inputs(self) -> list[Path]:
         """The files that this part reads, to be checksummed: its `Path` options, and `path`."""
-        names = [option.name for option in fields(self)] if is_dataclass(self) else []
+        names: list[str] = [option.name for option in fields(self)] if is_dataclass(self) else []
         values = {name: getattr(self, name) for name in names}
         return [Path(v) for k, v in values.items() if isinstance(v, Path) or (k == "path" and v)]
 

@@ -63,7 +63,7 @@ class LiveGraphs:
         self._above, self._below = np.zeros((2, len(keys), network.voters), np.uint64)
         open_voter = np.ones(network.voters, bool)
         open_voter[protected] = False
-        cut = ~(open_voter[network.tails] & open_voter[network.heads]) if len(protected) else []
+        cut = np.flatnonzero(~(open_voter[network.tails] & open_voter[network.heads]))
         counted = (election.persuadable & open_voter).astype(np.int32)
 
         def survey(b: int) -> Array:
@@ -86,20 +86,21 @@ class LiveGraphs:
         values: ArrayLike | None = None,
         *,
         cap: int | None = None,
-        without: ArrayLike = (),
+        among: ArrayLike | None = None,
         exact: bool = False,
     ) -> Coverage:
         """An empty seed set, to be grown greedily on the worth of the voters that it reaches.
 
         `values` is a whole number of 0 or more for each class, by default 1. Worth beyond `cap` in
-        a scenario does not count. The voters of `without` are never suggested. Unless `exact`, a
-        step that would take very long is cut short, with a note.
+        a scenario does not count. Only voters `among` those given are suggested. Unless `exact`, a
+        step that would take very long is cut short.
         """
         by_class = np.ones(self._election.kinds) if values is None else values
         worth = np.append(np.asarray(by_class, np.int64), 0)[self._election.classes]
         worth[self._protected] = 0
         bounds, network = self._bounds * worth.max(), self._network
-        bounds[np.asarray(without, int)] = 0
+        if among is not None:
+            bounds[np.isin(np.arange(network.voters), among, invert=True)] = 0
         graphs = network.offsets, network.heads, self._masks, self._above, self._below
         return Coverage(graphs, self._count, worth, bounds, cap, exact, self._context)
 
@@ -129,7 +130,7 @@ class LiveGraphs:
             below_hub[sunk] = True
 
             def table(pairs: Array, columns: int, dtype: type) -> Any:
-                entries = np.ones(len(pairs) // 2, dtype), (pairs[::2], pairs[1::2])
+                entries: Any = np.ones(len(pairs) // 2, dtype), (pairs[::2], pairs[1::2])
                 return sparse.csr_array(entries, shape=(starts[-1], columns))
 
             sizes = table(content, self._election.kinds, np.int32)

@@ -70,7 +70,7 @@ class Scenarios:
         """float[voters]: the share of the scenarios in which each voter is reached."""
         voters, closed = self._checked(seeds, ())
 
-        def times(batch: int) -> Array:
+        def times(batch: int) -> Any:
             words = self._reach(voters, closed, self._keys[batch : batch + 1])[0]
             return np.bitwise_count(words & np.uint64(2 ** min(self.count - 64 * batch, 64) - 1))
 

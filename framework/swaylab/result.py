@@ -60,7 +60,7 @@ class Record(Mapping[str, Any]):
         return self.__dict__["_items"][key]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.__dict__["_items"])
+        return map(str, self.__dict__["_items"])
 
     def __len__(self) -> int:
         return len(self.__dict__["_items"])

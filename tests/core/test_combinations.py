@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 import pytest
-import twin
-from elections import election, live_graphs, numbers, random_parts
 
 import swaylab
+import twin
+from elections import election, live_graphs, numbers, random_parts
 from swaylab.study.scene import Scene
 from swaylab.study.settings import resolve
 

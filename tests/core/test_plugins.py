@@ -8,9 +8,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from elections import election
 
 import swaylab
+from elections import election
 from swaylab import registry
 from swaylab.testing import check
 
@@ -49,26 +49,55 @@ def leaky(seeds, protected, rng):
 
 BROKEN = [
     (plugin(swaylab.Attack, doc=None, apply=lambda _, r, *__: r), "needs a docstring"),
-    (plugin(swaylab.Attack, apply=lambda _, r, *__: r[1:]), r"attack=.*Odd must return shape \(24, 4\)"),
-    (plugin(swaylab.Attack, apply=lambda _, r, *__: r * 0), "Odd: A ranking lists a candidate twice"),
+    (
+        plugin(swaylab.Attack, apply=lambda _, r, *__: r[1:]),
+        r"attack=.*Odd must return shape \(24, 4\)",
+    ),
+    (
+        plugin(swaylab.Attack, apply=lambda _, r, *__: r * 0),
+        "Odd: A ranking lists a candidate twice",
+    ),
     (plugin(swaylab.Attack, apply=lambda _, r, *__: r * 0 + np.arange(4)), "an empty ballot"),
-    (plugin(swaylab.NetworkSource, load=lambda *_: []), "Odd must return a swaylab.Network, not list"),
+    (
+        plugin(swaylab.NetworkSource, load=lambda *_: []),
+        "Odd must return a swaylab.Network, not list",
+    ),
     (plugin(swaylab.Weights, assign=lambda _, n, c: np.full(n.arcs, 2)), "numbers from 0 to 1"),
-    (plugin(swaylab.Weights, assign=lambda _, n, c: np.random.default_rng().random(n.arcs)), "two runs differ"),
-    (plugin(swaylab.Preferences, ballots=lambda *_: swaylab.Ballots("AB", np.array([[0, 1]]))), "a ballot a voter"),
-    (plugin(swaylab.Diffusion, prepare=lambda *_: swaylab.Simulation(lambda *_: np.ones((64, 5), bool))), "Odd failed: it gave"),
+    (
+        plugin(swaylab.Weights, assign=lambda _, n, c: np.random.default_rng().random(n.arcs)),
+        "two runs differ",
+    ),
+    (
+        plugin(swaylab.Preferences, ballots=lambda *_: swaylab.Ballots("AB", np.array([[0, 1]]))),
+        "a ballot a voter",
+    ),
+    (
+        plugin(
+            swaylab.Diffusion,
+            prepare=lambda *_: swaylab.Simulation(lambda *_: np.ones((64, 5), bool)),
+        ),
+        "Odd failed: it gave",
+    ),
     (plugin(swaylab.Diffusion, prepare=lambda *_: swaylab.Simulation(leaky)), "protected voter"),
     (plugin(swaylab.ScoringRule, points=lambda *_: np.ones(2)), r"Odd gave points of shape \(2,\)"),
     (plugin(swaylab.Rule, tally=lambda _, r: r[:, :2]), "Odd gave scores of shape"),
     (plugin(swaylab.Rule, tally=lambda _, r: swaylab.places(r) * len(r)), "same as a recount"),
-    (plugin(swaylab.Objective, constructive=True, values=lambda _, o: o.gain.mean()), "one finite value"),
-    (plugin(swaylab.Objective, constructive=True, measure="gain", values=lambda _, o: 2 * o.gain), "promises"),
+    (
+        plugin(swaylab.Objective, constructive=True, values=lambda _, o: o.gain.mean()),
+        "one finite value",
+    ),
+    (
+        plugin(
+            swaylab.Objective, constructive=True, measure="gain", values=lambda _, o: 2 * o.gain
+        ),
+        "promises",
+    ),
     (plugin(swaylab.Solver, solve=lambda *_: swaylab.Plan([0, 1, 2])), "at most 2 seeds"),
     (plugin(swaylab.Solver, solve=lambda *_: swaylab.Plan([0, 0])), "distinct"),
     (plugin(swaylab.Solver, solve=lambda *_: swaylab.Plan([], status="optimal")), "calls optimal"),
     (plugin(swaylab.Solver, solve=lambda *_: swaylab.Plan([], bound=0.0)), "beats its bound"),
     (plugin(swaylab.Defense, protect=lambda *_: np.arange(3)), "at most 0 voters"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("broken", "reason"), BROKEN)

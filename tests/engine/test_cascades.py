@@ -2,11 +2,11 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-import twin
-from elections import live_graphs, problem_of, random_election
 from scipy import stats
 
 import swaylab
+import twin
+from elections import live_graphs, problem_of, random_election
 
 
 def path(arcs):

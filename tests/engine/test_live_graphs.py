@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+
+import swaylab
 import twin
 from elections import live_graphs, problem_of, random_election
 
@@ -78,3 +80,14 @@ def test_one_long_cycle_is_one_group():
     groups = problem.sample.live.groups(problem.eligible)
     assert groups.starts.tolist() == [0, 1, 2]
     assert groups.sizes.sum() == 2 * problem.election.persuadable.sum()
+
+
+def test_a_step_that_is_cut_short_says_so_and_is_the_same_on_any_threads(monkeypatch):
+    monkeypatch.setattr("swaylab.coverage._STEP", 100)
+    keys = {"network": {"voters": 3000, "degree": 11}, "scenarios": 384, "holdout": 64}
+    one, two = (swaylab.run(**keys, solver="greedy", threads=n) for n in (1, 2))
+    exact = swaylab.run(**keys, solver={"plugin": "greedy", "exact": True})
+    assert one.seeds == two.seeds
+    assert len(one.seeds) == len(exact.seeds)
+    assert "solver.exact=true" in " ".join(one.notes)
+    assert "solver.exact=true" not in " ".join(exact.notes)

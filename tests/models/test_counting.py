@@ -4,10 +4,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-import twin
-from elections import election, problem_of, random_parts
 
 import swaylab
+import twin
+from elections import election, problem_of, random_parts
 
 VECTOR = [0.7, 0.3, 0.2, 0.1]
 

@@ -1,9 +1,9 @@
 """Tiny elections whose answers were found by enumerating every live graph and seed set."""
 
 import pytest
-from elections import CASES, case_keys
 
 import swaylab
+from elections import CASES, case_keys
 
 HOLDOUT = 60_000
 

@@ -4,9 +4,9 @@ from math import e
 
 import numpy as np
 import pytest
-from elections import election, every_plan, numbers, optimum, problem_of, random_election
 
 import swaylab
+from elections import election, every_plan, numbers, optimum, problem_of, random_election
 from swaylab_plugins.solvers.enumerate_threshold import fewest_to_win
 
 SEEDS = range(12)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from elections import problem_of
 
 import swaylab
+from elections import problem_of
 
 
 def load(name, seed=0, **options):

@@ -3,9 +3,9 @@ import sys
 import gurobipy
 import highspy
 import pytest
-from elections import OBJECTIVES, optimum, problem_of, random_election
 
 import swaylab
+from elections import OBJECTIVES, optimum, problem_of, random_election
 from swaylab_plugins.solvers import milp
 from swaylab_plugins.solvers.milp.formulation import Formulation
 

@@ -3,9 +3,9 @@
 import networkx as nx
 import numpy as np
 import pytest
-from elections import election, every_plan, numbers, problem_of, random_election
 
 import swaylab
+from elections import election, every_plan, numbers, problem_of, random_election
 
 
 @pytest.mark.parametrize("diffusion", ["icm", "lt"])

@@ -2,9 +2,9 @@ import signal
 
 import numpy as np
 import pytest
-from elections import OBJECTIVES, election, optimum, problem_of, random_election
 
 import swaylab
+from elections import OBJECTIVES, election, optimum, problem_of, random_election
 from swaylab_plugins.solvers.clock import Clock
 from swaylab_plugins.solvers.search.plans import Plans
 from swaylab_plugins.solvers.search.pool import Pool, _Table

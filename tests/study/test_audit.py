@@ -1,8 +1,8 @@
 import pytest
-import twin
-from elections import election, every_plan, numbers, problem_of, random_parts
 
 import swaylab
+import twin
+from elections import election, every_plan, numbers, problem_of, random_parts
 
 
 def brute_force(parts, level, constructive, rule, target, protected=()):
@@ -118,3 +118,12 @@ def test_an_attack_can_succeed_where_reaching_everyone_fails():
 def test_mistakes(keys, message):
     with pytest.raises(swaylab.SwaylabError, match=message):
         swaylab.audit(**keys)
+
+
+def test_a_luckier_search_does_not_make_a_defense_look_harmful():
+    # The degree solver wastes its first seed on v0, until v0 is protected.
+    arcs = [(0, leaf, 0) for leaf in (2, 3, 4)] + [(1, leaf, 1) for leaf in (2, 3)]
+    keys = election(arcs, [[0, 1]] + [[1, 0]] * 4, 2) | {"solver": "degree", "sensitivity": []}
+    assert swaylab.audit(**keys).tipping_budget == 2
+    found = swaylab.audit(**keys, defense={"plugin": "degree", "budget": 1})
+    assert (found.tipping_budget, found.defense.without.tipping_budget) == (1, 1)

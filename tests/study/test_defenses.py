@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from elections import election, numbers, problem_of, random_election
 
 import swaylab
+from elections import election, numbers, problem_of, random_election
 
 NAMES = swaylab.plugins()
 DEFENSES = [name for name in NAMES["defense"] if name != "none"]

@@ -5,10 +5,10 @@ import sys
 
 import numpy as np
 import pytest
-from elections import election, problem_of, random_election, repeatable
 from scipy import stats
 
 import swaylab
+from elections import election, problem_of, random_election, repeatable
 from swaylab.result import mean_of, share_of
 from swaylab.study.scene import Scene
 from swaylab.study.settings import resolve
@@ -30,7 +30,11 @@ def test_the_built_in_example_is_a_close_race_that_the_attack_turns():
         {"solver": "search", "objective": "pov_constructive"},
         {"solver": "search", "rule": "copeland"},
         {"solver": "search", "diffusion": "complex_contagion"},
-        {"solver": "greedy", "network": {"voters": 30_000, "degree": 12}, "scenarios": 200},
+        {
+            "solver": "greedy",
+            "network": {"plugin": "barabasi_albert", "voters": 50_000, "degree": 12},
+            "scenarios": 256,
+        },
         {"solver": "enumerate_threshold", "diffusion": "lt"},
         {"solver": "highs", "scenarios": 10},
         {"solver": "ris"},
@@ -189,7 +193,7 @@ def test_values_cannot_be_changed():
 def test_from_python_nothing_is_printed_or_written_and_imports_are_light(tmp_path):
     script = (
         "import sys, swaylab; swaylab.plugins()\n"
-        "heavy = {'numba', 'igraph', 'scipy', 'matplotlib', 'hydra', 'highspy'} & set(sys.modules)\n"
+        "heavy = {'numba', 'igraph', 'scipy', 'matplotlib', 'hydra', 'highspy'} & {*sys.modules}\n"
         "assert not heavy, heavy\n"
         "swaylab.run(solver='greedy', holdout=64)"
     )

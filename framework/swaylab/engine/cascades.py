@@ -166,7 +166,7 @@ def _spread(
                         fresh[head], later[queued] = waiting | new, head
                         queued += np.uint64((new != NONE) & (waiting == NONE))
                     posted = NONE
-            queue, later, size = later, queue, np.int64(queued)
+            queue, later, size = later, queue, np.int64(queued)  # type: ignore[assignment]
         for voter in protected:
             reached[voter] = NONE
 

@@ -74,7 +74,7 @@ def refresh(
 
     With `best` below -1, all are done. Otherwise they come highest bound first, and the work
     stops at one who cannot beat `best` (-1 for nobody yet), or once `allowance` arcs are met.
-    A tie goes to the lower number. With a `cap` of 0 or more, worth beyond it in a scenario does not count.
+    A tie goes to the lower number. A `cap` of 0 or more limits the worth of each scenario.
     """
     offsets, heads, masks, above, below = graphs
     values, covered, totals, hub_left = state

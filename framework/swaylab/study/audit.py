@@ -99,20 +99,27 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
     preferred = scene.sized(problem, settings["solver"]).sample.count
     problem = problem.changed(scenarios=min(preferred, problem.sample.count))
 
-    def examine(problem: Problem, label: str) -> dict[str, Any]:
-        tipping = Tipping(scene, problem, label)
-        finding = tipping.report(tipping.find(), _CURVE)
-        scene.context("solver").progress(f"{label}: proving a lower bound")
-        return finding | {"lower_bound": _lower_bound(scene, problem, prover, finding)}
+    def conclude(tipping: Tipping, problem: Problem, found: int | None) -> dict[str, Any]:
+        bound = _lower_bound(scene, problem, prover, found)
+        return tipping.report(found, _CURVE) | {"lower_bound": bound}
 
-    finding, defense = examine(problem, "Auditing"), None
+    tipping, defense = Tipping(scene, problem, "Auditing"), None
+    found = tipping.find()
     # The defense prepares for the attack that just tips the race.
-    threat = problem.changed(budget=finding["tipping_budget"] or 0)
-    protected = scene.protect(threat)
+    protected = scene.protect(problem.changed(budget=found or 0))
     if len(protected):
-        problem = problem.changed(protected=protected)
-        defense = {"protected": [problem.network.ids[v] for v in protected], "without": finding}
-        finding = examine(problem, "Auditing the defense")
+        defended = problem.changed(protected=protected)
+        again = Tipping(scene, defended, "Auditing the defense")
+        still = again.find()
+        # A luckier search must not make the defense look harmful.
+        if still and (found is None or still < found) and tipping.adopt(again.plan(still)):
+            found = still
+        defense = {
+            "protected": [problem.network.ids[voter] for voter in protected],
+            "without": conclude(tipping, problem, found),
+        }
+        tipping, problem, found = again, defended, still
+    finding = conclude(tipping, problem, found)
     sensitivity = []
     for factor in factors:
         tipping = Tipping(scene, scene.scaled(problem, factor), f"Spread times {factor:g}")
@@ -131,15 +138,15 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
 
 
 def _lower_bound(
-    scene: Scene, problem: Problem, prover: Solver | None, finding: dict[str, Any]
+    scene: Scene, problem: Problem, prover: Solver | None, found: int | None
 ) -> dict[str, int] | None:
-    found = finding["tipping_budget"]
     if prover is None or not found:
         return None
     problem = replace(problem, objective=Success(problem.election.constructive)).changed(
         budget=found
     )
     context = replace(scene.context("solver"), notes=[])
+    context.progress("Proving a lower bound")
     count = min(problem.sample.count, prover.scenarios(problem, context))
     fewest = prover.fewest_seeds(problem.changed(scenarios=count), scene.settings["level"], context)
     # Luck can make the sample harder than the truth. Any smaller number is as true of it.

@@ -23,10 +23,13 @@ def join(network: Network, ballots: Ballots, context: Context) -> tuple[Network,
     voters = ", ".join(map(repr, outsiders[:3]))
     shared = len(rows) - len(outsiders)
     if 2 * shared < min(len(rows), network.voters):
+        given = set(ballots.voters)
+        alike = [k for k, v in network.attributes.items() if len(given.intersection(v)) > shared]
+        hint = f" They match the nodes' '{alike[0]}': try network.ids={alike[0]}." if alike else ""
         raise SwaylabError(
             f"Only {shared:,} of the {len(rows):,} ballots belong to one of the network's "
             f"{network.voters:,} nodes. Ids only in the network: {nodes}. Ids only in the ballots: "
-            f"{voters}. Ids are compared as text, so make the two files spell them alike."
+            f"{voters}. Ids are compared as text, so make the two files spell them alike.{hint}"
         )
     if outsiders:
         context.note(

@@ -48,8 +48,8 @@ class Scene:
     def problem(self) -> Problem:
         """Load everything, and refuse a solver that cannot take it."""
         settings, context = self.settings, self.context("network")
-        for problem in installed().problems:
-            context.note(problem)
+        for fault in installed().problems:
+            context.note(fault)
         context.progress("Loading the network")
         network = self._typed("network", settings["network"].load(context), Network)
         context.progress("Loading the ballots")

@@ -104,8 +104,9 @@ def resolve(keys: Mapping[str, Any], *, audit: bool = False) -> Settings:
         able = installed().classes["objective"].items()
         others = [name for name, cls in able if not getattr(cls, "needs_margin", True)]
         raise SwaylabError(
-            f"rule={settings.name('rule')} has no margin, so objective={settings.name('objective')} "
-            f"cannot work. Objectives that can: {', '.join(others)}."
+            f"rule={settings.name('rule')} has no margin, so "
+            f"objective={settings.name('objective')} cannot work. "
+            f"Objectives that can: {', '.join(others)}."
         )
     return settings
 

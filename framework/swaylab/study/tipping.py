@@ -60,17 +60,26 @@ class Tipping:
             budget, step = min(budget + (step + 1) // 2, self._limit), 2 * step
         while budget > 1 and self._confirmed(budget - 1):
             budget -= 1
-        return min(budget, len(self._trial(budget).seeds))
+        trial = self._trial(budget)
+        self._trials[len(trial.seeds)] = trial
+        return len(trial.seeds)
+
+    def adopt(self, seeds: Array) -> bool:
+        """Take over a plan from elsewhere, if it reaches the level here."""
+        trial = self._judged(seeds)
+        if reaches := bool(self._scored(trial)["pov"].mean >= self._level):
+            self._trials[len(seeds)] = trial
+        return reaches
+
+    def plan(self, found: int) -> Array:
+        return self._trials[found].seeds
 
     def report(self, found: int | None, shares: tuple[float, ...]) -> dict[str, Any]:
         """The finding, with the curve filled in at these shares of the tipping budget."""
         scale = found or min(self._limit, 16)
         for share in shares:
             self._trial(min(round(scale * share), self._limit))
-        plan = None
-        if found is not None:
-            plan = self._trials[min(budget for budget in self._trials if budget >= found)]
-            self._trials[found] = plan
+        plan = None if found is None else self._trials[found]
         ids = self._problem.network.ids
         return {
             "tipping_budget": found,
@@ -84,17 +93,11 @@ class Tipping:
     def _next(self, low: int, high: int | None) -> int:
         """Aim where the mean margin should cross 0, but always shrink the bracket well."""
         if high is None:
-            guess = 2 * low
-            if low > 1:
-                before = max(budget for budget in self._trials if budget < low)
-                guess = round(1.2 * self._crossing(before, low))
-            return int(
-                np.clip(
-                    guess,
-                    min(max(low + low // 4, low + 1), self._limit),
-                    min(max(8 * low, 2), self._limit),
-                )
-            )
+            if not low:
+                return min(2, self._limit)
+            before = max(budget for budget in self._trials if budget < low)
+            guess = round(1.2 * self._crossing(before, low))
+            return min(max(guess, low + low // 4 + 1), 8 * low, self._limit)
         margin = max((high - low) // 8, 1)
         crossing = self._crossing(low, high)
         guess = round(crossing) if low <= crossing <= high else (low + high) // 2
@@ -118,12 +121,15 @@ class Tipping:
                 if plan.status == "interrupted":
                     raise KeyboardInterrupt
                 seeds = np.asarray(plan.seeds)[:budget]
-            ends = self._problem.validation.outcomes(seeds)
-            trial = _Trial(seeds, float(ends.success.mean()), float(ends.guide.mean()))
+            trial = self._judged(seeds)
             # A smaller plan is still allowed, should it be the better one.
             allowed = [trial, *(t for t in self._trials.values() if len(t.seeds) <= budget)]
             self._trials[budget] = max(allowed, key=lambda t: (t.chance, t.guide))
         return self._trials[budget]
+
+    def _judged(self, seeds: Array) -> _Trial:
+        ends = self._problem.validation.outcomes(seeds)
+        return _Trial(seeds, float(ends.success.mean()), float(ends.guide.mean()))
 
     def _confirmed(self, budget: int) -> bool:
         pov: Estimate = self._scored(self._trial(budget))["pov"]

@@ -38,12 +38,12 @@ def findings(
             f"No attack with up to {tried} was found that succeeds with probability {level:g}. "
             f"That does not prove that there is none. Reaching every voter would {everyone}."
         )
-    if bound := finding["lower_bound"]:
+    if (bound := finding["lower_bound"]) and bound["seeds"] > 1:
         yield (
             f"On a sample of {bound['scenarios']:,} scenarios, no attack with fewer than "
-            f"{_count(bound['seeds'], 'seed')} can reach the level. That is proven, for that sample."
+            f"{_count(bound['seeds'], 'seed')} can reach the level. That is proven, on that sample."
         )
-    elif found:
+    elif found and found > 1:
         yield "No lower bound was proven here, so a smaller attack may exist."
     for other in sensitivity:
         yield f"With the spreading probabilities times {other['factor']:g}, {_tips(other)}."

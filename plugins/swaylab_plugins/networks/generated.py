@@ -106,7 +106,7 @@ class BarabasiAlbert(Generated):
 
 @dataclass(frozen=True)
 class WattsStrogatz(Generated):
-    """A small world: a ring of `degree` neighbors, each end of an edge moved with chance `rewire`."""
+    """A small world: a ring of `degree` neighbors, each edge's ends moved with chance `rewire`."""
 
     rewire: float = 0.05
 

@@ -12,7 +12,8 @@ from swaylab import Array, Rule, places
 def pairwise_tally(rankings: Array) -> Array:
     """int8[ballots, m * m]: 1 where the ballot prefers i to j, -1 for the reverse, else 0."""
     place = places(rankings)
-    return np.sign(place[:, None, :] - place[:, :, None]).astype(np.int8).reshape(len(place), -1)
+    prefers = np.sign(place[:, None, :] - place[:, :, None])
+    return np.asarray(prefers, np.int8).reshape(len(place), -1)
 
 
 def pairwise_leads(tallies: Array, rankings: Array) -> Array:

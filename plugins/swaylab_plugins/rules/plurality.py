@@ -12,4 +12,4 @@ class Plurality(ScoringRule):
     """One point for each first place: the paper's rule."""
 
     def points(self, candidates: int) -> Array:
-        return np.arange(candidates) == 0
+        return np.array([1] + [0] * (candidates - 1))

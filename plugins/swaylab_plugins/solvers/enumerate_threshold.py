@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swaylab import Context, Plan, Problem, Solver, SwaylabError
-from swaylab_plugins.solvers.greedy import greedy
+from swaylab_plugins.solvers.greedy import CUT_SHORT, greedy
 from swaylab_plugins.solvers.needs import NO_LIVE_GRAPHS
 
 
@@ -35,16 +35,19 @@ class EnumerateThreshold(Solver):
         if self.caps is not None:
             caps = context.rng.permutation(caps)[: self.caps]
 
+        def plan_for(cap: int | None) -> tuple[tuple[int, ...], int]:
+            h = live.coverage(cap=cap)
+            seeds = tuple(greedy(h, problem.budget))
+            if h.cut_short:
+                context.note(CUT_SHORT)
+            return seeds, int(h.totals.max())
+
         # A cap that the uncapped plan never passes gives that plan again.
-        uncapped = live.coverage()
-        plain = tuple(greedy(uncapped, problem.budget))
-        binding = np.sort(caps[caps < uncapped.totals.max()])
+        plain, most = plan_for(None)
+        binding = np.sort(caps[caps < most])
         plans = {plain: None} if len(binding) < len(caps) else {}
 
-        def plan_for(cap: int) -> tuple[int, ...]:
-            return tuple(greedy(live.coverage(cap=cap), problem.budget))
-
-        for done, plan in enumerate(context.map(plan_for, binding), 1):
+        for done, (plan, _) in enumerate(context.map(plan_for, binding), 1):
             plans[plan] = None
             context.progress("Trying caps", done / len(binding))
 

@@ -9,11 +9,17 @@ from typing import Protocol
 from swaylab import Array, Context, Plan, Problem, Solver
 from swaylab_plugins.solvers.simulated import SimulatedGains, small_sample
 
+CUT_SHORT = (
+    "To keep the time in bounds, greedy steps compared only the most promising voters, so the "
+    "paper's guarantees may not hold."
+)
+
 
 class Gains(Protocol):
     """A set function h, and the set S that is being grown."""
 
     work: int
+    cut_short: bool
 
     def best(self) -> int | None:
         """The voter v with the largest h(S + v) - h(S), or None if that is 0 for all."""
@@ -59,9 +65,6 @@ class Greedy(Solver):
         for voter in greedy(h, problem.budget):
             seeds.append(voter)
             context.progress("Choosing seeds", len(seeds) / problem.budget)
-        if isinstance(h, SimulatedGains) and h.screened:
-            context.note(
-                "This diffusion can only be simulated, so greedy steps compared only the most "
-                "promising voters. To compare all, which is slow, set solver.exact=true."
-            )
+        if h.cut_short:
+            context.note(CUT_SHORT + " To compare all, which is slow, set solver.exact=true.")
         return Plan(seeds)

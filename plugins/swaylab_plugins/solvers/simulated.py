@@ -31,7 +31,7 @@ class SimulatedGains:
         self, problem: Problem, merit: Callable[[Outcomes], float], exact: bool = False
     ) -> None:
         self.seeds: list[int] = []
-        self.work, self.screened, self._exact = 0, False, exact
+        self.work, self.cut_short, self._exact = 0, False, exact
         self._problem, self._merit = problem, merit
         reach = out_degrees(problem) + problem.election.persuadable
         self._pool = np.sort(
@@ -61,7 +61,7 @@ class SimulatedGains:
         batches = -(-self._problem.sample.count // 64)
         if self._exact or len(voters) * batches <= _STEP or len(voters) <= 16:
             return voters
-        self.screened = True
+        self.cut_short = True
         known, share = self._known, _STEP // 5
         if np.isfinite(known[voters]).all():
             by_gain = voters[np.argsort(-known[voters], kind="stable")]

@@ -122,7 +122,7 @@ class Highs(Exact):
             return None
         milp = Formulation(problem)
         wins = math.ceil(level * problem.sample.count - 1e-9)
-        alone = bisect_left(range(problem.budget + 1), wins, key=milp.ceiling)
+        alone = bisect_left(range(problem.budget + 1), float(wins), key=milp.ceiling)
         if alone > problem.budget:
             return alone
         together = highs.least_relaxed(milp.model, milp.reach.seeds, wins)

@@ -73,7 +73,7 @@ class Formulation:
         possible = self._most >= need if self._reduce else np.ones_like(self._most, bool)
         if self._constructive:
             u = model.variables("wins", count, upper=possible.all(axis=1), cost=1, integer=True)
-            self._fillers.append((u, lambda g: (g >= need).all(axis=1)))
+            self._fillers.append((u, lambda g: (g >= need).min(axis=1)))
             z = np.repeat(u[:, None], len(need), axis=1)
         else:
             z = self._choice("wins", possible, lambda g: np.where(g >= need, 1, -np.inf), cost=1)

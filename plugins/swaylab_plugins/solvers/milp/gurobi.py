@@ -62,6 +62,7 @@ def optimize(request: Request) -> Solution:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise SwaylabError(
                 f"This MILP has {len(model.cost):,} variables and {len(model.limits):,} "
-                f"constraints, more than your Gurobi licence allows. Lower scenarios; or {_WAY_OUT}."
+                f"constraints, more than your Gurobi licence allows. "
+                f"Lower scenarios; or {_WAY_OUT}."
             ) from None
         raise SwaylabError(f"Gurobi failed ({error}); {_WAY_OUT}.") from None

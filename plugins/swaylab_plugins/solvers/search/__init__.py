@@ -9,14 +9,12 @@ from math import comb
 
 from swaylab import Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.clock import Clock, check_limit, running
-from swaylab_plugins.solvers.greedy import greedy, persuaded
+from swaylab_plugins.solvers.greedy import CUT_SHORT, greedy, persuaded
 from swaylab_plugins.solvers.needs import not_linear
 from swaylab_plugins.solvers.search import general, linear
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
-from swaylab_plugins.solvers.search.starts import pool_size
+from swaylab_plugins.solvers.search.starts import Scout
 from swaylab_plugins.solvers.simulated import small_sample
-
-_COSTLY = 3e8  # arcs
 
 
 @dataclass(frozen=True)
@@ -60,10 +58,13 @@ class Search(Solver):
         if _few(problem):
             plans.add(*_every_plan(problem))
         elif problem.budget and problem.election.kinds and not clock.stop():
-            # Further starts each cost what greedy did. If that was much, reuse its runners-up.
-            given = h.leaders(pool_size(problem)) if h.work > _COSTLY else None
-            path = general if not_linear(problem) else linear
-            path.improve(plans, given, problem, context, clock)
+            scout = Scout(problem, h, plans.greedy, clock) if problem.live_arcs else None
+            if scout is None or not_linear(problem):
+                general.improve(plans, scout, problem, context, clock)
+            else:
+                linear.improve(plans, scout, problem, context, clock)
+        if h.cut_short and problem.live_arcs:
+            context.note(CUT_SHORT + " For MOV on such a network, solver=ris can plan better.")
         if self.validation == 0:
             return plans.best()[0]
         return plans.validated(problem.changed(scenarios=self.validation))

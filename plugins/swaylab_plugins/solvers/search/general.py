@@ -11,7 +11,7 @@ from swaylab_plugins.solvers.baselines import out_degrees, top
 from swaylab_plugins.solvers.clock import Clock
 from swaylab_plugins.solvers.greedy import greedy
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
-from swaylab_plugins.solvers.search.starts import greedy_on, hinted, outsiders, slopes
+from swaylab_plugins.solvers.search.starts import Scout, hinted, slopes
 from swaylab_plugins.solvers.simulated import SimulatedGains, merits_of
 
 _WORK = 1.5e9  # arcs and tally entries visited by the swaps, roughly
@@ -19,21 +19,21 @@ _ROUNDS = 40
 
 
 def improve(
-    plans: Plans, given: Array | None, problem: Problem, context: Context, clock: Clock
+    plans: Plans, scout: Scout | None, problem: Problem, context: Context, clock: Clock
 ) -> None:
-    """Add better plans, of the voters `given` if any. Work is counted, not timed, to be repeatable."""
+    """Add better plans. Work is counted, not timed, so that the result repeats."""
     context.progress("Trying other starts")
     plans.add(top(problem, out_degrees(problem), problem.budget), *hinted(problem))
-    if given is not None:
-        others = given[:32]
-    elif problem.live_arcs:
+    if scout and scout.costly:
+        others = scout.runners_up()[:32]
+    elif scout:
         # The best worth depends on the plan, and the plan on the worth: average toward both.
-        worth, plan = slopes(problem, (), context), plans.greedy
+        worth = slopes(problem, (), context)
         for step in range(1, 5):
-            plan = greedy_on(problem, worth, clock)
+            plan = scout.plan(worth)
             plans.add(plan)
             worth += (slopes(problem, plan, context) - worth) / step
-        others = outsiders(problem, [worth], plans.best()[0], 96, clock)
+        others = scout.outsiders([worth], plans.best()[0])[:96]
     else:
         gains = SimulatedGains(problem, lambda outcomes: float(outcomes.guide.mean()))
         plans.add(takewhile(lambda _: not clock.stop(), greedy(gains, problem.budget)))
@@ -45,6 +45,8 @@ def improve(
 def _swap(plans: Plans, others: Array, problem: Problem, context: Context, clock: Clock) -> None:
     """Exchange the seeds that are missed least for the voters who add the most."""
 
+    work, count = 0.0, problem.sample.count
+
     def merit(outcomes: Outcomes) -> float:
         return problem.value(outcomes) + 1e-6 * float(outcomes.guide.mean())
 
@@ -55,7 +57,6 @@ def _swap(plans: Plans, others: Array, problem: Problem, context: Context, clock
         merits = merits_of(problem, options, merit, scenarios)
         return [options[index] for index in np.argsort(-merits, kind="stable")[:keep]]
 
-    work, count = 0.0, problem.sample.count
     plan, breadth = plans.best()[0], 1
     for _ in range(_ROUNDS):
         if work > _WORK or breadth > 4 or clock.stop():

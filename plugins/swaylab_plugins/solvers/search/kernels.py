@@ -29,7 +29,7 @@ def fill(groups: Any, gains: Array) -> None:
 
 
 @kernel
-def toggle(groups: Any, state: Any, own_groups: Array, sign: int) -> None:
+def toggle(groups: Any, state: Any, own_groups: Array, sign: Any) -> None:
     """Add a seed who reaches `own_groups` (`sign` 1), or take it out (-1)."""
     _, _, ends, voters, scenarios, starts, below_hub, effects = groups
     reaching, gains, leads = state

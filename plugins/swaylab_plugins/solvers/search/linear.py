@@ -10,30 +10,19 @@ from swaylab import Array, Context, Problem
 from swaylab_plugins.solvers.clock import Clock
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
 from swaylab_plugins.solvers.search.pool import Pool
-from swaylab_plugins.solvers.search.starts import (
-    greedy_on,
-    hinted,
-    needless,
-    outsiders,
-    pool_size,
-    slopes,
-)
+from swaylab_plugins.solvers.search.starts import Scout, hinted, slopes
 
 _RIVALS = 10  # the most that the search follows; plans are still scored against all
 _WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviations of the margin
 
 
-def improve(
-    plans: Plans, given: Array | None, problem: Problem, context: Context, clock: Clock
-) -> None:
-    """Add better plans, of the voters `given` if any. Work is counted, not timed, so it repeats."""
+def improve(plans: Plans, scout: Scout, problem: Problem, context: Context, clock: Clock) -> None:
+    """Add better plans. Work is counted, not timed, so that the result repeats."""
     assert problem.election.leads is not None
-    rivals, effects = _contenders(problem), problem.election.leads.effects.T
-    # Part of a large sample is enough to find the promising plans; the last climb uses it all.
-    sketch = problem.changed(scenarios=min(problem.sample.count, 1024))
+    rivals, effects, sketch = _contenders(problem), problem.election.leads.effects.T, scout.sketch
 
     def greedy_plans(worths: Sequence[Array], without: Sequence[int] = ()) -> list[Seeds]:
-        return list(context.map(lambda w: greedy_on(sketch, w, clock, without=without), worths))
+        return list(context.map(lambda worth: scout.plan(worth, without=without), worths))
 
     def climb(on: Problem, jobs: Sequence[tuple[Seeds, list[float]]], others: Array) -> Array:
         """Improve each start at its widths. Returns the voters of the pool."""
@@ -47,28 +36,30 @@ def improve(
         return voters
 
     def near(plan: Seeds) -> Array:
-        worths = [slopes(problem, plan, context), *effects[rivals]]
-        return outsiders(sketch, worths, plan, pool_size(problem), clock)
+        if scout.costly:
+            return scout.runners_up()
+        return scout.outsiders([slopes(problem, plan, context), *effects[rivals]], plan)
 
-    if given is None:
+    if not scout.costly:
         context.progress("Planning against each rival")
         # A rival who loses alike from every voter would get the greedy plan again.
         plans.add(*greedy_plans([effect for effect in effects[rivals] if np.ptp(effect)]))
         worth = slopes(problem, plans.best(by_margin=True)[0], context)
-        plans.add(*(greedy_on(sketch, worth, clock, start) for start in [(), *hinted(problem)]))
+        plans.add(*(scout.plan(worth, start) for start in [(), *hinted(problem)]))
     context.progress("Swapping seeds for a better margin")
     starts = plans.best(by_margin=True)
-    others = np.concatenate([near(starts[0]) if given is None else given, *map(list, starts[3:5])])
+    others = np.concatenate([near(starts[0]), *map(list, starts[3:5])])
     others = climb(sketch, [(start, [0.0]) for start in [(), *starts[:3]]], others)
 
-    if given is None and not clock.stop():
+    if not scout.costly and not clock.stop():
         # The best plan has moved, and with it the rivals who matter and the voters who might help.
         best = plans.best(by_margin=True)[0]
         worth, rivals = slopes(problem, best, context), _close(sketch, best, rivals)
-        spared = needless(sketch, worth, clock)
+        spared = scout.needless(worth)
         starts = greedy_plans([worth, *effects[rivals[: 2 * bool(spared)]]], spared)
         others = climb(sketch, [(start, [0.0]) for start in [best, *starts]], near(best))
 
+    # Part of the sample was enough to find the promising plans; the last climb uses all of it.
     best, widths = plans.best(by_margin=True)[0], []
     if problem.objective.measure == "success":
         context.progress("Swapping seeds for a better chance")
@@ -100,4 +91,4 @@ def _contenders(problem: Problem) -> Array:
     can_close = sizes @ (effects[:, order[:1]] - effects[:, order]).clip(0)
     contends = base[order] - base[order[0]] < can_close
     contends[0] = True
-    return order[contends][:_RIVALS]
+    return np.asarray(order[contends][:_RIVALS])

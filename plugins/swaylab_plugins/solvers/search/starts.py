@@ -1,4 +1,4 @@
-"""Starting plans: greedy on a worth for each class of voters, which is submodular."""
+"""Starting plans and promising voters: greedy on a worth for each class, which is submodular."""
 
 from __future__ import annotations
 
@@ -9,77 +9,80 @@ import numpy as np
 
 from swaylab import Array, Context, Problem
 from swaylab_plugins.solvers.clock import Clock
-from swaylab_plugins.solvers.greedy import greedy
+from swaylab_plugins.solvers.greedy import Gains, greedy
 from swaylab_plugins.solvers.search.plans import Seeds
 
-
-def greedy_on(
-    problem: Problem,
-    worth: Array,
-    clock: Clock,
-    start: Iterable[int] = (),
-    without: Sequence[int] = (),
-) -> Seeds:
-    """`start`, cut or filled up to the budget."""
-    coverage = problem.sample.live.coverage(_whole(worth), without=without)
-    kept = tuple(map(int, start))[: problem.budget]
-    for voter in kept:
-        coverage.add(voter)
-    more = greedy(coverage, problem.budget - len(kept))
-    return kept + tuple(takewhile(lambda _: not clock.stop(), more))
+_COSTLY = 3e8  # arcs that the paper's greedy may take, if more runs like it are to follow
 
 
-def needless(problem: Problem, worth: Array, clock: Clock) -> list[int]:
-    """Those of greedy's first picks that it would end better without.
+class Scout:
+    """Suggests plans and voters from the live graphs of `sketch`, a part of a large sample.
 
-    Many later seeds can between them reach an early one, and no single swap finds that saving.
+    `paper` holds the gains left after the paper's greedy `plan`. If that was `costly`, further
+    runs would be too, and `runners_up` must do.
     """
 
-    def without(banned: list[int]) -> tuple[int, Seeds]:
-        coverage = problem.sample.live.coverage(_whole(worth), without=banned)
-        plan = tuple(takewhile(lambda _: not clock.stop(), greedy(coverage, problem.budget)))
+    def __init__(self, problem: Problem, paper: Gains, plan: Seeds, clock: Clock) -> None:
+        self.sketch = problem.changed(scenarios=min(problem.sample.count, 1024))
+        self._live = self.sketch.sample.live
+        self.costly, self._paper, self._clock = paper.work > _COSTLY, paper, clock
+        self._count = min(32 + 4 * problem.budget, 128 + 2 * problem.budget, 640)
+        self._among = problem.eligible
+        if len(self._among) > 4000 and not self.costly:
+            alone = self._live.coverage().leaders(self._count)
+            self._among = np.concatenate([plan, alone, paper.leaders(10 * self._count)]).astype(int)
+
+    def runners_up(self) -> Array:
+        return self._paper.leaders(self._count)
+
+    def plan(self, worth: Array, start: Iterable[int] = (), without: Sequence[int] = ()) -> Seeds:
+        """`start`, filled up to the budget."""
+        return self._grown(worth, tuple(start), without)[1]
+
+    def needless(self, worth: Array) -> list[int]:
+        """Those of greedy's first picks that it would end better without.
+
+        Many later seeds can between them reach an early one, and no single swap finds that saving.
+        """
+        network, banned = self.sketch.network, list[int]()
+        total, plan = self._grown(worth, (), banned)
+        size = (network.voters + network.arcs) * max(self.sketch.budget, 50)
+        for voter in plan[: min(10, int(2e7 // size))]:
+            if (other := self._grown(worth, (), [*banned, voter])[0]) > total:
+                banned, total = [*banned, voter], other
+        return banned
+
+    def outsiders(self, worths: Sequence[Array], plan: Seeds) -> Array:
+        """Voters who might improve the plan, taking turns among several worths.
+
+        A stand-in adds little beside the seed that it would replace, so the first worth is also
+        tried with each half of the seeds out.
+        """
+        lists = [np.zeros(0, int)]
+        views = [(worths[0], plan[::2]), (worths[0], plan[1::2]), *((w, plan) for w in worths)]
+        for worth, seeds in takewhile(lambda _: not self._clock.stop(), views):
+            coverage = self._live.coverage(_whole(worth), among=self._among)
+            for voter in seeds:
+                coverage.add(voter)
+            lists.append(coverage.leaders(self._count))
+        ranks = np.concatenate([np.arange(len(found)) for found in lists])
+        in_turn = dict.fromkeys(np.concatenate(lists)[np.argsort(ranks, kind="stable")].tolist())
+        return np.array([voter for voter in in_turn if voter not in plan][: self._count], int)
+
+    def _grown(self, worth: Array, start: Seeds, without: Sequence[int]) -> tuple[int, Seeds]:
+        among = self._among[~np.isin(self._among, without)]
+        coverage = self._live.coverage(_whole(worth), among=among)
+        for voter in start:
+            coverage.add(voter)
+        more = greedy(coverage, self.sketch.budget - len(start))
+        plan = start + tuple(takewhile(lambda _: not self._clock.stop(), more))
         return int(coverage.totals.sum()), plan
-
-    banned: list[int] = []
-    total, plan = without(banned)
-    size = (problem.network.voters + problem.network.arcs) * max(problem.budget, 50)
-    for voter in plan[: min(10, int(2e7 // size))]:
-        other_total = without([*banned, voter])[0]
-        if other_total > total:
-            banned, total = [*banned, voter], other_total
-    return banned
-
-
-def pool_size(problem: Problem) -> int:
-    """How many voters outside a plan are considered for it."""
-    return min(32 + 4 * problem.budget, 128 + 2 * problem.budget, 640)
 
 
 def hinted(problem: Problem) -> list[Seeds]:
     """The problem's own starts, as far as they are allowed."""
     allowed = (start[~np.isin(start, problem.protected)] for start in problem.starts)
     return [tuple(start[: problem.budget].tolist()) for start in allowed]
-
-
-def outsiders(
-    problem: Problem, worths: Sequence[Array], plan: Seeds, count: int, clock: Clock
-) -> Array:
-    """Up to `count` voters who might improve the plan, taking turns among several worths.
-
-    A stand-in adds little beside the seed that it would replace, so the first worth is also tried
-    with each half of the seeds out.
-    """
-    lists = [np.zeros(0, int)]
-    views = [(worths[0], plan[::2]), (worths[0], plan[1::2]), *((w, plan) for w in worths)]
-    for worth, seeds in takewhile(lambda _: not clock.stop(), views):
-        coverage = problem.sample.live.coverage(_whole(worth))
-        for voter in seeds:
-            coverage.add(voter)
-        lists.append(coverage.leaders(count))
-    voters = np.concatenate(lists)
-    ranks = np.concatenate([np.arange(len(found)) for found in lists])
-    in_turn = dict.fromkeys(voters[np.argsort(ranks, kind="stable")].tolist())
-    return np.array([voter for voter in in_turn if voter not in plan][:count], int)
 
 
 def slopes(problem: Problem, plan: Seeds, context: Context) -> Array:

@@ -1,0 +1,52 @@
+"""The docs' examples run, page by page, and what the docs say they print is what they print."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from swaylab.cli import main
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def runs(language, code):
+    return language == "python" or (language == "bash" and code.startswith("swaylab"))
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if any(runs(*block) for block in blocks(p))], ids=lambda p: p.name
+)
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "docs" / "town", tmp_path / "docs" / "town")
+    monkeypatch.chdir(tmp_path)
+    scope = {"__name__": __name__}
+    for language, code in blocks(page):
+        if language == "output":
+            printed = " ".join(capsys.readouterr().out.split())
+            for line in code.splitlines():
+                assert " ".join(line.split()) in printed
+        elif language == "python":
+            exec(code, scope)
+        elif runs(language, code):
+            for line in code.replace("\\\n", " ").splitlines():
+                assert main(shlex.split(line, comments=True)[1:]) == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / link).exists(), link
+
+
+def test_the_compatibility_table_is_what_the_registry_gives():
+    generate = runpy.run_path(str(ROOT / "docs" / "compatibility.py"))["page"]
+    assert (ROOT / "docs" / "compatibility.md").read_text("utf-8") == generate()

@@ -1,0 +1,84 @@
+"""The package as others get it: in a clean environment, away from the checkout."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+QUICK = "solver=degree", "holdout=500"
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """A folder with a copy of the source, and an environment with the wheel built from it."""
+    folder = tmp_path_factory.mktemp("installed")
+    litter = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "runs")
+    shutil.copytree(ROOT, folder / "source", ignore=litter)
+    build = [sys.executable, "-m", "build", "--wheel", "--outdir", folder, folder / "source"]
+    subprocess.run(build, check=True, capture_output=True)
+    venv.create(folder / "env", with_pip=True)
+    call(folder, "pip", "install", "--no-compile", *folder.glob("*.whl"))
+    return folder
+
+
+def call(folder, tool, *arguments):
+    program = folder / "env" / ("Scripts" if os.name == "nt" else "bin") / tool
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(
+        [program, *arguments], cwd=folder, env=clean, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_from_a_wheel_it_runs_and_reports_and_says_once_that_it_compiles(home):
+    first, second = (call(home, "swaylab", *QUICK, f"output={name}") for name in "ab")
+    assert "Compiling" in first.stderr
+    assert "Compiling" not in second.stderr
+    assert json.loads((home / "a" / "result.json").read_text())["mov"]["mean"] > 0
+    call(home, "swaylab", "report", "a")
+    assert "<svg" in (home / "a" / "report.html").read_text("utf-8")
+
+
+def test_the_example_plugin_runs_by_name_with_its_own_option_in_a_sweep(home):
+    call(home, "pip", "install", "--no-deps", "./source/docs/example_plugin")
+    call(
+        home, "swaylab", "-m", *QUICK, "attack=spoiler", "attack.credulity=0,0.5,1", "output=sweep"
+    )
+    with (home / "sweep" / "results.csv").open(encoding="utf-8") as file:
+        gains = [float(row["mov"]) for row in csv.DictReader(file)]
+    assert 0 == gains[0] < gains[1] < gains[2]
+    check = "import swaylab, swaylab.testing as t; t.check(swaylab.make('attack', 'spoiler'))"
+    call(home, "python", "-c", check)
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_from_a_git_url_it_runs(home):
+    shutil.rmtree(home / "source" / "build", ignore_errors=True)
+    git = [
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "-C",
+        home / "source",
+    ]
+    for words in (["init"], ["add", "."], ["commit", "-m", "Everything"]):
+        subprocess.run([*git, *words], check=True, capture_output=True)
+    call(
+        home,
+        "pip",
+        "install",
+        "--force-reinstall",
+        "--no-deps",
+        f"git+{(home / 'source').as_uri()}",
+    )
+    assert "Chance of success" in call(home, "swaylab", *QUICK, "output=c").stdout
