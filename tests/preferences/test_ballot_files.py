@@ -113,6 +113,81 @@ def test_faulty_ballots_are_refused(tmp_path, text, message):
         read(tmp_path, text)
 
 
+@pytest.mark.parametrize("header", ["voter,ranking\n", ""])
+@pytest.mark.parametrize("arrow", ["->", " -> ", "-->", " => ", "→"])
+def test_arrows_rank(tmp_path, header, arrow):
+    text = f"{header}x,A>B>C-D\ny,B>A\n".replace(">", arrow)
+    assert summary(tmp_path, text) == "x:A>B>C-D y:B>A"
+
+
+def test_a_listed_name_keeps_its_last_dash(tmp_path):
+    text = "voter,ranking\nx,A->B\ny,B>A-\n"
+    with pytest.raises(SwaylabError, match=r"line 3: .*preferences\.candidates"):
+        read(tmp_path, text)
+    assert summary(tmp_path, text, candidates=["A-", "B"]) == "x:A->B y:B>A-"
+
+
+@pytest.mark.parametrize("titles", ["party,vote", "worst,best", "2016,2020", "q3,q7"])
+def test_columns_that_name_no_ranks_need_the_layout(tmp_path, titles):
+    text = f"voter,{titles}\nx,A,B\ny,B,A\n"
+    with pytest.raises(SwaylabError, match=r"line 1: .*preferences\.layout=ranks"):
+        read(tmp_path, text)
+    assert summary(tmp_path, text, layout="ranks") == "x:A>B y:B>A"
+
+
+@pytest.mark.parametrize("titles", ["1st,2nd", "pref_1,pref_2", "r1,r2", "Q4_1,Q4_2", "best,worst"])
+def test_columns_that_name_ranks_need_no_option(tmp_path, titles):
+    assert summary(tmp_path, f"voter,{titles}\nx,A,B\ny,B,A\n") == "x:A>B y:B>A"
+
+
+def lone_column(names):
+    return "voter,ranking\n" + "".join(f"v{at},{name}\n" for at, name in enumerate(names))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "ABC,BAC",
+        "ABC,CA",
+        "XYZ,ZYX",
+        "123,213",
+        "A-B-C,B-A-C",
+        "A B C,C A,B",
+        "A B C,C A",
+        "Ann Bo Cy,Cy Ann,Bo",
+        "Ann-Bo,Bo-Ann",
+        "A/B,A,B",
+    ],
+)
+def test_a_name_that_looks_like_several_must_be_listed(tmp_path, cells):
+    names = cells.split(",")
+    with pytest.raises(SwaylabError, match=r"line 2: .*preferences\.candidates"):
+        read(tmp_path, lone_column(names))
+    assert named(read(tmp_path, lone_column(names), candidates=names)[0]) == [[n] for n in names]
+
+
+def test_a_tie_among_ranks_is_no_candidate(tmp_path):
+    with pytest.raises(SwaylabError, match="line 3: 'A/B' may be one name or several"):
+        read(tmp_path, "voter,rank1,rank2\nx,A,B\ny,A/B,C\n")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "Ann Lee,Lee Ann Roy",
+        "Ann Lee,Lee Ann Roy,Roy Day",
+        "Smith,Smith-Jones,Amy,May",
+        "Party A,Party B,Party C",
+        "SPD,PDS,CDU/CSU,FDP",
+        "SPD,CDU,CSU,FDP",
+        ",".join(map(str, range(1, 33))),
+    ],
+)
+def test_names_may_share_words_and_letters(tmp_path, cells):
+    names = cells.split(",")
+    assert named(read(tmp_path, lone_column(names))[0]) == [[name] for name in names]
+
+
 def test_what_was_assumed_is_noted(tmp_path):
     ballots, notes = read(tmp_path, "voter,rank1,rank2,age\nx,NA,B,3\ny,,B,4\nz,,,5\n")
     assert named(ballots) == [["NA", "B"], ["B"], []]

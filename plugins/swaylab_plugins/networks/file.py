@@ -41,7 +41,8 @@ _SUFFIXES: dict[str, Format] = {".gml": "gml", ".adjlist": "adjacency", ".adj": 
 _FOREIGN = re.compile(
     rb"\s*(?:(?P<XML_or_HTML><[?!a-zA-Z][^\n]*>\s*<)|(?P<JSON>[\[{]\s*[\[{\"])"
     rb"|(?P<DOT>(?:strict )?(?:di)?graph[^\n,]*\{)|(?P<UCINET_DL>(?i:dl)(?:\s|,)+(?i:n) ?=)"
-    rb"|(?P<GDF>nodedef>)|(?P<VNA>\*(?i:node|tie) data)|(?P<PrefLib># FILE NAME:))"
+    rb"|(?P<GDF>nodedef>)|(?P<VNA>\*(?i:node|tie) data)|(?P<PrefLib># FILE NAME:)"
+    rb"|(?P<DIMACS>(?:c\b.*\n\s*+)*+p [a-z]+ +\d+ +\d+\s+[cnea] ))"
 )
 
 

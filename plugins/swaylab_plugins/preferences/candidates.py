@@ -11,6 +11,7 @@ import numpy as np
 from swaylab import Array, Context, SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.table import BREAK, Table
+from swaylab_plugins.preferences import joined
 
 # What programs and people put in a cell to say that it is empty.
 EMPTY = re.compile(
@@ -18,7 +19,8 @@ EMPTY = re.compile(
     r"|[-–—.?_]+|0|-\d+|#[a-z/0]+[!?]?",
     re.I,
 )
-_RANKING = re.compile(rf"[<>=~≻{{;|{BREAK}]|,\S|,.*,")
+ABOVE = re.compile(r"(?<![-–—=])[-–—=]*>|[→⇒]")  # between the names of a ranking
+_RANKING = re.compile(rf"[<>=~≻→⇒←{{;|{BREAK}]|,\S|,.*,")
 _LIST = "list the candidates, as in preferences.candidates=[A,B,C]"
 
 
@@ -61,6 +63,12 @@ def resolve(
                 )
             if EMPTY.fullmatch(word):
                 _check_is_name(word, words, cells, where(word), context)
+        lone = cells.shape[1] == 1
+        if several := joined.find([w for w in written if not EMPTY.fullmatch(w)], lone):
+            raise SwaylabError(
+                f"{where(several)}: '{several}' may be one name or several. Write a ranking as "
+                f"A>B>C, without ties. If it is one name, {_LIST}."
+            )
         names = in_order(written)
     else:
         names = list(listed)

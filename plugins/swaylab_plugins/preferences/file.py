@@ -53,9 +53,11 @@ class BallotsFile(FileOptions, Preferences):
         if found.layout == "candidates":
             names, rankings = self._from_numbers(found, words, cells, context)
         else:
-            if found.layout == "order":
-                words, cells = _split_orders(body, words, cells[:, 0], context)
             listed = self.candidates
+            if found.layout == "order":
+                if not any(name.endswith("-") for name in listed or ()):  # as the grade A-
+                    words = _without_arrows(words)
+                words, cells = _split_orders(body, words, cells[:, 0], context)
             names, rankings = candidates.resolve(body, words, cells, listed, self.blank, context)
         for row in (empty := np.flatnonzero(rankings[:, 0] < 0))[:1]:
             context.note(f"{body.where(row)}: {empty.size:,} ballot(s) are empty and cast no vote.")
@@ -117,6 +119,10 @@ def _holds_ballots(title: str, top: Table) -> bool:
         return False
     named = key(title) in ("ballots", "votes", "preferences", "rankings")
     return named or any(map(heading.is_header, top.top()))
+
+
+def _without_arrows(orders: list[str]) -> list[str]:
+    return [candidates.ABOVE.sub(">", order) for order in orders]
 
 
 def _split_orders(

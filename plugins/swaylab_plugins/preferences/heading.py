@@ -11,7 +11,7 @@ from swaylab import Context, SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.table import Table, find_column, number
 from swaylab_plugins.files.text import key
-from swaylab_plugins.preferences.candidates import EMPTY
+from swaylab_plugins.preferences.candidates import ABOVE, EMPTY
 
 Layout = Literal["ranks", "order", "candidates"]
 _OWNERS = ("voter", "node", "vertex", "", "respondent", "user", "participant", "person")
@@ -32,6 +32,9 @@ _ORDINALS = (
 )
 _WORD = "(?:rank(?:ing|ed)?|choice|pref(?:erence)?|place|position|pick|vote|rankedchoice)"
 _VAGUE = re.compile(r"(?:[pqrvx]|pos|top|col|column|option|rang|q\d)?\d{1,4}")
+_DESCENDING = re.compile(
+    rf"(?:top|best|favou?rite){_WORD}?(?: middle{_WORD}?)? (?:bottom|worst|last){_WORD}?"
+)
 _PLACE = re.compile(
     rf"{_WORD}(?:no)?(\d{{1,4}})|(\d{{1,4}})(?:(?:st|nd|rd|th){_WORD}?|{_WORD})"
     rf"|({'|'.join(_ORDINALS)}){_WORD}?"
@@ -132,8 +135,8 @@ def _is_ballot(table: Table, row: int) -> bool:
     if any(key(cell) in _VOTERS for cell in cells[:1]):
         return False
     below = {cell for other in table[row + 1 :].top(200) if other != cells for cell in other[1:]}
-    below |= {name.strip() for cell in below for name in cell.split(">")}
-    return any(cell and (cell in below or ">" in cell) for cell in cells[1:])
+    below |= {name.strip() for cell in below for name in ABOVE.split(cell)}
+    return any(cell and (cell in below or ABOVE.search(cell)) for cell in cells[1:])
 
 
 def _voter(names: list[str], where: str) -> int:
@@ -165,7 +168,9 @@ def _layout(
 ) -> tuple[Layout, list[int]]:
     values = {at: set(body.columns(at).distinct()[0]) - {""} for at in others}
     places = {at: place for at in others if names and (place := _place(names[at])) is not None}
-    orders = [at for at in others if any(re.search(r"\S\s*>\s*\S", cell) for cell in values[at])]
+    orders = [
+        at for at in others if any(re.search(r"\S\s*[>→⇒]\s*\S", cell) for cell in values[at])
+    ]
     if layout == "order" or (layout is None and len(places) < 2 and len(orders) == 1):
         named = [at for at in others if names and key(names[at]) in _ORDERS]
         for columns in (orders, named, others):
@@ -204,7 +209,23 @@ def _layout(
                 f"{where}: column {at + 1} shares no name with the others, so it may be no rank. "
                 "Call the ranks rank1, rank2, …, or set preferences.layout=ranks."
             )
+    if layout is None and names and len(others) > 1:
+        titles = [names[at] for at in others]
+        if not (
+            _count_up(titles) if numbered else _DESCENDING.fullmatch(" ".join(map(key, titles)))
+        ):
+            raise SwaylabError(
+                f"{where}: the columns {', '.join(titles[:20])} may not be ranks. Call the ranks "
+                "rank1, rank2, …, or set preferences.layout=ranks if these are ranks from the "
+                "best to the worst."
+            )
     return "ranks", others
+
+
+def _count_up(titles: list[str]) -> bool:
+    """As r1, r2, r3 do, or V2, V3 after the voters in V1. Years and stray questions do not."""
+    numbers = [int(re.findall(r"\d+", title)[-1]) for title in titles]
+    return numbers[0] <= 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 def _by_place(

@@ -11,7 +11,7 @@ from swaylab import Array, Context, SwaylabError
 from swaylab_plugins.files.table import Table, number
 from swaylab_plugins.files.text import key
 from swaylab_plugins.networks.columns import Texts, by_name
-from swaylab_plugins.networks.formats import heading, remarks, size_line
+from swaylab_plugins.networks.formats import heading, notation, remarks, size_line
 from swaylab_plugins.networks.listing import UNSAID, Listing
 
 _TYPES = {"directed": 1, "undirected": 0, "mutual": 0}
@@ -93,6 +93,8 @@ def _check_ends(
     found: heading.Heading, body: Table, ids: list[str], ends: Array, context: Context
 ) -> None:
     """Stop where the columns taken for the two ends hold something else."""
+    if found.ends == (0, 1):
+        notation.check(body, headed=bool(found.names) and not found.guessed)
     if not heading.named_ends(found.names):
         for code in (at for at, node in enumerate(ids[:1000]) if _FRACTION.fullmatch(node)):
             row = int(np.argmax((ends == code).any(axis=1)))
@@ -110,7 +112,8 @@ def _check_ends(
         if len(found.names) > found.ends[1] + 1:
             counted = (np.diff([number(t) or 0 for t in body[:99].columns(0).texts()]) == 1).all()
             numbering = found.ends[0] == 0 and counted and key(tail) in ("id", "edge", "edgeid")
-            if numbering or not np.isin(ends[:, 0], ends[:, 1]).any():
+            misnamed = numbering or heading.points_elsewhere(found)
+            if misnamed or not np.isin(ends[:, 0], ends[:, 1]).any():
                 raise SwaylabError(
                     f"{body.where(0)}: '{tail}' and '{head}' do not look like the two ends of "
                     f"edges. {_COLUMNS}"

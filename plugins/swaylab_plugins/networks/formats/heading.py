@@ -21,6 +21,9 @@ _THING = r"(?:node|vertex|voter|user|person|actor|name|numeric)?(?:id|name)?"
 _WEAK = re.compile(
     rf"(?:{_THING}|v|n)[12]|(?=..){_THING}[ab]|[uvij]|{_THING}|label|friend|neighbou?r"
 )
+_VALUE = re.compile(
+    r"(?:edge)?(?:weight|prob(?:ability)?|value|strength|count|sign|time(?:stamp)?|date|year)s?"
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,18 @@ def named_ends(row: list[str]) -> tuple[int, int] | None:
                 partner = name.replace(tail, head)
                 if partner in keys and (name == tail or not {tail, head} <= set(keys)):
                     return at, keys.index(partner)
+    # As in weight,node1,node2.
+    rest = [at for at, name in enumerate(keys) if name and not _VALUE.fullmatch(name)][:2]
+    if _is_alike([row[at] for at in rest]) and any(map(_VALUE.fullmatch, keys[: rest[1]])):
+        return rest[0], rest[1]
     return None
+
+
+def points_elsewhere(found: Heading) -> bool:
+    """Whether the header calls a guessed end a value, or has a likelier pair of ends."""
+    names = found.names[:1000]
+    valued = any(_VALUE.fullmatch(key(name)) for name in names[found.ends[0] : found.ends[1] + 1])
+    return valued or any(_is_alike(names[at : at + 2]) for at in range(len(names)))
 
 
 def find(
@@ -88,8 +102,7 @@ def _heading(body: Table, names: list[str], columns: tuple[str, ...] | None) -> 
         return Heading(body, names, ends)
     # R and pandas put row numbers first, under an empty header.
     first = int(len(names) > 2 and key(names[0]) in ("", "unnamed0"))
-    pair = names[first : first + 2]
-    alike = _is_pair(pair) and len({key(name)[:-1] for name in pair}) == 1  # as node1 and node2
+    alike = _is_alike(names[first : first + 2])
     return Heading(body, names, (first, first + 1), guessed=not alike)
 
 
@@ -144,7 +157,9 @@ def _is_header(table: Table, ends: tuple[int, int], context: Context) -> bool:
     names, codes = body.columns(*ends).distinct()
     if {*pair} & {*names} or any(number(cell) is not None for cell in row):
         return False
-    others = (at for at in range(min(len(row), 20)) if at not in ends)
+    others = (
+        at for at in range(min(len(row), 20)) if at not in ends or _VALUE.fullmatch(key(row[at]))
+    )
     if any(None not in map(number, sample.columns(at).texts()) for at in others):
         return True
     if _is_pair(pair):
@@ -163,3 +178,8 @@ def _is_header(table: Table, ends: tuple[int, int], context: Context) -> bool:
 
 def _is_pair(names: list[str]) -> bool:
     return all(key(name) and _WEAK.fullmatch(key(name)) for name in names)
+
+
+def _is_alike(names: list[str]) -> bool:
+    """As node1 and node2."""
+    return len(names) == 2 and _is_pair(names) and len({key(name)[:-1] for name in names}) == 1
