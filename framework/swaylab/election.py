@@ -96,8 +96,9 @@ class Election:
 
         # The margin and the tolerance for ties are read off the unattacked count.
         self._start = self._tie = 0.0
+        exact = rule.additive and not (np.append(self._base, self._changes.data) % 1).any()
         scores = self.outcomes(np.zeros((1, self.kinds))).scores
-        self._tie = 1e-12 * float(np.abs(scores).max()) if rule.has_scores else 0.0
+        self._tie = 1e-12 * float(np.abs(scores).max()) if rule.has_scores and not exact else 0.0
         self._start = float(self._margin(scores)[0])
         self.before = self.outcomes(np.zeros((1, self.kinds)))
         self.leads = None

@@ -60,6 +60,9 @@ class Scenarios:
 
         `protected` gives each plan further protected voters; seeds among them are lost.
         """
+        size = 16 * len(plans) * self.count * (6 + self._problem.election.before.scores.size)
+        what = f"The outcomes of {self.count:,} scenarios"
+        self._problem._context.reserve(size, what, "Ask for fewer scenarios.")
         blocks = list(self._blocks(plans, protected))
         if not blocks:
             return []

@@ -59,7 +59,7 @@ class Registry:
     def find(self, kind: str, name: str) -> type[Plugin]:
         if kind not in KINDS:
             raise unknown("kind of plugin", kind, KINDS)
-        if name not in self.classes[kind]:
+        if not isinstance(name, str) or name not in self.classes[kind]:
             error = unknown(kind, name, self.classes[kind])
             raise SwaylabError(" ".join([str(error), *self.problems]))
         return self.classes[kind][name]

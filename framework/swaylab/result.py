@@ -54,7 +54,11 @@ class Record(Mapping[str, Any]):
     """A read-only mapping whose keys are also attributes: `result.sample.value`."""
 
     def __init__(self, items: Mapping[str, Any]) -> None:
-        self.__dict__["_items"] = {key: _frozen(value) for key, value in items.items()}
+        self.__dict__["_items"] = {
+            # Under "scores" are candidates' names, which might be "mean", "low" and "high".
+            key: Record(value) if key == "scores" and value else _frozen(value)
+            for key, value in items.items()
+        }
 
     def __getitem__(self, key: str) -> Any:
         return self.__dict__["_items"][key]

@@ -55,7 +55,10 @@ def test_the_tipping_budget_equals_brute_force(rule, direction):
 def test_the_lower_bound_holds_on_its_sample_and_is_often_tight(objective):
     tight = 0
     for seed in range(25):
-        keys = election(*random_parts(seed, voters=11, arcs=8 + seed)) | {"target": None}
+        arcs, ballots, m = random_parts(seed, voters=11, arcs=8 + seed)
+        # Stack the race against the attacker, so that one seed is seldom enough.
+        ballots[:6] = [[1, 0, 2] if objective == "pov_constructive" else [0, 1, 2]] * 6
+        keys = election(arcs, ballots, m)
         problem = problem_of(**keys, objective=objective, scenarios=20, budget=4)
         bound = swaylab.make("solver", "highs").fewest_seeds(problem, 0.75, swaylab.Context())
         plans = every_plan(range(11), 4)
@@ -96,6 +99,7 @@ def test_races_that_need_no_attack_or_allow_none():
         True,
         False,
     )
+    assert limited.lower_bound.seeds == 3
     assert "does not prove" in limited.findings[0]
 
 
@@ -127,3 +131,15 @@ def test_a_luckier_search_does_not_make_a_defense_look_harmful():
     assert swaylab.audit(**keys).tipping_budget == 2
     found = swaylab.audit(**keys, defense={"plugin": "degree", "budget": 1})
     assert (found.tipping_budget, found.defense.without.tipping_budget) == (1, 1)
+
+
+def test_a_solver_that_has_won_its_sample_does_not_end_the_audit():
+    keys = election([(0, 1, 0.995)], [[1, 0]] * 2, 2) | {"scenarios": 4, "level": 1}
+    assert swaylab.audit(**keys, sensitivity=[]).tipping_budget == 2
+
+
+def test_a_factor_that_the_diffusion_undoes_is_not_passed_off_as_robustness():
+    keys = election([(0, 2, 0.5), (1, 2, 0.5)], [[1, 0]] * 3, 2) | {"diffusion": "lt"}
+    found = swaylab.audit(**keys)
+    assert "But note: Scaled the incoming weights" in found.findings[-1]
+    assert not any("Scaled" in text for text in (*found.notes, found.findings[-2]))

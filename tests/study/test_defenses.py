@@ -68,7 +68,7 @@ def test_given_seeds_who_are_protected_are_lost_with_a_note():
     assert "1 of the given seeds are protected, and were left out." in result.notes
 
 
-@pytest.mark.parametrize("solver", ["search", "greedy", "enumerate_threshold", "highs", "ris"])
+@pytest.mark.parametrize("solver", [name for name in NAMES["solver"] if name != "fixed"])
 def test_with_everyone_protected_nothing_happens(solver):
     result = swaylab.run(
         **random_election(0), solver=solver, defense={"plugin": "degree", "budget": 99}

@@ -100,6 +100,9 @@ def test_edge_cases_get_a_sensible_answer(solver, keys, mov, pov, note):
     ("keys", "message"),
     [
         ({"solver": "gredy"}, "Unknown solver 'gredy'. Did you mean greedy?"),
+        ({"solver": {"plugin": ["a"]}}, "Unknown solver"),
+        ({"rule": {"plugin": "scoring", "vector": [1e200, 1, 0]}}, "within a million"),
+        ({"solver": {"validation": 10**13}, "scenarios": 64}, "fewer scenarios"),
         ({"budgit": 3}, "Did you mean budget?"),
         ({"weights.q": 0.1}, "Valid: p."),
         ({"weights": {"p": 1.5}}, "weights.p must lie between 0 and 1"),
@@ -201,3 +204,10 @@ def test_from_python_nothing_is_printed_or_written_and_imports_are_light(tmp_pat
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
     )
     assert (done.returncode, done.stdout, done.stderr, list(tmp_path.iterdir())) == (0, "", "", [])
+
+
+def test_candidates_may_be_named_like_the_parts_of_an_estimate():
+    keys = election([], [[0, 1, 2]], 3) | {"target": "low"}
+    keys["preferences"] = swaylab.Ballots(("low", "mean", "high"), np.array([[1, 0, 2]]))
+    result = swaylab.run(**keys)
+    assert (result.election.scores["mean"], result.holdout.scores["low"]) == (1, 1)

@@ -105,7 +105,10 @@ def _by_hydra(key: str, text: str, sweep: bool) -> list[Any]:
         raise SwaylabError(f"{key}={text} gives several values. To sweep over them, add -m.")
     if not override.is_discrete_sweep():
         raise SwaylabError(f"{key}={text} is not a list of values. Use a,b,c or range(a,b,step).")
-    found = islice(override.sweep_iterator(), MOST_JOBS + 1)
+    try:
+        found = list(islice(override.sweep_iterator(), MOST_JOBS + 1))
+    except (ValueError, HydraException) as error:
+        raise SwaylabError(f"{key}={text} cannot be swept: {error}.") from None
     return [Override._convert_value(value) for value in found]
 
 

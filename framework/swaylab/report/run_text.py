@@ -127,7 +127,7 @@ def _defense(result: Result, most: int | None) -> Section:
             f"defense={result.config.defense.plugin} protects "
             f"{counted(len(defense.protected), 'voter')}: {listed(defense.protected, most)}",
             Table(["", "Without the defense", "With the defense"], rows),
-            f"It lowers the attacker's {effect}. The attacker plans afresh, knowing who is "
+            f"It lowers the attacker's {effect}. The solver is asked again, knowing who is "
             "protected.",
         ],
     )

@@ -100,7 +100,8 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
     problem = problem.changed(scenarios=min(preferred, problem.sample.count))
 
     def conclude(tipping: Tipping, problem: Problem, found: int | None) -> dict[str, Any]:
-        bound = _lower_bound(scene, problem, prover, found)
+        most = found if found is not None or tipping.impossible else tipping.limit
+        bound = _lower_bound(scene, problem, prover, most)
         return tipping.report(found, _CURVE) | {"lower_bound": bound}
 
     tipping, defense = Tipping(scene, problem, "Auditing"), None
@@ -122,10 +123,9 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
     finding = conclude(tipping, problem, found)
     sensitivity = []
     for factor in factors:
-        tipping = Tipping(scene, scene.scaled(problem, factor), f"Spread times {factor:g}")
-        sensitivity.append({"factor": factor} | tipping.report(tipping.find(), ()))
-        if (problem.weights * factor > 1).any():
-            scene.context("weights").note(f"Times {factor:g}, some probabilities were cut to 1.")
+        scaled, notes = scene.scaled(problem, factor)
+        tipping = Tipping(scene, scaled, f"Spread times {factor:g}")
+        sensitivity.append({"factor": factor, "notes": notes} | tipping.report(tipping.find(), ()))
     return Audit(
         level=level,
         **finding,
@@ -138,16 +138,16 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
 
 
 def _lower_bound(
-    scene: Scene, problem: Problem, prover: Solver | None, found: int | None
+    scene: Scene, problem: Problem, prover: Solver | None, most: int | None
 ) -> dict[str, int] | None:
-    if prover is None or not found:
+    if prover is None or not most:
         return None
     problem = replace(problem, objective=Success(problem.election.constructive)).changed(
-        budget=found
+        budget=most
     )
     context = replace(scene.context("solver"), notes=[])
     context.progress("Proving a lower bound")
     count = min(problem.sample.count, prover.scenarios(problem, context))
     fewest = prover.fewest_seeds(problem.changed(scenarios=count), scene.settings["level"], context)
     # Luck can make the sample harder than the truth. Any smaller number is as true of it.
-    return None if fewest is None else {"seeds": min(fewest, found), "scenarios": count}
+    return None if fewest is None else {"seeds": min(fewest, most), "scenarios": count}

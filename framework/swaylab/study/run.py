@@ -123,7 +123,8 @@ def _remark(scene: Scene, problem: Problem, plan: Plan, on_sample: float, fresh:
     """Notes on how far the plan and its numbers can be trusted."""
     note, election = scene.context("solver").note, problem.election
     if not election.outcomes(election.counts(problem.eligible)).success[0] and election.kinds:
-        note("Even if every voter were reached, the attacker would fail.")
+        who = "unprotected voter" if len(problem.protected) else "voter"
+        note(f"Even if every {who} were reached, the attacker would fail.")
     if len(plan.seeds) < problem.budget and plan.status != "interrupted":
         note(f"The plan uses {len(plan.seeds):,} of the {problem.budget:,} seeds allowed.")
     estimate = mean_of(fresh)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
@@ -99,11 +100,14 @@ class Scene:
             return problem
         return problem.changed(scenarios=solver.scenarios(problem, self.context("solver")))
 
-    def scaled(self, problem: Problem, factor: float) -> Problem:
-        """The problem with every weight multiplied, up to 1."""
+    def scaled(self, problem: Problem, factor: float) -> tuple[Problem, list[str]]:
+        """The problem with every weight multiplied, and notes on what blunted that."""
+        apart = replace(self, notes=[])
+        if (problem.weights * factor > 1).any():
+            apart.notes.append("Probabilities above 1 were cut to 1.")
         weights = frozen(np.minimum(problem.weights * factor, 1), float)
-        spread = self._spread(problem.network, weights)
-        return replace(problem, weights=weights, _spread=spread, _drawn={})
+        spread = apart._spread(problem.network, weights)
+        return replace(problem, weights=weights, _spread=spread, _drawn={}), apart.notes
 
     def solve(self, problem: Problem) -> Plan:
         context = self.context("solver")
@@ -142,7 +146,11 @@ class Scene:
 
     def _election(self, network: Network, candidates: tuple[str, ...], rankings: Array) -> Election:
         rule, constructive = self.settings["rule"], self.settings["objective"].constructive
-        context = self.context("attack")
+        context, count = self.context("attack"), len(candidates)
+        # Pairwise counts are the widest of the usual tallies.
+        distinct = min(2 * len(rankings), 3 * math.factorial(min(count, 20)))
+        size = distinct * count * (32 if rule.additive else 8 * count)
+        context.reserve(size, "Counting these ballots", "Use fewer candidates, or another rule.")
         target, scores = self._target(candidates, rankings, context)
         campaign = Campaign(target, constructive, candidates, network)
         edited = self.settings["attack"].apply(rankings, campaign, context)

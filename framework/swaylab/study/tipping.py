@@ -27,7 +27,7 @@ class Tipping:
         self._scene, self._problem, self._label = scene, problem, label
         self._level: float = scene.settings["level"]
         limit = scene.settings["max_budget"]
-        self._limit: int = min(
+        self.limit: int = min(
             len(problem.eligible), problem.network.voters if limit is None else limit
         )
         self._trials: dict[int, _Trial] = {}
@@ -45,7 +45,7 @@ class Tipping:
         if self.impossible:
             return None
         low, high = 0, None
-        while (high is None and low < self._limit) or (high is not None and high - low > 1):
+        while (high is None and low < self.limit) or (high is not None and high - low > 1):
             budget = self._next(low, high)
             if self._trial(budget).chance >= self._level:
                 high = max(len(self._trial(budget).seeds), low + 1)
@@ -53,11 +53,11 @@ class Tipping:
             else:
                 low = budget
         # The two samples can disagree near the level. The larger one, the holdout, decides.
-        budget, step = self._limit if high is None else high, 1
+        budget, step = self.limit if high is None else high, 1
         while not self._confirmed(budget):
-            if budget == self._limit:
+            if budget == self.limit:
                 return None
-            budget, step = min(budget + (step + 1) // 2, self._limit), 2 * step
+            budget, step = min(budget + (step + 1) // 2, self.limit), 2 * step
         while budget > 1 and self._confirmed(budget - 1):
             budget -= 1
         trial = self._trial(budget)
@@ -76,9 +76,9 @@ class Tipping:
 
     def report(self, found: int | None, shares: tuple[float, ...]) -> dict[str, Any]:
         """The finding, with the curve filled in at these shares of the tipping budget."""
-        scale = found or min(self._limit, 16)
+        scale = found or min(self.limit, 16)
         for share in shares:
-            self._trial(min(round(scale * share), self._limit))
+            self._trial(min(round(scale * share), self.limit))
         plan = None if found is None else self._trials[found]
         ids = self._problem.network.ids
         return {
@@ -94,10 +94,10 @@ class Tipping:
         """Aim where the mean margin should cross 0, but always shrink the bracket well."""
         if high is None:
             if not low:
-                return min(2, self._limit)
+                return min(2, self.limit)
             before = max(budget for budget in self._trials if budget < low)
             guess = round(1.2 * self._crossing(before, low))
-            return min(max(guess, low + low // 4 + 1), 8 * low, self._limit)
+            return min(max(guess, low + low // 4 + 1), 8 * low, self.limit)
         margin = max((high - low) // 8, 1)
         crossing = self._crossing(low, high)
         guess = round(crossing) if low <= crossing <= high else (low + high) // 2
@@ -121,11 +121,22 @@ class Tipping:
                 if plan.status == "interrupted":
                     raise KeyboardInterrupt
                 seeds = np.asarray(plan.seeds)[:budget]
-            trial = self._judged(seeds)
             # A smaller plan is still allowed, should it be the better one.
-            allowed = [trial, *(t for t in self._trials.values() if len(t.seeds) <= budget)]
+            own = map(self._judged, [*self._filled(seeds, budget), seeds])
+            allowed = [*own, *(t for t in self._trials.values() if len(t.seeds) <= budget)]
             self._trials[budget] = max(allowed, key=lambda t: (t.chance, t.guide))
         return self._trials[budget]
+
+    def _filled(self, seeds: Array, budget: int) -> list[Array]:
+        """A solver stops once its sample is won, yet more seeds guard against rarer scenarios."""
+        problem = self._problem
+        if len(seeds) == budget or not self._scene.settings["solver"].keeps_budget:
+            return []
+        spare = np.setdiff1d(
+            problem.eligible[problem.election.persuadable[problem.eligible]], seeds
+        )
+        least_reached = spare[np.argsort(problem.validation.chances(seeds)[spare], kind="stable")]
+        return [np.append(seeds, least_reached)[:budget]]
 
     def _judged(self, seeds: Array) -> _Trial:
         ends = self._problem.validation.outcomes(seeds)

@@ -14,6 +14,7 @@ def findings(
     settings: Settings, finding: Finding, defense: Finding | None, sensitivity: Sequence[Finding]
 ) -> Iterator[str]:
     level, found = settings["level"], finding["tipping_budget"]
+    who = "unprotected voter" if defense else "voter"
     if defense:
         yield (
             f"Without the defense, {_tips(defense['without'])}. With "
@@ -30,13 +31,13 @@ def findings(
             + (" The interval includes the level, so this is a close call." * (pov.low < level))
         )
     elif finding["impossible"]:
-        yield "No attack can succeed: even reaching every voter would fail."
+        yield f"No attack can succeed: even reaching every {who} would fail."
     else:
         tried = _count(finding["curve"][-1]["budget"], "seed")
         everyone = "succeed" if finding["everyone_succeeds"] else "fail too"
         yield (
             f"No attack with up to {tried} was found that succeeds with probability {level:g}. "
-            f"That does not prove that there is none. Reaching every voter would {everyone}."
+            f"That does not prove that there is none. Reaching every {who} would {everyone}."
         )
     if (bound := finding["lower_bound"]) and bound["seeds"] > 1:
         yield (
@@ -46,7 +47,8 @@ def findings(
     elif found and found > 1:
         yield "No lower bound was proven here, so a smaller attack may exist."
     for other in sensitivity:
-        yield f"With the spreading probabilities times {other['factor']:g}, {_tips(other)}."
+        found = f"With the spreading probabilities times {other['factor']:g}, {_tips(other)}."
+        yield " But note: ".join([found, " ".join(other["notes"])]) if other["notes"] else found
 
 
 def _tips(finding: Finding) -> str:

@@ -31,6 +31,8 @@ class BestResponse(Defense):
     def protect(self, problem: Problem, context: Context) -> Array:
         budget = min(self.budget, len(problem.eligible))
         by_degree = Degree(budget).protect(problem, context)
+        if budget and not problem.budget:
+            context.note("There is no attack to respond to, so best_response protects by degree.")
         if budget in (0, len(problem.eligible)) or not problem.budget:
             return by_degree
         # Simulating every plan is slow, so a duel without the fast path is a small one.

@@ -15,6 +15,8 @@ class NoDefense(Defense):
     """Nobody is protected, whatever the `budget`."""
 
     def protect(self, problem: Problem, context: Context) -> Array:
+        if self.budget not in (0, NoDefense().budget):
+            context.note("defense.budget has no effect under defense=none.")
         return np.zeros(0, int)
 
 
@@ -23,7 +25,7 @@ class Random(Defense):
     """Protects `budget` voters drawn uniformly at random."""
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        return context.rng.permutation(problem.eligible)[: self.budget]
+        return context.rng.permutation(problem.eligible.copy())[: self.budget]
 
 
 @dataclass(frozen=True)

@@ -52,4 +52,6 @@ class Scoring(ScoringRule):
                 f"rule.vector has {len(self.vector)} numbers, and needs one for each of the "
                 f"{candidates} candidates."
             )
+        if max(map(abs, self.vector)) > 1e6:
+            raise SwaylabError("rule.vector must stay within a million, for sums to be exact.")
         return np.array(self.vector)

@@ -48,7 +48,7 @@ class Random(Solver):
     """Voters drawn uniformly at random."""
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        return Plan(context.rng.permutation(problem.eligible)[: problem.budget])
+        return Plan(context.rng.permutation(problem.eligible.copy())[: problem.budget])
 
 
 @dataclass(frozen=True)

@@ -83,6 +83,19 @@ class Exact(Solver):
             )
         return Plan(seeds, status=clock.status, bound=bound)
 
+    def fewest_seeds(self, problem: Problem, level: float, context: Context) -> int | None:
+        if self.refusal(problem) or problem.objective.measure != "success":
+            return None
+        if problem.sample.count * problem.network.voters > 2_000_000:
+            return None
+        milp = Formulation(problem)
+        wins = math.ceil(level * problem.sample.count - 1e-9)
+        alone = bisect_left(range(problem.budget + 1), float(wins), key=milp.ceiling)
+        if alone > problem.budget:
+            return alone
+        together = highs.least_relaxed(milp.model, milp.reach.seeds, wins)
+        return max(alone, math.ceil(min(together, problem.budget + 1) - 1e-4))
+
     def _optimize(
         self, milp: Formulation, seeds: Array, problem: Problem, context: Context, clock: Clock
     ) -> Solution:
@@ -114,19 +127,6 @@ class Highs(Exact):
 
     def optimize(self, request: Request) -> Solution:
         return highs.optimize(request)
-
-    def fewest_seeds(self, problem: Problem, level: float, context: Context) -> int | None:
-        if self.refusal(problem) or problem.objective.measure != "success":
-            return None
-        if problem.sample.count * problem.network.voters > 2_000_000:
-            return None
-        milp = Formulation(problem)
-        wins = math.ceil(level * problem.sample.count - 1e-9)
-        alone = bisect_left(range(problem.budget + 1), float(wins), key=milp.ceiling)
-        if alone > problem.budget:
-            return alone
-        together = highs.least_relaxed(milp.model, milp.reach.seeds, wins)
-        return max(alone, math.ceil(min(together, problem.budget + 1) - 1e-4))
 
 
 @dataclass(frozen=True)
