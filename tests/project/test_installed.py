@@ -44,7 +44,7 @@ def test_from_a_wheel_it_runs_and_reports_and_says_once_that_it_compiles(home):
     assert "Compiling" not in second.stderr
     assert json.loads((home / "a" / "result.json").read_text())["mov"]["mean"] > 0
     call(home, "swaylab", "report", "a")
-    assert "<svg" in (home / "a" / "report.html").read_text("utf-8")
+    assert "data:image/svg+xml" in (home / "a" / "report.html").read_text("utf-8")
 
 
 def test_the_example_plugin_runs_by_name_with_its_own_option_in_a_sweep(home):

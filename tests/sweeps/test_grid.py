@@ -86,7 +86,7 @@ def test_the_presets_have_the_papers_settings(name, count):
     found = jobs(f"+experiment={name}")
     assert len(found) == count
     assert {(job["target"], job["weights"]["p"], job["scenarios"]) for job in found} == {
-        ("A", 0.1, 100)
+        ("A" if name.startswith("table1") else None, 0.1, 100)
     }
     for job in {job["solver"]["plugin"]: job for job in found}.values():
         assert resolve(job).config()["solver"].get("caps", 150) == 150
