@@ -56,6 +56,7 @@ def published(data: Path) -> None:
         row("enumerate_threshold, 150 caps, 1,024 scenarios", label.split()[0], keys)
     for name in ("polblogs", "NetHEPT", "Slashdot"):
         work = Work(data, name, "uniform")
+        work.run(solver="greedy", scenarios=1, holdout=2)  # loads the compiled code
         results = [
             work.run(solver="greedy", scenarios=1000, holdout=2, threads=1) for _ in range(3)
         ]

@@ -52,7 +52,7 @@ def _swap(plans: Plans, others: Array, problem: Problem, context: Context, clock
 
     def tried(options: list[Seeds], keep: int, scenarios: int) -> list[Seeds]:
         nonlocal work
-        size = (problem.network.voters + problem.network.arcs) / 16 + 6 * problem.election.width
+        size = (problem.network.voters + problem.network.arcs) / 16 + problem.election.width
         work += len(options) * min(scenarios, count) * size
         merits = merits_of(problem, options, merit, scenarios)
         return [options[index] for index in np.argsort(-merits, kind="stable")[:keep]]
