@@ -50,6 +50,11 @@ def share_of(successes: Array) -> Estimate:
     return Estimate(share, center - half if share > 0 else 0.0, center + half if share < 1 else 1.0)
 
 
+def mov_of(gains: Array) -> Estimate | None:
+    """The mean margin gained. None under a rule without scores, whose gains are NaN."""
+    return None if math.isnan(gains[0]) else mean_of(gains)
+
+
 class Record(Mapping[str, Any]):
     """A read-only mapping whose keys are also attributes: `result.sample.value`."""
 

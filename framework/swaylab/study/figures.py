@@ -10,7 +10,7 @@ import numpy as np
 from swaylab.arrays import Array
 from swaylab.election import Outcomes
 from swaylab.problem import Problem
-from swaylab.result import mean_of, share_of
+from swaylab.result import mean_of, mov_of, share_of
 from swaylab.study.scene import Scene
 
 _MAP_VOTERS, _MAP_EDGES, _MARGINS = 2000, 6000, 400
@@ -40,7 +40,7 @@ def plan(scene: Scene, problem: Problem, seeds: Array) -> dict[str, Any]:
     curve = [
         {
             "seeds": size,
-            "mov": None if np.isnan(ends.gain[0]) else asdict(mean_of(ends.gain)),
+            "mov": asdict(mov) if (mov := mov_of(ends.gain)) else None,
             "pov": asdict(share_of(ends.success)),
         }
         for size, ends in zip(sizes, fresh.compare([seeds[:size] for size in sizes]), strict=True)

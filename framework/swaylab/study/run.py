@@ -15,7 +15,7 @@ from swaylab.election import Outcomes
 from swaylab.options import plain
 from swaylab.problem import Plan, Problem
 from swaylab.progress import showing
-from swaylab.result import Result, check_writable, mean_of, share_of
+from swaylab.result import Result, check_writable, mean_of, mov_of, share_of
 from swaylab.study import figures
 from swaylab.study.scene import Scene
 from swaylab.study.settings import Settings, resolve
@@ -111,7 +111,7 @@ def _scored(problem: Problem, plan: Plan, outcomes: Outcomes) -> dict[str, Any]:
     pov = share_of(outcomes.success)
     return {
         "seeds": [problem.network.ids[voter] for voter in plan.seeds],
-        "mov": None if np.isnan(outcomes.gain[0]) else mean_of(outcomes.gain),
+        "mov": mov_of(outcomes.gain),
         "pov": pov,
         "value": pov
         if problem.objective.measure == "success"

@@ -9,7 +9,7 @@ import numpy as np
 
 from swaylab.arrays import Array
 from swaylab.problem import Problem
-from swaylab.result import Estimate, mean_of, share_of
+from swaylab.result import Estimate, mov_of, share_of
 from swaylab.study.scene import Scene
 
 
@@ -54,11 +54,11 @@ class Tipping:
                 low = budget
         # The two samples can disagree near the level. The larger one, the holdout, decides.
         budget, step = self.limit if high is None else high, 1
-        while not self._confirmed(budget):
+        while not self._reaches(self._trial(budget)):
             if budget == self.limit:
                 return None
             budget, step = min(budget + (step + 1) // 2, self.limit), 2 * step
-        while budget > 1 and self._confirmed(budget - 1):
+        while budget > 1 and self._reaches(self._trial(budget - 1)):
             budget -= 1
         trial = self._trial(budget)
         self._trials[len(trial.seeds)] = trial
@@ -67,7 +67,7 @@ class Tipping:
     def adopt(self, seeds: Array) -> bool:
         """Take over a plan from elsewhere, if it reaches the level here."""
         trial = self._judged(seeds)
-        if reaches := bool(self._scored(trial)["pov"].mean >= self._level):
+        if reaches := self._reaches(trial):
             self._trials[len(seeds)] = trial
         return reaches
 
@@ -142,13 +142,13 @@ class Tipping:
         ends = self._problem.validation.outcomes(seeds)
         return _Trial(seeds, float(ends.success.mean()), float(ends.guide.mean()))
 
-    def _confirmed(self, budget: int) -> bool:
-        pov: Estimate = self._scored(self._trial(budget))["pov"]
+    def _reaches(self, trial: _Trial) -> bool:
+        """Whether the holdout confirms the level."""
+        pov: Estimate = self._scored(trial)["pov"]
         return pov.mean >= self._level
 
     def _scored(self, trial: _Trial) -> dict[str, Any]:
         if trial not in self._fresh:
             ends = self._scene.holdout(self._problem).outcomes(trial.seeds)
-            mov = None if np.isnan(ends.gain[0]) else mean_of(ends.gain)
-            self._fresh[trial] = {"pov": share_of(ends.success), "mov": mov}
+            self._fresh[trial] = {"pov": share_of(ends.success), "mov": mov_of(ends.gain)}
         return self._fresh[trial]
