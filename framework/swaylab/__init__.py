@@ -1,12 +1,14 @@
 """Simulate election control through social influence. This file is the whole public API."""
 
-from swaylab.arrays import Array
-from swaylab.ballots import Ballots, places
-from swaylab.context import Context
-from swaylab.election import Outcomes
-from swaylab.errors import SwaylabError, unknown
-from swaylab.hooks import hookimpl
-from swaylab.interfaces import (
+from swaylab.engine.jit import kernel
+from swaylab.model.ballots import Ballots, places
+from swaylab.model.election import Outcomes
+from swaylab.model.estimates import Estimate
+from swaylab.model.network import Network
+from swaylab.model.problem import Plan, Problem
+from swaylab.model.spread import LiveArcs, Simulation, Spread
+from swaylab.plugin.hooks import hookimpl
+from swaylab.plugin.interfaces import (
     Attack,
     Campaign,
     Defense,
@@ -20,15 +22,15 @@ from swaylab.interfaces import (
     Solver,
     Weights,
 )
-from swaylab.jit import kernel
-from swaylab.network import Network
-from swaylab.problem import Plan, Problem
-from swaylab.registry import make, plugins
+from swaylab.plugin.registry import make, plugins
 from swaylab.report import write_report
-from swaylab.result import Estimate, Result
-from swaylab.spread import LiveArcs, Simulation, Spread
-from swaylab.study.audit import Audit, audit
+from swaylab.store.audit import Audit
+from swaylab.store.result import Result
+from swaylab.study.audit import audit
 from swaylab.study.run import run
+from swaylab.support.arrays import Array
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError, unknown
 
 __all__ = [
     "Array",

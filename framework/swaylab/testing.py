@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from swaylab import options
-from swaylab.ballots import Ballots
-from swaylab.context import Context
-from swaylab.election import Election
-from swaylab.errors import SwaylabError
-from swaylab.interfaces import KINDS, NetworkSource, Plugin, Preferences
-from swaylab.network import Network
-from swaylab.problem import Problem
+from swaylab.model.ballots import Ballots
+from swaylab.model.election import Election
+from swaylab.model.network import Network
+from swaylab.model.problem import Problem
+from swaylab.plugin import options
+from swaylab.plugin.interfaces import KINDS, NetworkSource, Plugin, Preferences
 from swaylab.study.audit import Success
 from swaylab.study.run import execute
 from swaylab.study.scene import Scene
 from swaylab.study.settings import resolve
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError
 
 __all__ = ["check"]
 

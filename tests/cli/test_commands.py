@@ -4,8 +4,8 @@ from pathlib import Path
 
 import swaylab
 from cli.driving import QUICK, SMALL, saved, write_election
-from swaylab import options
-from swaylab.registry import installed
+from swaylab.plugin import options
+from swaylab.plugin.registry import installed
 
 
 def test_plugins_lists_every_option_and_every_problem(swaylab_command, monkeypatch):

@@ -9,7 +9,7 @@ import yaml
 
 import swaylab
 from cli.driving import QUICK, SMALL, saved, write_election
-from swaylab.registry import installed
+from swaylab.plugin.registry import installed
 
 
 def test_the_command_line_and_python_agree(swaylab_command):

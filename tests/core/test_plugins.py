@@ -11,7 +11,7 @@ import pytest
 
 import swaylab
 from elections import election
-from swaylab import registry
+from swaylab.plugin import registry
 from swaylab.testing import check
 
 NAMES = swaylab.plugins()

@@ -9,7 +9,7 @@ from scipy import stats
 
 import swaylab
 from elections import election, problem_of, random_election, repeatable
-from swaylab.result import mean_of, share_of
+from swaylab.model.estimates import mean_of, share_of
 from swaylab.study.scene import Scene
 from swaylab.study.settings import resolve
 

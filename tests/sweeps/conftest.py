@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cli.driving import swaylab_command  # noqa: F401
-from swaylab.registry import installed
+from swaylab.plugin.registry import installed
 from sweeps.outside import Logged
 
 

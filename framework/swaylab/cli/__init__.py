@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from swaylab.cli import terminal
 from swaylab.cli.arguments import Arguments, parse
 from swaylab.cli.terminal import Exit
-from swaylab.errors import SwaylabError
-from swaylab.study.interrupts import watching
+from swaylab.support.errors import SwaylabError
+from swaylab.support.interrupts import watching
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from swaylab.errors import SwaylabError, unknown
+from swaylab.support.errors import SwaylabError, unknown
 
 COMMANDS = "run", "audit", "repeat", "report", "plugins", "fetch"
 USAGE = """\

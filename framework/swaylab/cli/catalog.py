@@ -10,13 +10,13 @@ from pathlib import Path
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin
 
-from swaylab import options
 from swaylab.cli import terminal
 from swaylab.cli.values import members
-from swaylab.errors import unknown
-from swaylab.interfaces import KINDS
-from swaylab.registry import installed
+from swaylab.plugin import options
+from swaylab.plugin.interfaces import KINDS
+from swaylab.plugin.registry import installed
 from swaylab.study.settings import defaults
+from swaylab.support.errors import unknown
 
 _WORDS = {
     bool: "true or false",

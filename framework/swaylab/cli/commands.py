@@ -10,11 +10,11 @@ from importlib import metadata, resources
 from swaylab.cli import terminal
 from swaylab.cli.arguments import USAGE, Arguments
 from swaylab.cli.terminal import Exit
-from swaylab.context import Context
-from swaylab.errors import SwaylabError
-from swaylab.progress import showing
-from swaylab.registry import installed, make
+from swaylab.plugin.registry import installed, make
 from swaylab.study.settings import defaults
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError
+from swaylab.support.progress import showing
 
 
 def study(arguments: Arguments) -> Exit:

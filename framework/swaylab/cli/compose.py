@@ -20,9 +20,9 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from swaylab.cli.arguments import Arguments, pairs
-from swaylab.errors import SwaylabError, unknown
-from swaylab.interfaces import KINDS
-from swaylab.registry import installed
+from swaylab.plugin.interfaces import KINDS
+from swaylab.plugin.registry import installed
+from swaylab.support.errors import SwaylabError, unknown
 
 _EXTRAS = {"joblib": "joblib", "submitit": "slurm"}  # a word in a launcher's name, and its extra
 _FROM_FILE = "_file_"

@@ -6,7 +6,7 @@ import itertools
 import time
 from pathlib import Path
 
-from swaylab.errors import SwaylabError
+from swaylab.support.errors import SwaylabError
 
 
 def fresh_folder() -> Path:

@@ -9,13 +9,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from swaylab import options
 from swaylab.cli import values
-from swaylab.errors import SwaylabError, unknown
-from swaylab.interfaces import KINDS
-from swaylab.registry import installed
+from swaylab.plugin import options
+from swaylab.plugin.interfaces import KINDS
+from swaylab.plugin.registry import installed
 from swaylab.report.layout import Layout
 from swaylab.study.settings import SCALARS, defaults
+from swaylab.support.errors import SwaylabError, unknown
 
 
 @dataclass

@@ -10,10 +10,11 @@ from swaylab.cli.arguments import pairs
 from swaylab.cli.compose import flattened
 from swaylab.cli.grid import Grid
 from swaylab.cli.terminal import Exit
-from swaylab.errors import SwaylabError
 from swaylab.report.saved import load
-from swaylab.result import Result, Stored
+from swaylab.store.result import Result
+from swaylab.store.stored import Stored
 from swaylab.study.settings import Settings, resolve
+from swaylab.support.errors import SwaylabError
 
 # What may differ between two runs that found the same thing.
 _CIRCUMSTANCES = "seconds", "versions", "inputs", "config", "notes", "figures"

@@ -12,7 +12,7 @@ from omegaconf import OmegaConf
 from swaylab.cli.arguments import Arguments
 from swaylab.cli.compose import Composer, plain, translated
 from swaylab.cli.grid import Grid
-from swaylab.errors import SwaylabError
+from swaylab.support.errors import SwaylabError
 
 
 @dataclass(frozen=True)

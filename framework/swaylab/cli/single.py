@@ -11,13 +11,15 @@ import swaylab
 from swaylab.cli import terminal
 from swaylab.cli.folders import fresh_folder, short
 from swaylab.cli.terminal import Exit
-from swaylab.errors import SwaylabError
-from swaylab.progress import showing
 from swaylab.report import audit_text, run_text, write_report
-from swaylab.result import Result, Stored, check_writable, next_backup
-from swaylab.study.interrupts import watching
+from swaylab.store.result import Result
+from swaylab.store.stored import Stored
 from swaylab.study.run import execute
 from swaylab.study.settings import resolve
+from swaylab.support.errors import SwaylabError
+from swaylab.support.files import check_writable, next_backup
+from swaylab.support.interrupts import watching
+from swaylab.support.progress import showing
 
 
 def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:

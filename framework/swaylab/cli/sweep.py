@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from pathlib import Path
 
-from swaylab import options
 from swaylab.cli import terminal
 from swaylab.cli.compose import Composer
 from swaylab.cli.folders import fresh_folder, short
 from swaylab.cli.request import Request
 from swaylab.cli.tally import Tally
 from swaylab.cli.terminal import Exit
+from swaylab.plugin import options
 from swaylab.report import sweep_text, write_report
 from swaylab.report.blocks import counted
 from swaylab.report.layout import Layout

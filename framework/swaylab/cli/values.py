@@ -19,7 +19,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
-from swaylab.errors import SwaylabError
+from swaylab.support.errors import SwaylabError
 
 MOST_JOBS = 1_000_000
 _FUNCTION = re.compile(r"(choice|range|sort|shuffle)\(.*\)")

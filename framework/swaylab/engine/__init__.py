@@ -1,1 +1,1 @@
-"""Compiled kernels over plain arrays. Importing a module here imports numba."""
+"""Compiled kernels over plain arrays. Importing a module of kernels imports numba."""

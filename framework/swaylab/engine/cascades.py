@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.arrays import Array
 from swaylab.engine.bits import ALL, NONE, ONE, prefetch
-from swaylab.jit import kernel
+from swaylab.engine.jit import kernel
+from swaylab.support.arrays import Array
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _COIN = np.uint64(64 * int(_STEP) % 2**64)

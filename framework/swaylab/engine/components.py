@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.arrays import Array
 from swaylab.engine.bits import NONE, ONE, lowest
-from swaylab.jit import kernel
+from swaylab.engine.jit import kernel
+from swaylab.support.arrays import Array
 
 
 @kernel

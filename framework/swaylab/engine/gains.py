@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.arrays import Array
 from swaylab.engine.bits import NONE, ONE, lowest, popcount
-from swaylab.jit import kernel
+from swaylab.engine.jit import kernel
+from swaylab.support.arrays import Array
 
 
 @kernel

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from swaylab.report import style
 from swaylab.report.audit_text import cases
 from swaylab.report.blocks import Plot, Section
-from swaylab.study.audit import Audit
+from swaylab.store.audit import Audit
 
 
 def sections(audit: Audit) -> list[Section]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from swaylab.report.blocks import Section, Table, counted, interval, listed, percent
 from swaylab.report.run_text import race
-from swaylab.study.audit import Audit
+from swaylab.store.audit import Audit
 
 
 def summary(audit: Audit, most: int | None = 40) -> list[Section]:

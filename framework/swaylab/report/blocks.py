@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from swaylab.result import Estimate, Result
+from swaylab.model.estimates import Estimate
+from swaylab.store.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,18 +7,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from swaylab import options
-from swaylab.errors import SwaylabError
+from swaylab.plugin import options
 from swaylab.report import audit_plots, audit_text, run_plots, run_text, sweep_plots, sweep_text
 from swaylab.report.blocks import Block, Section, Table, counted, listed
 from swaylab.report.design import Design, level
 from swaylab.report.layout import Layout
 from swaylab.report.saved import in_folder
-from swaylab.result import Result, Stored
-from swaylab.study.audit import Audit
+from swaylab.store.audit import Audit
+from swaylab.store.result import Result
+from swaylab.store.stored import Stored
 from swaylab.study.sweep.folder import MANIFEST, Sweep
 from swaylab.study.sweep.jobs import columns
 from swaylab.study.sweep.table import write_table
+from swaylab.support.errors import SwaylabError
 
 
 def of_folder(folder: Path) -> tuple[str, list[Section]]:

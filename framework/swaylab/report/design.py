@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.arrays import Array
-from swaylab.options import plain
+from swaylab.model.estimates import Estimate, mean_of
+from swaylab.plugin.options import plain
 from swaylab.report.blocks import is_chance
-from swaylab.result import Estimate, Result, mean_of
+from swaylab.store.result import Result
 from swaylab.study.sweep.folder import Entry
 from swaylab.study.sweep.jobs import columns
+from swaylab.support.arrays import Array
 
 Levels = tuple[Any, ...]  # a value for each of some keys
 Pair = tuple[Result, Result]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from swaylab.errors import unknown
-from swaylab.options import defaults
-from swaylab.registry import installed
+from swaylab.plugin.options import defaults
+from swaylab.plugin.registry import installed
 from swaylab.study.sweep.jobs import Job, columns
+from swaylab.support.errors import unknown
 
 
 @dataclass(frozen=True)

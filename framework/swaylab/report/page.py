@@ -10,10 +10,10 @@ from pathlib import Path
 
 import jinja2
 
-from swaylab.errors import SwaylabError
 from swaylab.report import contents, style
 from swaylab.report.blocks import Plot, Table, printable
-from swaylab.result import write_atomically
+from swaylab.support.errors import SwaylabError
+from swaylab.support.files import write_atomically
 
 # Every name that a figure can have, so that one from an earlier report does not pass for current.
 _FIGURES = "standings", "margin", "budget", "network", "tipping", "means", "paired", "scatter"

@@ -13,7 +13,8 @@ from swaylab.report.blocks import (
     percent,
     value_form,
 )
-from swaylab.result import Result, Stored
+from swaylab.store.result import Result
+from swaylab.store.stored import Stored
 
 _STATUS = {
     "optimal": "optimal on this sample. No plan does better on these scenarios, within the "

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from swaylab.errors import SwaylabError
-from swaylab.result import Result
-from swaylab.study.audit import Audit
+from swaylab.store.audit import Audit
+from swaylab.store.result import Result
+from swaylab.support.errors import SwaylabError
 
 _KINDS: tuple[type[Result | Audit], ...] = Result, Audit
 

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from swaylab.model.estimates import Estimate
 from swaylab.report.blocks import Plot, printable
-from swaylab.result import Estimate
 
 # Okabe and Ito's colors, which color-blind readers can tell apart. Markers do so in gray print.
 COLORS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"

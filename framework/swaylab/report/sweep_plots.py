@@ -11,11 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from swaylab.model.estimates import Estimate, mean_of
 from swaylab.report import style
 from swaylab.report.blocks import Plot, is_chance
 from swaylab.report.design import Design, Levels, Run, differences, grouped, mean_value
 from swaylab.report.layout import Layout
-from swaylab.result import Estimate, Result, mean_of
+from swaylab.store.result import Result
 
 _PANELS, _FIGURES = 12, 4  # the most in one figure, and the most figures of one kind
 Measure = Callable[[Sequence[Run]], Estimate | None]  # of the runs in one setting

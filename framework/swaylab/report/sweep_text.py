@@ -6,10 +6,11 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
+from swaylab.model.estimates import mean_of
 from swaylab.report.blocks import Section, Table, counted, interval, is_chance, number, percent
 from swaylab.report.design import Design, Pair, average, differences, grouped
 from swaylab.report.layout import Layout
-from swaylab.result import Result, mean_of
+from swaylab.store.result import Result
 from swaylab.study.sweep.folder import Entry
 
 MEANS = (

@@ -5,53 +5,25 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
-from swaylab.arrays import Array
-from swaylab.context import Listener
-from swaylab.election import Outcomes
-from swaylab.errors import SwaylabError
-from swaylab.interfaces import Objective, Solver
-from swaylab.problem import Problem
-from swaylab.progress import showing
-from swaylab.registry import make
-from swaylab.result import Estimate, Record, Stored, check_writable
+from swaylab.model.election import Outcomes
+from swaylab.model.problem import Problem
+from swaylab.plugin.interfaces import Objective, Solver
+from swaylab.plugin.registry import make
+from swaylab.store.audit import Audit
+from swaylab.store.stored import Record
 from swaylab.study import wording
 from swaylab.study.scene import Scene
 from swaylab.study.settings import Settings, resolve
 from swaylab.study.tipping import Tipping
+from swaylab.support.arrays import Array
+from swaylab.support.context import Listener
+from swaylab.support.errors import SwaylabError
+from swaylab.support.files import check_writable
+from swaylab.support.progress import showing
 
 _CURVE = 0.5, 0.75, 0.9, 1.1, 1.25, 1.5  # further budgets to plot, as shares of the tipping one
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Audit(Stored):
-    """The fields are the keys of audit.json. With a defense, they describe the defended race."""
-
-    FILE: ClassVar[str] = "audit.json"
-
-    level: float
-    tipping_budget: int | None
-    """The fewest seeds found to succeed with probability `level` on fresh scenarios."""
-    seeds: tuple[str, ...] | None
-    pov: Estimate | None
-    lower_bound: Record | None
-    """{seeds, scenarios}: on that many scenarios, no smaller attack can reach the level."""
-    everyone_succeeds: bool
-    """Whether the attacker would succeed by reaching every voter who is not protected."""
-    impossible: bool
-    """Whether it is proven that no attack succeeds, whatever its budget."""
-    curve: tuple[Record, ...]
-    """{budget, pov, mov} for each budget tried, on the holdout."""
-    sensitivity: tuple[Record, ...]
-    """{factor, tipping_budget, seeds, pov, curve, …} with the weights times each factor."""
-    defense: Record | None
-    """{protected, without}; `without` is {tipping_budget, seeds, pov, curve, lower_bound, …}."""
-    findings: tuple[str, ...]
-    """All of the above in plain words."""
-
-    def __repr__(self) -> str:
-        return f"Audit(level={self.level:g}, tipping_budget={self.tipping_budget})"
 
 
 def audit(*, progress: bool = False, **keys: Any) -> Audit:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.arrays import Array
-from swaylab.election import Outcomes
-from swaylab.problem import Problem
-from swaylab.result import mean_of, mov_of, share_of
+from swaylab.model.election import Outcomes
+from swaylab.model.estimates import mean_of, mov_of, share_of
+from swaylab.model.problem import Problem
 from swaylab.study.scene import Scene
+from swaylab.support.arrays import Array
 
 _MAP_VOTERS, _MAP_EDGES, _MARGINS = 2000, 6000, 400
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from swaylab.arrays import Array, frozen
-from swaylab.ballots import Ballots
-from swaylab.context import Context
-from swaylab.errors import SwaylabError
-from swaylab.network import Network
+from swaylab.model.ballots import Ballots
+from swaylab.model.network import Network
+from swaylab.support.arrays import Array, frozen
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError
 
 
 def join(network: Network, ballots: Ballots, context: Context) -> tuple[Network, Array]:

@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.context import Listener
-from swaylab.election import Outcomes
-from swaylab.options import plain
-from swaylab.problem import Plan, Problem
-from swaylab.progress import showing
-from swaylab.result import Result, check_writable, mean_of, mov_of, share_of
+from swaylab.model.election import Outcomes
+from swaylab.model.estimates import mean_of, mov_of, share_of
+from swaylab.model.problem import Plan, Problem
+from swaylab.plugin.options import plain
+from swaylab.store.result import Result
 from swaylab.study import figures
 from swaylab.study.scene import Scene
 from swaylab.study.settings import Settings, resolve
+from swaylab.support.context import Listener
+from swaylab.support.files import check_writable
+from swaylab.support.progress import showing
 
 
 def run(*, progress: bool = False, **keys: Any) -> Result:

@@ -9,18 +9,18 @@ from typing import Any, get_args
 
 import numpy as np
 
-from swaylab.arrays import Array, distinct_rows, frozen
-from swaylab.ballots import Ballots
-from swaylab.context import Context, Listener
-from swaylab.election import Election, Outcomes, joined
-from swaylab.errors import SwaylabError, unknown
-from swaylab.interfaces import Campaign, Solver
-from swaylab.network import Network
-from swaylab.problem import Plan, Problem, Scenarios, Status
-from swaylab.registry import installed
-from swaylab.spread import Spread
+from swaylab.model.ballots import Ballots, completed
+from swaylab.model.election import Election, Outcomes, joined
+from swaylab.model.network import Network
+from swaylab.model.problem import Plan, Problem, Scenarios, Status
+from swaylab.model.spread import Spread
+from swaylab.plugin.interfaces import Campaign, Solver
+from swaylab.plugin.registry import installed
 from swaylab.study.join import join
 from swaylab.study.settings import Settings
+from swaylab.support.arrays import Array, distinct_rows, frozen
+from swaylab.support.context import Context, Listener
+from swaylab.support.errors import SwaylabError, unknown
 
 # A stream's number is its place here. Reordering would change every stored result.
 _STREAMS = (
@@ -58,6 +58,7 @@ class Scene:
         if self._typed("preferences", ballots, Ballots).voters is None:
             self._expect("preferences", len(ballots.rankings) == network.voters, "a ballot a voter")
         network, rankings = join(network, ballots, context)
+        rankings = completed(rankings)
         if not (rankings[:, 0] >= 0).any():
             raise SwaylabError("Nobody votes: every ballot is empty. Check the preferences.")
         election = self._election(network, ballots.candidates, rankings)

@@ -15,10 +15,10 @@ from typing import Any
 
 import yaml
 
-from swaylab import options
-from swaylab.errors import SwaylabError, unknown
-from swaylab.interfaces import KINDS, Plugin
-from swaylab.registry import installed
+from swaylab.plugin import options
+from swaylab.plugin.interfaces import KINDS, Plugin
+from swaylab.plugin.registry import installed
+from swaylab.support.errors import SwaylabError, unknown
 
 # The type and the least value of each key that is not a plugin.
 SCALARS: Mapping[str, tuple[Any, int | None]] = {

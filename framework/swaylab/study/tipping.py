@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.arrays import Array
-from swaylab.problem import Problem
-from swaylab.result import Estimate, mov_of, share_of
+from swaylab.model.estimates import Estimate, mov_of, share_of
+from swaylab.model.problem import Problem
 from swaylab.study.scene import Scene
+from swaylab.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

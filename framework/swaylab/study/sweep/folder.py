@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from swaylab.errors import SwaylabError
-from swaylab.result import Result, check_writable, next_backup, write_atomically
+from swaylab.store.result import Result
 from swaylab.study.sweep.jobs import Job
+from swaylab.support.errors import SwaylabError
+from swaylab.support.files import check_writable, next_backup, write_atomically
 
 FORMAT = 1
 MANIFEST, TABLE, ERROR = "sweep.json", "results.csv", "error.txt"

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from swaylab import options
-from swaylab.errors import SwaylabError
+from swaylab.plugin import options
 from swaylab.study.settings import resolve
+from swaylab.support.errors import SwaylabError
 
 
 @dataclass(frozen=True)

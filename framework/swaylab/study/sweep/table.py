@@ -10,10 +10,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from swaylab.interfaces import KINDS
-from swaylab.result import Result, write_atomically
+from swaylab.plugin.interfaces import KINDS
+from swaylab.store.result import Result
 from swaylab.study.sweep.folder import TABLE, Entry
 from swaylab.study.sweep.jobs import columns
+from swaylab.support.files import write_atomically
 
 RESULTS = (
     *("voters", "arcs", "target_name", "margin_before"),

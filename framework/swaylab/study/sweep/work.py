@@ -9,14 +9,15 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from swaylab.context import Listener
-from swaylab.errors import SwaylabError
-from swaylab.result import Result, check_writable, write_atomically
-from swaylab.study.interrupts import watching
+from swaylab.store.result import Result
 from swaylab.study.run import execute
 from swaylab.study.settings import resolve
 from swaylab.study.sweep.folder import ERROR, Entry, entry, home
 from swaylab.study.sweep.jobs import Job
+from swaylab.support.context import Listener
+from swaylab.support.errors import SwaylabError
+from swaylab.support.files import check_writable, write_atomically
+from swaylab.support.interrupts import watching
 
 
 def do(path: Path, job: Job, threads: int | None, listener: Listener | None = None) -> Entry:

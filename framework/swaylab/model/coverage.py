@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.arrays import Array, voter_numbers
-from swaylab.context import Context
+from swaylab.support.arrays import Array, voter_numbers
+from swaylab.support.context import Context
 
 _PARTS = 4  # of a block of voters; fixed, so that the work done does not depend on the threads
 _STEP = 3e7  # arcs that each further seed may take to find

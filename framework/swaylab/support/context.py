@@ -13,7 +13,7 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from swaylab.errors import SwaylabError
+from swaylab.support.errors import SwaylabError
 
 _NAME = "swaylab-worker"
 Item = TypeVar("Item")

@@ -11,9 +11,9 @@ from typing import Any
 
 import pluggy
 
-from swaylab import hooks, options
-from swaylab.errors import SwaylabError, unknown
-from swaylab.interfaces import KINDS, Plugin
+from swaylab.plugin import hooks, options
+from swaylab.plugin.interfaces import KINDS, Plugin
+from swaylab.support.errors import SwaylabError, unknown
 
 
 class Registry:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.arrays import Array, voter_numbers
-from swaylab.context import Context
-from swaylab.coverage import Coverage
-from swaylab.election import Election
-from swaylab.network import Network
-from swaylab.spread import LiveArcs
+from swaylab.model.coverage import Coverage
+from swaylab.model.election import Election
+from swaylab.model.network import Network
+from swaylab.model.spread import LiveArcs
+from swaylab.support.arrays import Array, voter_numbers
+from swaylab.support.context import Context
 
 _SMALLER = "Lower scenarios, or use a solver that stores no live graphs."
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import pluggy
 
-from swaylab.interfaces import Plugin
+from swaylab.plugin.interfaces import Plugin
 
 hookspec = pluggy.HookspecMarker("swaylab")
 hookimpl = pluggy.HookimplMarker("swaylab")

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.arrays import Array, frozen, voter_numbers
-from swaylab.context import Context
-from swaylab.election import Election, Outcomes, joined
-from swaylab.errors import SwaylabError
-from swaylab.live import LiveGraphs
-from swaylab.network import Network
-from swaylab.spread import LiveArcs, Spread
+from swaylab.model.election import Election, Outcomes, joined
+from swaylab.model.live import LiveGraphs
+from swaylab.model.network import Network
+from swaylab.model.spread import LiveArcs, Spread
+from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError
 
 if TYPE_CHECKING:
-    from swaylab.interfaces import Objective
+    from swaylab.plugin.interfaces import Objective
 
 Status = Literal["optimal", "time_limit", "interrupted", "heuristic"]
 

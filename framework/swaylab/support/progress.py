@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from swaylab.context import Listener
+from swaylab.support.context import Listener
 
 
 @contextmanager

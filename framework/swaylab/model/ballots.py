@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab.arrays import Array, frozen
-from swaylab.errors import SwaylabError
+from swaylab.support.arrays import Array, frozen
+from swaylab.support.errors import SwaylabError
 
 MAX_CANDIDATES = 1000
 
@@ -17,11 +17,14 @@ class Ballots:
     """`rankings` is int[ballots, candidates]: candidate numbers, best first, then -1 for no more.
 
     With `voters`, row i belongs to the voter of that id. Without, to the network's voter i.
+    With `chances`, float[ballots], a voter may have several rows, each cast with its chance; with
+    what is left of 1, they stay home.
     """
 
     candidates: tuple[str, ...]
     rankings: Array
     voters: tuple[str, ...] | None = None
+    chances: Array | None = None
 
     def __post_init__(self) -> None:
         names = tuple(map(str, self.candidates))
@@ -36,9 +39,31 @@ class Ballots:
         object.__setattr__(self, "rankings", _checked(np.asarray(self.rankings), len(names)))
         if self.voters is not None:
             ids = tuple(map(str, self.voters))
-            if not len(set(ids)) == len(ids) == len(self.rankings):
+            repeated = self.chances is None and len(set(ids)) < len(ids)
+            if repeated or len(ids) != len(self.rankings):
                 raise SwaylabError("Ballots need one distinct voter id for each ranking.")
             object.__setattr__(self, "voters", ids)
+        if self.chances is not None:
+            object.__setattr__(self, "chances", self._checked_chances())
+
+    def _checked_chances(self) -> Array:
+        chances = frozen(np.asarray(self.chances), float)
+        if chances.shape != (len(self.rankings),):
+            raise SwaylabError("Ballots need one chance for each ranking.")
+        ids = self.voters or tuple(map(str, range(len(chances))))
+        for row in np.flatnonzero(~((chances >= 0) & (chances <= 1)))[:1]:
+            raise SwaylabError(
+                f"A ballot of voter '{ids[row]}' has the chance {chances[row]:g}, but a "
+                "probability lies between 0 and 1."
+            )
+        names, voter = np.unique(ids, return_inverse=True)
+        totals = np.bincount(voter, chances)
+        for over in np.flatnonzero(totals > 1 + 1e-9)[:1]:
+            raise SwaylabError(
+                f"The chances of the ballots of voter '{names[over]}' sum to {totals[over]:.10g}, "
+                "which is past 1."
+            )
+        return chances
 
 
 def places(rankings: Array) -> Array:
@@ -48,6 +73,17 @@ def places(rankings: Array) -> Array:
     # Padding is -1, so it lands in the spare last column.
     table[np.arange(count)[:, None], rankings] = np.arange(candidates)
     return table[:, :candidates]
+
+
+def completed(rankings: Array) -> Array:
+    """A ballot that omits exactly one candidate ranks that one last."""
+    candidates = rankings.shape[1]
+    rows = np.flatnonzero((rankings[:, -1] < 0) & (rankings[:, -2] >= 0))
+    if not len(rows):
+        return rankings
+    whole = np.array(rankings)
+    whole[rows, -1] = candidates * (candidates - 1) // 2 - rankings[rows, :-1].sum(axis=1)
+    return frozen(whole, np.int16)
 
 
 def _checked(rankings: Array, candidates: int) -> Array:

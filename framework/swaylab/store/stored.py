@@ -1,58 +1,19 @@
-"""What a run returns and writes."""
+"""What results and audits share: a read-only record, and its JSON file."""
 
 from __future__ import annotations
 
 import json
-import math
 import os
-import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from statistics import NormalDist
 from typing import Any, ClassVar, Self
 
-from swaylab.arrays import Array
-from swaylab.errors import SwaylabError
+from swaylab.model.estimates import Estimate
+from swaylab.support.errors import SwaylabError
+from swaylab.support.files import write_atomically
 
 FORMAT = 1
-_Z = NormalDist().inv_cdf(0.975)
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A mean with its 95% interval."""
-
-    mean: float
-    low: float
-    high: float
-
-    def __format__(self, spec: str) -> str:
-        spec = spec or ".4g"
-        return f"{self.mean:{spec}} ({self.low:{spec}} to {self.high:{spec}})"
-
-
-def mean_of(values: Array) -> Estimate:
-    """Student's interval for the mean of two or more independent values."""
-    from scipy.special import stdtrit
-
-    mean = float(values.mean())
-    half = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1)) / math.sqrt(len(values))
-    return Estimate(mean, mean - half, mean + half)
-
-
-def share_of(successes: Array) -> Estimate:
-    """Wilson's interval for a probability."""
-    count, share = len(successes), float(successes.mean())
-    pull = _Z**2 / count
-    center = (share + pull / 2) / (1 + pull)
-    half = _Z * math.sqrt(share * (1 - share) / count + pull / (4 * count)) / (1 + pull)
-    return Estimate(share, center - half if share > 0 else 0.0, center + half if share < 1 else 1.0)
-
-
-def mov_of(gains: Array) -> Estimate | None:
-    """The mean margin gained. None under a rule without scores, whose gains are NaN."""
-    return None if math.isnan(gains[0]) else mean_of(gains)
 
 
 class Record(Mapping[str, Any]):
@@ -149,61 +110,3 @@ class Stored:
             return cls(**{item.name: data[item.name] for item in fields(cls) if item.name in data})
         except TypeError:
             raise SwaylabError(f"{file} is not a {cls.FILE} of swaylab.") from None
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Result(Stored):
-    """A plan and its score on the holdout. The fields are the keys of result.json."""
-
-    FILE: ClassVar[str] = "result.json"
-
-    seeds: tuple[str, ...]
-    mov: Estimate | None
-    pov: Estimate
-    value: Estimate
-    sample: Record
-    holdout: Record
-    guarantee: Record | None = None
-    defense: Record | None = None
-    figures: Record | None = None
-
-    def __repr__(self) -> str:
-        margin = f"mov={self.mov}, " if self.mov else ""
-        return f"Result({len(self.seeds)} seeds, {margin}pov={self.pov:.3f})"
-
-
-def write_atomically(path: Path, text: str, *, keep_old: bool = False) -> None:
-    """Write all of `text` or nothing. With `keep_old`, an older file becomes NAME.1.json, …"""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            draft = Path(folder) / "draft"
-            with draft.open("w", encoding="utf-8", newline="") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            if keep_old and path.exists():
-                path.rename(next_backup(path))
-            draft.replace(path)
-    except OSError as error:
-        raise SwaylabError(
-            f"Cannot write {path}: {error.strerror}. Choose another output."
-        ) from None
-
-
-def next_backup(path: Path) -> Path:
-    number = 1
-    while (backup := path.with_suffix(f".{number}{path.suffix}")).exists():
-        number += 1
-    return backup
-
-
-def check_writable(folder: Path) -> None:
-    """Fail before the work, not after it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise SwaylabError(
-            f"Cannot write to {folder}: {error.strerror}. Choose another output."
-        ) from None

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from swaylab.errors import SwaylabError
+from swaylab.support.errors import SwaylabError
 
 Array: TypeAlias = NDArray[Any]
 

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.arrays import Array, frozen, voter_numbers
-from swaylab.errors import SwaylabError
-from swaylab.network import Network
+from swaylab.model.network import Network
+from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.errors import SwaylabError
 
 
 class Spread(ABC):

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.arrays import Array, frozen
-from swaylab.context import Context
-from swaylab.errors import SwaylabError, unknown
+from swaylab.support.arrays import Array, frozen
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError, unknown
 
 
 @dataclass(frozen=True, eq=False)

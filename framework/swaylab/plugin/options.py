@@ -14,7 +14,7 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_
 
 import numpy as np
 
-from swaylab.errors import SwaylabError, unknown
+from swaylab.support.errors import SwaylabError, unknown
 
 Built = TypeVar("Built")
 REQUIRED = "???"  # OmegaConf's mark for a value that must be given

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
-from swaylab.arrays import Array
-from swaylab.ballots import Ballots, places
-from swaylab.context import Context
-from swaylab.errors import SwaylabError
-from swaylab.network import Network
+from swaylab.model.ballots import Ballots, places
+from swaylab.model.network import Network
+from swaylab.support.arrays import Array
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError
 
 if TYPE_CHECKING:
-    from swaylab.election import Outcomes
-    from swaylab.problem import Plan, Problem
-    from swaylab.spread import Spread
+    from swaylab.model.election import Outcomes
+    from swaylab.model.problem import Plan, Problem
+    from swaylab.model.spread import Spread
 
 
 class Plugin:

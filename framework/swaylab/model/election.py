@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swaylab.arrays import Array, distinct_rows, frozen
-from swaylab.errors import SwaylabError
+from swaylab.support.arrays import Array, distinct_rows, frozen
+from swaylab.support.errors import SwaylabError
 
 if TYPE_CHECKING:
-    from swaylab.interfaces import Rule
+    from swaylab.plugin.interfaces import Rule
 
 
 @dataclass(frozen=True, eq=False)

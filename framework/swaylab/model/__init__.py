@@ -1,0 +1,1 @@
+"""Immutable values: the network, the ballots, the election, the spread and the problem."""

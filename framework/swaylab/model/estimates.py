@@ -1,0 +1,47 @@
+"""Means over scenarios, with their intervals."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+from swaylab.support.arrays import Array
+
+_Z = NormalDist().inv_cdf(0.975)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+
+    def __format__(self, spec: str) -> str:
+        spec = spec or ".4g"
+        return f"{self.mean:{spec}} ({self.low:{spec}} to {self.high:{spec}})"
+
+
+def mean_of(values: Array) -> Estimate:
+    """Student's interval for the mean of two or more independent values."""
+    from scipy.special import stdtrit
+
+    mean = float(values.mean())
+    half = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1)) / math.sqrt(len(values))
+    return Estimate(mean, mean - half, mean + half)
+
+
+def share_of(successes: Array) -> Estimate:
+    """Wilson's interval for a probability."""
+    count, share = len(successes), float(successes.mean())
+    pull = _Z**2 / count
+    center = (share + pull / 2) / (1 + pull)
+    half = _Z * math.sqrt(share * (1 - share) / count + pull / (4 * count)) / (1 + pull)
+    return Estimate(share, center - half if share > 0 else 0.0, center + half if share < 1 else 1.0)
+
+
+def mov_of(gains: Array) -> Estimate | None:
+    """The mean margin gained. None under a rule without scores, whose gains are NaN."""
+    return None if math.isnan(gains[0]) else mean_of(gains)

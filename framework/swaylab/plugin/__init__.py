@@ -1,0 +1,1 @@
+"""The plugin machinery: interfaces, hooks, the registry and options."""

@@ -1,0 +1,1 @@
+"""What is stored: reading, checking and writing results, audits and sweep folders."""

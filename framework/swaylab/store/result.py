@@ -1,0 +1,30 @@
+"""What a run returns and writes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from swaylab.model.estimates import Estimate
+from swaylab.store.stored import Record, Stored
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Stored):
+    """A plan and its score on the holdout. The fields are the keys of result.json."""
+
+    FILE: ClassVar[str] = "result.json"
+
+    seeds: tuple[str, ...]
+    mov: Estimate | None
+    pov: Estimate
+    value: Estimate
+    sample: Record
+    holdout: Record
+    guarantee: Record | None = None
+    defense: Record | None = None
+    figures: Record | None = None
+
+    def __repr__(self) -> str:
+        margin = f"mov={self.mov}, " if self.mov else ""
+        return f"Result({len(self.seeds)} seeds, {margin}pov={self.pov:.3f})"

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of elections: errors, arrays, threads, memory and progress."""
