@@ -12,7 +12,7 @@ from swaylab_plugins.files import limits
 from swaylab_plugins.files.memory import remembered
 from swaylab_plugins.files.options import FileOptions
 from swaylab_plugins.files.source import read
-from swaylab_plugins.files.table import Table
+from swaylab_plugins.files.table import Table, number
 from swaylab_plugins.files.text import decode, key
 from swaylab_plugins.files.workbook import Workbook
 from swaylab_plugins.preferences import candidates, heading
@@ -29,6 +29,7 @@ class BallotsFile(FileOptions, Preferences):
     detected, and a file that is ambiguous is refused with the option that settles it. `voter`
     is the column of ids, by header or number. `candidates` lists every candidate, and any
     other name is then an error. `blank` is a word, such as NA, that stands for an empty cell.
+    With `chance`, a column of probabilities, a voter may have a row for each possible ballot.
     """
 
     kind: ClassVar[str] = "preferences"
@@ -37,16 +38,25 @@ class BallotsFile(FileOptions, Preferences):
     voter: str | None = None
     candidates: tuple[str, ...] | None = None
     blank: str | None = None
+    chance: str | None = None
 
     def ballots(self, network: Network, context: Context) -> Ballots:
         return remembered(self, self.inputs(), self._parse, context)
 
     def _parse(self, context: Context) -> Ballots:
         table = self._table(context)
-        found = heading.find(table, self.header, self.voter, self.layout, self.candidates, context)
+        found = heading.find(
+            table, self.header, self.voter, self.layout, self.candidates, self.chance, context
+        )
         body = found.body
         advice = "If the ids are in another column, set preferences.voter."
-        voters = body.unique_ids(found.voter, "voter", advice)
+        chances = None
+        if found.chance is None:
+            voters = body.unique_ids(found.voter, "voter", advice)
+        else:
+            ids, owners = body.ids([found.voter], advice)
+            voters = [ids[owner] for owner in owners[:, 0]]
+            chances = _chances(body, found.chance, voters)
         context.reserve(40 * len(body) * len(found.columns), "These ballots", "Use fewer ranks.")
         words, codes = body.columns(*found.columns).distinct()
         cells = codes.reshape(len(body), -1)
@@ -61,7 +71,7 @@ class BallotsFile(FileOptions, Preferences):
             names, rankings = candidates.resolve(body, words, cells, listed, self.blank, context)
         for row in (empty := np.flatnonzero(rankings[:, 0] < 0))[:1]:
             context.note(f"{body.where(row)}: {empty.size:,} ballot(s) are empty and cast no vote.")
-        return Ballots(tuple(names), rankings, tuple(voters))
+        return Ballots(tuple(names), rankings, tuple(voters), chances)
 
     def _table(self, context: Context) -> Table:
         source = read(self.path, context)
@@ -112,6 +122,17 @@ class BallotsFile(FileOptions, Preferences):
             "If they are ranks that hold candidates, set preferences.layout=ranks."
         )
         return names, candidates.close_gaps(body, chosen[:, 1:], count, context)
+
+
+def _chances(body: Table, column: int, voters: list[str]) -> Array:
+    words, codes = body.columns(column).distinct()
+    chances: Array = np.array([number(word) for word in words], float)[codes]
+    for row in np.flatnonzero(np.isnan(chances))[:1]:
+        raise SwaylabError(
+            f"{body.where(row)}: the chance of a ballot of voter '{voters[row]}' is "
+            f"'{words[codes[row]]}'. Give a number from 0 to 1."
+        )
+    return chances
 
 
 def _holds_ballots(title: str, top: Table) -> bool:

@@ -50,6 +50,7 @@ class Heading:
     voter: int
     layout: Layout
     columns: list[int]
+    chance: int | None
 
 
 def rank(cell: str) -> int | None:
@@ -71,6 +72,7 @@ def find(
     voter: str | None,
     layout: Layout | None,
     listed: tuple[str, ...] | None,
+    chance: str | None,
     context: Context,
 ) -> Heading:
     body, names = (table, []) if header is False else _split(table, header, context)
@@ -80,20 +82,23 @@ def find(
     where = table.where(max(int(table.lines.searchsorted(body.lines[0])) - 1, 0))
     limits.count(str(width), "columns", limits.COLUMNS, where)
     owner = find_column(names, width, voter, "preferences.voter") if voter else _voter(names, where)
-    others = [at for at in range(width) if at != owner and (not names or key(names[at]))]
+    odds = find_column(names, width, chance, "preferences.chance") if chance else None
+    others = [
+        at for at in range(width) if at not in (owner, odds) and (not names or key(names[at]))
+    ]
     if not others:
         raise SwaylabError(
             f"{where}: a ballot needs a voter and a ranking, as in voter,rank1,rank2. "
             "Check preferences.separator."
         )
     layout, columns = _layout(body, names, others, layout, listed, where)
-    unused = [at for at in range(width) if at != owner and at not in columns]
+    unused = [at for at in range(width) if at not in (owner, odds, *columns)]
     if unused:
         context.note(
             f"{where}: voters are in the column '{names[owner] if names else owner + 1}'. Left "
             f"out: {', '.join(names[at] if names and names[at] else str(at + 1) for at in unused)}."
         )
-    return Heading(body, names, owner, layout, columns)
+    return Heading(body, names, owner, layout, columns, odds)
 
 
 def _split(table: Table, header: bool | None, context: Context) -> tuple[Table, list[str]]:
