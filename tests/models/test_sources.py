@@ -46,3 +46,19 @@ def test_cleaning_drops_loops_merges_repeats_and_says_so():
     )
     assert (network.tails.tolist(), network.heads.tolist()) == ([0, 1], [1, 0])
     assert context.notes == ["Dropped 1 self-loop(s).", "Merged 2 repeated arc(s)."]
+
+
+@pytest.mark.parametrize(
+    ("heads", "directed", "expected"),
+    [
+        ([1, 2], False, (False, True)),
+        ([1, 2], True, (True, False)),
+        ([1, 0], True, (True, True)),
+        ([1, 2], np.array([False, True]), (True, False)),
+        ([1, 2], np.array([False, False]), (False, True)),
+    ],
+)
+def test_a_network_knows_whether_it_is_directed_and_symmetric(heads, directed, expected):
+    network = swaylab.Network.from_edges("abc", [0, 1], heads, directed=directed)
+    network = network.with_isolated(["d"])
+    assert (network.directed, network.symmetric) == expected

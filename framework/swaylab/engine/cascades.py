@@ -4,15 +4,11 @@ Nothing random is stored. A batch of 64 scenarios is a 64-bit key, and an arc is
 when its coin, a uniform 64-bit fraction, lies in [low, high). Digit d of a coin, for all lanes
 at once, is word 64 * coin + d of the SplitMix64 sequence that starts at the key. So any arc can
 be drawn at any time, on any thread, with the same outcome.
-
-Arcs are drawn a BLOCK at a time, in vector registers, so `coins`, `low` and `high` are padded to
-whole blocks. `low` is empty where it is 0 throughout. To spare memory traffic, a single block
-stands for all: of limits that never vary, and of coins that are just the arcs' numbers.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +20,21 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 _COIN = np.uint64(64 * int(_STEP) % 2**64)
 BLOCK = 16
 _MAIL = 256
+
+
+class Law(NamedTuple):
+    """When each arc is live. Arcs are drawn a BLOCK at a time, so these are padded to whole blocks.
+
+    To spare memory traffic, a single block stands for all: of limits that never vary, and of
+    coins that are just the arcs' numbers.
+    """
+
+    coins: Array
+    """uint32[arcs]."""
+    low: Array
+    """uint64[arcs], or empty where it is 0 throughout."""
+    high: Array
+    """uint64[arcs]."""
 
 
 @kernel
@@ -78,17 +89,17 @@ def _flip_below(
 
 
 @kernel
-def draw(key: Any, coins: Array, low: Array, high: Array, masks: Array) -> None:
+def draw(key: Any, law: Law, masks: Array) -> None:
     """Fill masks[arcs] with the lanes in which each arc is live."""
     level = np.empty(BLOCK, np.uint64)
     masks.fill(0)
-    for limits in (high, low):
+    for limits in (law.high, law.low):
         for block in range(len(masks) // BLOCK if len(limits) else 0):
-            _flip_below(key, coins, limits, block, masks, level)
+            _flip_below(key, law.coins, limits, block, masks, level)
 
 
 def spread(
-    offsets: Array, heads: Array, law: Any, seeds: Array, protected: Array, keys: Array
+    offsets: Array, heads: Array, law: Law, seeds: Array, protected: Array, keys: Array
 ) -> Array:
     """uint64[batches, voters]: the lanes in which each voter is reached."""
     # NumPy asks for huge pages and numba does not, which matters to random access at scale.
@@ -103,7 +114,7 @@ def spread(
 def _spread(
     offsets: Array,
     heads: Array,
-    law: Any,
+    law: Law,
     seeds: Array,
     protected: Array,
     keys: Array,

@@ -33,6 +33,7 @@ class Network:
 
     `tails` and `heads` are int32[arcs], sorted by tail and then head, without loops or repeats.
     `attributes` maps a name to one text value a voter, empty where it is missing.
+    `directed` says whether any edge was given as directed; if not, a tie is both of its arcs.
     """
 
     ids: tuple[str, ...]
@@ -40,6 +41,7 @@ class Network:
     heads: Array
     attributes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     _rows: _Rows | None = None
+    directed: bool = field(default=True, kw_only=True)
 
     @classmethod
     def from_edges(
@@ -92,7 +94,8 @@ class Network:
             note(f"Merged {len(codes) - len(arcs):,} repeated arc(s).")
         rows = _Rows(start, end, mutual, columns, where) if columns else None
         first, second = frozen(arcs >> 32, np.int32), frozen(arcs & 0xFFFFFFFF, np.int32)
-        return cls(names, first, second, MappingProxyType(values), rows)
+        one_way = bool(np.any(directed))
+        return cls(names, first, second, MappingProxyType(values), rows, directed=one_way)
 
     @property
     def voters(self) -> int:
@@ -107,6 +110,13 @@ class Network:
         """int64[voters + 1]: the arcs that leave voter v are offsets[v] to offsets[v + 1]."""
         degrees = np.bincount(self.tails, minlength=self.voters)
         return frozen(np.append(0, np.cumsum(degrees)), np.int64)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether every arc has its way back."""
+        return not self.directed or np.array_equal(
+            _codes(self.tails, self.heads), np.sort(_codes(self.heads, self.tails))
+        )
 
     def probabilities(self, column: str, context: Context) -> Array:
         """float[arcs] from a column of the edges.
@@ -144,7 +154,8 @@ class Network:
             context.note(f"{own:,} arc(s) have another probability than the way back, as listed.")
         return np.asarray(values[row_of])
 
-    def _with_isolated(self, ids: Sequence[str]) -> Network:
+    def with_isolated(self, ids: Sequence[str]) -> Network:
+        """This network with further voters, who have new ids, no ties and no attributes."""
         blank = ("",) * len(ids)
         padded = {name: column + blank for name, column in self.attributes.items()}
         return replace(self, ids=self.ids + tuple(ids), attributes=MappingProxyType(padded))

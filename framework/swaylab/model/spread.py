@@ -61,7 +61,7 @@ class LiveArcs(Spread):
         low: ArrayLike | None = None,
         coins: ArrayLike | None = None,
     ) -> None:
-        from swaylab.engine.cascades import BLOCK
+        from swaylab.engine.cascades import BLOCK, Law
 
         def padded(values: Array) -> Array:
             if values.shape != (network.arcs,):
@@ -74,7 +74,7 @@ class LiveArcs(Spread):
         if network.arcs and (limits[: network.arcs] == limits[0]).all():
             limits = np.full(BLOCK, limits[0])
         self._shared = coins is not None
-        self._law = (
+        self._law = Law(
             np.arange(BLOCK, dtype=np.uint32)
             if coins is None
             else padded(np.asarray(coins, np.uint32)),
@@ -99,7 +99,7 @@ class LiveArcs(Spread):
         from swaylab.engine import cascades
 
         masks = np.empty(self._padded, np.uint64)
-        cascades.draw(np.uint64(key), *self._law, masks)
+        cascades.draw(np.uint64(key), self._law, masks)
         return masks[: self._network.arcs]
 
     def reverse_sets(

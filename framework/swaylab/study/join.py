@@ -44,4 +44,4 @@ def join(network: Network, ballots: Ballots, context: Context) -> tuple[Network,
     rows[rows < 0] = network.voters + np.arange(len(outsiders))
     rankings = np.full((network.voters + len(outsiders), len(ballots.candidates)), -1, np.int16)
     rankings[rows] = ballots.rankings
-    return network._with_isolated(outsiders), frozen(rankings, np.int16)
+    return network.with_isolated(outsiders), frozen(rankings, np.int16)
