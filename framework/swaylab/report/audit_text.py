@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from swaylab.report.blocks import Section, Table, counted, interval, listed, percent
+from swaylab.report.blocks import Section, Table, counted, interval, listed
 from swaylab.report.run_text import race
 from swaylab.store.audit import Audit
+from swaylab.support.words import percent
 
 
 def summary(audit: Audit, most: int | None = 40) -> list[Section]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from swaylab.model.estimates import Estimate
 from swaylab.store.result import Result
+from swaylab.support.words import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,25 +48,6 @@ class Section:
 def printable(text: object) -> str:
     """Text from a user's file, with the characters that would steer a terminal spelled out."""
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(text))
-
-
-def number(value: float) -> str:
-    """Enough digits to read, with none of a float's noise."""
-    if value == round(value):
-        return f"{round(value):,}"
-    size = abs(value)
-    return f"{value:.3g}" if size < 1 else f"{value:,.{2 if size < 100 else 1}f}"
-
-
-def percent(share: float) -> str:
-    """A share that is not quite 0 or 1 never rounds to it."""
-    if share in (0, 1):
-        return f"{share:.0%}"
-    for digits in range(1, 7):
-        text = f"{share:.{digits}%}"
-        if abs(float(text[:-1])) not in (0, 100):
-            break
-    return text
 
 
 def is_chance(result: Result) -> bool:

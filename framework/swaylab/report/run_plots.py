@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from swaylab.report import style
-from swaylab.report.blocks import Plot, Section, percent
+from swaylab.report.blocks import Plot, Section
 from swaylab.report.run_text import leaders
 from swaylab.store.result import Result
 from swaylab.support.arrays import Array
+from swaylab.support.words import percent
 
 # Most voters are seldom reached, so they fade to gray and the scale is stretched at its low end.
 _REACH = LinearSegmentedColormap.from_list("reach", ["#d4d4d4", "#56B4E9", "#0072B2", "#001a33"])

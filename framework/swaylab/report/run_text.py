@@ -2,19 +2,10 @@
 
 from __future__ import annotations
 
-from swaylab.report.blocks import (
-    Section,
-    Table,
-    counted,
-    interval,
-    is_chance,
-    listed,
-    number,
-    percent,
-    value_form,
-)
+from swaylab.report.blocks import Section, Table, counted, interval, is_chance, listed, value_form
 from swaylab.store.result import Result
 from swaylab.store.stored import Stored
+from swaylab.support.words import number, percent
 
 _STATUS = {
     "optimal": "optimal on this sample. No plan does better on these scenarios, within the "

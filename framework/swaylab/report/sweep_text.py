@@ -7,11 +7,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from swaylab.model.estimates import mean_of
-from swaylab.report.blocks import Section, Table, counted, interval, is_chance, number, percent
+from swaylab.report.blocks import Section, Table, counted, interval, is_chance
 from swaylab.report.design import Design, Pair, average, differences, grouped
 from swaylab.report.layout import Layout
 from swaylab.store.result import Result
 from swaylab.study.sweep.folder import Entry
+from swaylab.support.words import number, percent
 
 MEANS = (
     "Each 95% interval is over random_seed, which draws the election too where it is generated. "
