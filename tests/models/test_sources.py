@@ -1,10 +1,13 @@
 """Generated networks and weights."""
 
+import zlib
+
 import numpy as np
 import pytest
 
 import swaylab
 from elections import problem_of
+from swaylab.support.arrays import distinct_rows
 
 
 def load(name, seed=0, **options):
@@ -62,3 +65,27 @@ def test_a_network_knows_whether_it_is_directed_and_symmetric(heads, directed, e
     network = swaylab.Network.from_edges("abc", [0, 1], heads, directed=directed)
     network = network.with_isolated(["d"])
     assert (network.directed, network.symmetric) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "checksum"),
+    [
+        ("communities", 178326609),
+        ("erdos_renyi", 1006729491),
+        ("barabasi_albert", 260593627),
+        ("watts_strogatz", 2326960164),
+    ],
+)
+def test_a_stored_config_draws_the_network_that_it_was_released_with(name, checksum):
+    assert zlib.crc32(load(name, voters=4000, degree=6).heads.tobytes()) == checksum
+
+
+@pytest.mark.parametrize(
+    ("width", "least", "most"), [(3, -1, 2), (9, -1, 8), (2, -300, 30_000), (70, 0, 1)]
+)
+def test_distinct_rows_come_in_the_order_of_their_bytes(width, least, most):
+    rng = np.random.default_rng(0)
+    rows = rng.choice(rng.integers(least, most + 1, (200, width), np.int16), 500)
+    distinct, index = distinct_rows(rows)
+    assert [row.tobytes() for row in distinct] == sorted({row.tobytes() for row in rows})
+    assert np.array_equal(distinct[index], rows)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab.support.arrays import Array, frozen
+from swaylab.support.arrays import Array, all_distinct, frozen
 from swaylab.support.errors import SwaylabError
 
 MAX_CANDIDATES = 1000
@@ -39,7 +39,7 @@ class Ballots:
         object.__setattr__(self, "rankings", _checked(np.asarray(self.rankings), len(names)))
         if self.voters is not None:
             ids = tuple(map(str, self.voters))
-            repeated = self.chances is None and len(set(ids)) < len(ids)
+            repeated = self.chances is None and not all_distinct(ids)
             if repeated or len(ids) != len(self.rankings):
                 raise SwaylabError("Ballots need one distinct voter id for each ranking.")
             object.__setattr__(self, "voters", ids)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.support.arrays import Array, frozen
+from swaylab.support.arrays import Array, all_distinct, frozen
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, unknown
 
@@ -65,7 +66,7 @@ class Network:
         note = (context or Context()).note
         names = tuple(map(str, ids))
         values = {name: tuple(map(str, column)) for name, column in (attributes or {}).items()}
-        if len(set(names)) < len(names):
+        if not all_distinct(names):
             raise SwaylabError("Two voters of the network have the same id.")
         if any(len(column) != len(names) for column in values.values()):
             raise SwaylabError("A node attribute needs one value for each voter.")
@@ -80,20 +81,21 @@ class Network:
             linked[start[~loop]] = linked[end[~loop]] = True
             if not linked.all():
                 note(f"Dropped {(~linked).sum():,} isolated node(s).")
-            kept, position = np.flatnonzero(linked).tolist(), np.cumsum(linked, dtype=np.int32) - 1
-            names = tuple(names[voter] for voter in kept)
-            values = {name: tuple(column[v] for v in kept) for name, column in values.items()}
+            kept, position = linked.tolist(), np.cumsum(linked, dtype=np.int32) - 1
+            names = tuple(compress(names, kept))
+            values = {name: tuple(compress(column, kept)) for name, column in values.items()}
             start, end = position[start], position[end]
         if not names:
             raise SwaylabError("The network has no voters.")
         mutual = ~np.broadcast_to(np.asarray(directed, bool), start.shape) & ~loop
-        codes = np.concatenate([_codes(start[~loop], end[~loop]), _codes(end, start)[mutual]])
+        codes = _codes(np.append(start[~loop], end[mutual]), np.append(end[~loop], start[mutual]))
         codes.sort()
-        arcs = codes[np.append(True, codes[1:] != codes[:-1])[: len(codes)]]
-        if len(arcs) < len(codes):
-            note(f"Merged {len(codes) - len(arcs):,} repeated arc(s).")
+        if (repeats := codes[1:] == codes[:-1]).any():
+            note(f"Merged {repeats.sum():,} repeated arc(s).")
+            codes = codes[np.append(True, ~repeats)]
         rows = _Rows(start, end, mutual, columns, where) if columns else None
-        first, second = frozen(arcs >> 32, np.int32), frozen(arcs & 0xFFFFFFFF, np.int32)
+        second = frozen(codes, np.int32)  # the low half
+        first = frozen(np.right_shift(codes, 32, out=codes), np.int32)
         one_way = bool(np.any(directed))
         return cls(names, first, second, MappingProxyType(values), rows, directed=one_way)
 
@@ -108,8 +110,8 @@ class Network:
     @cached_property
     def offsets(self) -> Array:
         """int64[voters + 1]: the arcs that leave voter v are offsets[v] to offsets[v + 1]."""
-        degrees = np.bincount(self.tails, minlength=self.voters)
-        return frozen(np.append(0, np.cumsum(degrees)), np.int64)
+        voters = np.arange(self.voters + 1, dtype=np.int32)
+        return frozen(np.searchsorted(self.tails, voters), np.int64)
 
     @cached_property
     def symmetric(self) -> bool:
@@ -165,7 +167,10 @@ class Network:
 
 
 def _codes(tails: Array, heads: Array) -> Array:
-    return np.asarray(tails.astype(np.int64) << 32 | heads)
+    codes = tails.astype(np.int64)
+    codes <<= 32
+    codes |= heads
+    return codes
 
 
 def _positions(ends: ArrayLike, voters: int) -> Array:

@@ -70,9 +70,11 @@ class LiveArcs(Spread):
 
         self._network = network
         self._padded = network.arcs + -network.arcs % BLOCK
-        limits = padded(_fractions(high))
-        if network.arcs and (limits[: network.arcs] == limits[0]).all():
-            limits = np.full(BLOCK, limits[0])
+        chances = np.asarray(high, float)
+        if chances.shape == (network.arcs,) and network.arcs and (chances == chances[0]).all():
+            limits = np.full(BLOCK, _fractions(chances[:1]))
+        else:
+            limits = padded(_fractions(chances))
         self._shared = coins is not None
         self._law = Law(
             np.arange(BLOCK, dtype=np.uint32)

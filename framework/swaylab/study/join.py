@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import repeat
+
 import numpy as np
 
 from swaylab.model.ballots import Ballots
@@ -15,10 +17,10 @@ def join(network: Network, ballots: Ballots, context: Context) -> tuple[Network,
     """The network with every voter in it, and int[voters, candidates] rankings in its order."""
     if ballots.voters is None:
         return network, ballots.rankings
-    position = {name: voter for voter, name in enumerate(network.ids)}
-    rows = np.array([position.get(name, -1) for name in ballots.voters], np.int64)
+    position = dict(zip(network.ids, range(network.voters), strict=True))
+    rows = np.fromiter(map(position.get, ballots.voters, repeat(-1)), np.int64)
     outsiders = [ballots.voters[row] for row in np.flatnonzero(rows < 0)]
-    silent = np.setdiff1d(np.arange(network.voters), rows)
+    silent = np.delete(np.arange(network.voters), rows[rows >= 0])
     nodes = ", ".join(repr(network.ids[voter]) for voter in silent[:3])
     voters = ", ".join(map(repr, outsiders[:3]))
     shared = len(rows) - len(outsiders)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,10 +30,37 @@ def frozen(values: ArrayLike, dtype: DTypeLike) -> Array:
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:
     """The distinct rows, and each row's index among them. Far faster than unique(axis=0)."""
-    rows = np.ascontiguousarray(rows)
+    rows, index = np.ascontiguousarray(rows), None
+    if rows.size and rows.dtype.kind == "i":
+        least = int(rows.min())
+        span = int(rows.max()) - least + 1
+        if span ** rows.shape[1] < 2**62:  # a row fits in one number, and those sort much faster
+            codes = np.zeros(len(rows), np.int64)
+            for column in rows.T:
+                codes *= span
+                codes += np.subtract(column, least, dtype=np.int64)
+            values, index = distinct_numbers(codes)
+            some = np.empty(len(values), np.int64)
+            some[index] = np.arange(len(rows))
+            rows = rows[some]
     whole = rows.view(np.dtype((np.void, rows.dtype.itemsize * rows.shape[1]))).ravel()
-    _, first, index = np.unique(whole, return_index=True, return_inverse=True)
-    return rows[first], index
+    _, first, order = np.unique(whole, return_index=True, return_inverse=True)
+    return rows[first], order if index is None else order[index]
+
+
+def distinct_numbers(numbers: Array) -> tuple[Array, Array]:
+    """The distinct numbers, which are 0 or more, in order, and each one's index among them."""
+    if numbers.max(initial=0) >= 4 * len(numbers):
+        return np.unique(numbers, return_inverse=True)
+    present = np.bincount(numbers) > 0
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[numbers]
+
+
+def all_distinct(names: Sequence[str]) -> bool:
+    """Whether no name repeats. Sorted hashes take a fraction of a set's time and memory."""
+    hashes = np.fromiter(map(hash, names), np.int64, len(names))
+    hashes.sort()
+    return bool((hashes[1:] != hashes[:-1]).all()) or len(set(names)) == len(names)
 
 
 def voter_numbers(given: ArrayLike, voters: int) -> Array:

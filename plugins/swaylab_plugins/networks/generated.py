@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from swaylab import Context, Network, NetworkSource, SwaylabError
+from swaylab import Array, Context, Network, NetworkSource, SwaylabError
 from swaylab_plugins.seeded import seeded_igraph
 
 
@@ -31,18 +32,16 @@ class Generated(NetworkSource):
         """A graph from one of the generators of `igraph.Graph`."""
 
     def load(self, context: Context) -> Network:
-        size = self.voters * (150 + 110 * self.degree)
+        size = self.voters * (150 + 40 * self.degree)
         context.reserve(size, "This network", "Lower network.voters or network.degree.")
         with seeded_igraph(context) as igraph:
             graph = self.draw(igraph.Graph)
-        ends = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
+        attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
+        tails, heads = _edges(graph)
+        del graph  # it is larger than all that follows
+        ids = [f"v{voter}" for voter in range(self.voters)]
         return Network.from_edges(
-            [f"v{voter}" for voter in range(self.voters)],
-            ends[:, 0],
-            ends[:, 1],
-            directed=False,
-            attributes={name: graph.vs[name] for name in graph.vs.attributes()},
-            context=context,
+            ids, tails, heads, directed=False, attributes=attributes, context=context
         )
 
     def _half_degree(self) -> int:
@@ -84,7 +83,9 @@ class Communities(Generated):
             )
         chances = np.where(np.eye(self.groups, dtype=bool), inside, between)
         graph = graphs.SBM(chances.tolist(), np.bincount(community).tolist())
-        graph.vs["community"] = community.tolist()
+        graph.vs["community"] = np.array(list(map(str, range(self.groups))), object)[
+            community
+        ].tolist()
         return graph
 
 
@@ -119,3 +120,14 @@ class WattsStrogatz(Generated):
         if self.degree == 0:
             return graphs(self.voters)
         return graphs.Watts_Strogatz(1, self.voters, self._half_degree(), self.rewire)
+
+
+def _edges(graph: Any) -> tuple[Array, Array]:
+    """Each edge once. `get_edgelist` would hold over 100 bytes of Python objects for each."""
+    voters = graph.vcount()
+    tails = np.repeat(np.arange(voters, dtype=np.int32), graph.degree())
+    # A generator, unlike `map`, lets the progress line be drawn meanwhile.
+    neighbors = (graph.neighbors(voter) for voter in range(voters))
+    heads = np.fromiter(chain.from_iterable(neighbors), np.int32, len(tails))
+    once = tails < heads
+    return tails[once], heads[once]
