@@ -30,7 +30,7 @@ from swaylab.study.audit import audit
 from swaylab.study.run import run
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
-from swaylab.support.errors import SwaylabError, unknown
+from swaylab.support.errors import SwaylabError, setting, unknown
 
 __all__ = [
     "Array",
@@ -66,6 +66,7 @@ __all__ = [
     "places",
     "plugins",
     "run",
+    "setting",
     "unknown",
     "write_report",
 ]

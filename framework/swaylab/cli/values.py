@@ -31,7 +31,9 @@ def read(key: str, text: str, annotation: Any, *, sweep: bool) -> list[Any]:
     types = members(annotation)
     if NoneType in types and text == "null":
         return [None]
-    if all(map(_is_name, types - {NoneType})):
+    # Where one name or a list of names will do, a list begins with a bracket.
+    single = {kind for kind in types - {NoneType} if text[:1] == "[" or not _is_names(kind)}
+    if single and all(map(_is_name, single)):
         if sweep and _FUNCTION.fullmatch(text):
             return _by_hydra(key, text, sweep)
         whole = not sweep or (Path in types and os.path.exists(os.path.expanduser(text)))

@@ -125,19 +125,9 @@ class Network:
 
         An undirected edge serves both its arcs, unless the way back has a row of its own.
         """
-        rows = self._rows
-        if rows is None or column not in rows.columns:
-            raise unknown("edge column", column, rows.columns if rows else ())
-        values = np.asarray(rows.columns[column], dtype=float)
+        rows, values = self._column(column, 1, "a probability lies between 0 and 1")
         used = np.flatnonzero(rows.tails != rows.heads)
-        for row in used[~((values[used] >= 0) & (values[used] <= 1))][:1]:
-            found = "is missing" if np.isnan(values[row]) else f"is {values[row]:g}"
-            raise SwaylabError(
-                f"{rows.where(int(row))}: '{column}' {found}, but a probability lies between 0 and "
-                "1. Mend it, or choose another column with weights.name."
-            )
-        codes = _codes(self.tails, self.heads)
-        arc = np.searchsorted(codes, _codes(rows.tails[used], rows.heads[used]))
+        arc = self._arcs(rows.tails[used], rows.heads[used])
         row_of = np.full(self.arcs, len(values))
         np.minimum.at(row_of, arc, used)
         for clash in np.flatnonzero(values[row_of[arc]] != values[used])[:1]:
@@ -149,12 +139,44 @@ class Network:
                 "another column with weights.name."
             )
         mutual = np.flatnonzero(rows.mutual)
-        back = np.searchsorted(codes, _codes(rows.heads[mutual], rows.tails[mutual]))
+        back = self._arcs(rows.heads[mutual], rows.tails[mutual])
         unlisted = row_of[back] == len(values)
         row_of[back[unlisted]] = mutual[unlisted]
         if own := np.unique(back[values[row_of[back]] != values[mutual]]).size:
             context.note(f"{own:,} arc(s) have another probability than the way back, as listed.")
         return np.asarray(values[row_of])
+
+    def counts(self, column: str, context: Context) -> Array:
+        """float[arcs] from a column of counts. As `probabilities`, but repeated rows add up."""
+        rows, values = self._column(column, np.finfo(float).max, "a count is 0 or more")
+        used, mutual = rows.tails != rows.heads, rows.mutual
+        arc = self._arcs(rows.tails[used], rows.heads[used])
+        back = self._arcs(rows.heads[mutual], rows.tails[mutual])
+        listed = np.bincount(arc, minlength=self.arcs)
+        if repeated := np.count_nonzero(listed > 1):
+            context.note(f"Added up '{column}' for {repeated:,} arc(s) that have several rows.")
+        mirrored = np.bincount(back, values[mutual], self.arcs)
+        totals = np.where(listed, np.bincount(arc, values[used], self.arcs), mirrored)
+        if own := np.unique(back[totals[back] != mirrored[back]]).size:
+            context.note(f"{own:,} arc(s) have another count than the way back, as listed.")
+        return totals
+
+    def _column(self, column: str, most: float, rule: str) -> tuple[_Rows, Array]:
+        rows = self._rows
+        if rows is None or column not in rows.columns:
+            raise unknown("edge column", column, rows.columns if rows else ())
+        values = np.asarray(rows.columns[column], dtype=float)
+        fit = (values >= 0) & (values <= most) | (rows.tails == rows.heads)
+        for row in np.flatnonzero(~fit)[:1]:
+            found = "is missing" if np.isnan(values[row]) else f"is {values[row]:g}"
+            raise SwaylabError(
+                f"{rows.where(int(row))}: '{column}' {found}, but {rule}. Mend it, or choose "
+                "another column with weights.name."
+            )
+        return rows, values
+
+    def _arcs(self, tails: Array, heads: Array) -> Array:
+        return np.searchsorted(_codes(self.tails, self.heads), _codes(tails, heads))
 
     def with_isolated(self, ids: Sequence[str]) -> Network:
         """This network with further voters, who have new ids, no ties and no attributes."""

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 
 
 class Plugin:
-    """What all kinds share."""
+    """What all kinds share. A network or ballots that are drawn, not read, are `invented`."""
+
+    invented: ClassVar[bool] = False
 
     def inputs(self) -> list[Path]:
         """The files that this part reads, to be checksummed: its `Path` options, and `path`."""

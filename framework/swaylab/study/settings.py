@@ -124,7 +124,8 @@ def defaults(audit: bool = False) -> tuple[dict[str, str], dict[str, Any]]:
 
 def _part(kind: str, value: Any, default: str, dotted: Mapping[str, Any]) -> Plugin:
     registry = installed()
-    if value is None or isinstance(value, Mapping):
+    # One of SciPy's sparse formats is a dict, too.
+    if value is None or (isinstance(value, Mapping) and not hasattr(value, "shape")):
         chosen = {**(value or {}), **dotted}
         return registry.make(kind, chosen.pop("plugin", default), chosen)
     if isinstance(value, str) and value in registry.classes[kind]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +21,16 @@ Answer = TypeVar("Answer")
 Listener: TypeAlias = Callable[[str, float | None], None]
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How a plugin read one input. See `Context.record`."""
+
+    title: str
+    roles: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    guesses: Mapping[str, object]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Context:
     """The surroundings of one step of a run. `Context()` is a silent one, for tests."""
@@ -29,11 +39,26 @@ class Context:
     threads: int = 1
     notes: list[str] = field(default_factory=list)
     listener: Listener | None = None
+    readings: list[Reading] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         """Tell the user about something that was dropped, merged, scaled or assumed."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def record(
+        self,
+        title: str,
+        roles: Sequence[str] = (),
+        rows: Sequence[Sequence[str]] = (),
+        guesses: Mapping[str, object] | None = None,
+    ) -> None:
+        """Tell `swaylab inspect` how an input was read.
+
+        `rows` are its first few, `roles` say what each column was taken for, and `guesses` are
+        the settings, by full key, that would state outright what was guessed.
+        """
+        self.readings.append(Reading(title, roles, rows, guesses or {}))
 
     def progress(self, text: str, fraction: float | None = None) -> None:
         """Say what is under way and, if known, how much of it is done."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -20,3 +22,14 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> SwaylabError:
         message += f" Did you mean {' or '.join(nearest)}?"
     listed = ", ".join(names[:20]) + (", …" if len(names) > 20 else "")
     return SwaylabError(f"{message} Valid: {listed}." if names else f"{message} There are none.")
+
+
+def setting(key: str, value: object) -> str:
+    """`key=value` as it can be pasted into a shell, for the advice in a message."""
+    if isinstance(value, list | tuple):
+        items = (repr(v) if re.search(r"""[,\[\](){}]|^['"]""", str(v)) else str(v) for v in value)
+        value = f"[{','.join(items)}]"
+    text = f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+    if re.fullmatch(r"[\w.,:/@%+=\[\]-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

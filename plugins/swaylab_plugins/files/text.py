@@ -5,12 +5,14 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
-from swaylab import Context, SwaylabError
+from swaylab import Context, SwaylabError, unknown
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.source import Source
 
+Value = TypeVar("Value")
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -63,6 +65,13 @@ def spelling(name: str, names: Iterable[str]) -> str | None:
         return name
     alike = [other for other in known if key(other) == key(name)]
     return alike[0] if len(alike) == 1 else None
+
+
+def pick(named: Mapping[str, Value], name: str, what: str = "node attribute") -> Value:
+    """The entry that an option names, in any case."""
+    if (known := spelling(name, named)) is None:
+        raise unknown(what, name, named)
+    return named[known]
 
 
 def _text(source: Source, encoding: str | None, kind: str, context: Context) -> str:

@@ -15,6 +15,8 @@ from swaylab_plugins.seeded import seeded_igraph
 
 @dataclass(frozen=True)
 class Generated(NetworkSource):
+    invented = True
+
     voters: int = 1000
     degree: float = 8
 

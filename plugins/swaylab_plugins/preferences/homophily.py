@@ -1,11 +1,12 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab import Array, Ballots, Context, Network, Preferences, unknown
-from swaylab_plugins.files.text import spelling
+from swaylab import Array, Ballots, Context, Network, Preferences
+from swaylab_plugins.files.text import pick
 from swaylab_plugins.preferences.mallows import check_phi, scatter
 from swaylab_plugins.preferences.names import candidate_names
 from swaylab_plugins.seeded import seeded_igraph
@@ -19,9 +20,12 @@ class Homophily(Preferences):
     Leiden algorithm finds. From the largest down they favor A, B, C, … in turn, and put the
     other candidates in a random order. A voter follows the Mallows law around the group's
     ranking: at `phi` 0 exactly, at 1 not at all. A voter without a value ranks at random.
+    There are 3 `candidates` unless set, but only 2 if the attribute has no third value.
     """
 
-    candidates: int = 3
+    invented = True
+
+    candidates: int | None = None
     attribute: str | None = None
     phi: float = 0.5
 
@@ -29,9 +33,11 @@ class Homophily(Preferences):
         check_phi(self.phi)
 
     def ballots(self, network: Network, context: Context) -> Ballots:
-        names = candidate_names(self.candidates)
+        values = () if self.attribute is None else pick(network.attributes, self.attribute)
+        usual = 2 if values and len(set(values) - {""}) < 3 else 3
+        names = candidate_names(usual if self.candidates is None else self.candidates)
         scattered = scatter(network.voters, len(names), self.phi, context)
-        groups, known = self._groups(network, context)
+        groups, known = self._groups(network, values, context)
         sizes = np.bincount(groups, weights=known)
         largest_first = np.argsort(-sizes, kind="stable")
         draws = context.rng.random((len(sizes), len(names)))
@@ -44,18 +50,16 @@ class Homophily(Preferences):
             context.note(f"{(~known).sum():,} voter(s) lack '{self.attribute}' and rank at random.")
         return Ballots(names, rankings)
 
-    def _groups(self, network: Network, context: Context) -> tuple[Array, Array]:
+    def _groups(
+        self, network: Network, values: Sequence[str], context: Context
+    ) -> tuple[Array, Array]:
         """Each voter's group, and whether they have one."""
-        if self.attribute is None:
+        if not values:
             return _communities(network, context), np.ones(network.voters, bool)
-        name = spelling(self.attribute, network.attributes)
-        if name is None:
-            raise unknown("node attribute", self.attribute, network.attributes)
-        values = network.attributes[name]
         number = {value: at for at, value in enumerate(sorted(set(values)))}
         groups = np.array([number[value] for value in values])
         if len({value.casefold() for value in number}) < len(number):
-            context.note(f"Values of '{name}' that differ only in case are separate groups.")
+            context.note(f"Values of '{self.attribute}' that differ in case are separate groups.")
         return groups, groups != number.get("", -1)
 
 

@@ -12,6 +12,8 @@ from swaylab_plugins.preferences.names import candidate_names
 class Impartial(Preferences):
     """Impartial culture: each voter ranks the `candidates` in an independent, uniform order."""
 
+    invented = True
+
     candidates: int = 3
 
     def ballots(self, network: Network, context: Context) -> Ballots:

@@ -16,6 +16,8 @@ class Mallows(Preferences):
     `phi` ** d. At 0 all voters agree, and at 1 every ranking is as likely.
     """
 
+    invented = True
+
     candidates: int = 3
     phi: float = 0.8
 

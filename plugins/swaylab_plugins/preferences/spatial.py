@@ -16,6 +16,8 @@ class Spatial(Preferences):
     With one dimension the rankings are single-peaked.
     """
 
+    invented = True
+
     candidates: int = 3
     dimensions: int = 2
 

@@ -46,7 +46,28 @@ class Column(Weights):
     name: str = "weight"
 
     def assign(self, network: Network, context: Context) -> Array:
-        return network.probabilities(self.name, context)
+        try:
+            return network.probabilities(self.name, context)
+        except SwaylabError as error:
+            try:
+                counted = network.counts(self.name, Context()).max() > 1
+            except SwaylabError:
+                raise error from None
+            advice = " If these are counts, set weights=counts, and weights.p to the chance of one."
+            raise SwaylabError(f"{error}{advice * bool(counted)}") from None
+
+
+@dataclass(frozen=True)
+class Counts(Uniform):
+    """Each contact has probability `p`, so a tie with c of them has 1 − (1 − p)^c.
+
+    The counts are the network's edge column `name`. Rows that repeat an arc add up.
+    """
+
+    name: str = "weight"
+
+    def assign(self, network: Network, context: Context) -> Array:
+        return 1 - (1 - self.p) ** network.counts(self.name, context)
 
 
 PLUGINS: dict[str, type[Plugin]] = {
@@ -54,4 +75,5 @@ PLUGINS: dict[str, type[Plugin]] = {
     "in_degree": InDegree,
     "trivalency": Trivalency,
     "column": Column,
+    "counts": Counts,
 }
