@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,9 @@ from numpy.typing import ArrayLike
 from swaylab.model.network import Network
 from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
+
+if TYPE_CHECKING:
+    from swaylab.engine.reverse import Backwards
 
 
 class Spread(ABC):
@@ -111,34 +115,40 @@ class LiveArcs(Spread):
 
         Returns (ends, members). A set may be cut short once it holds a voter of `until`.
         """
-        from swaylab.engine import cascades
+        from swaylab.engine import reverse
 
-        stop = np.zeros(self._network.voters, bool)
-        stop[np.asarray(until, int)] = True
-        roots, protected = (voter_numbers(given, len(stop)) for given in (roots, protected))
+        voters = self.network.voters
+        marks = np.full(voters, reverse.ELIGIBLE, np.uint8)
+        marks[voter_numbers(until, voters)] |= reverse.SENTINEL
+        marks[voter_numbers(protected, voters)] = reverse.SEEN
+        roots, keys = voter_numbers(roots, voters).copy(), np.array(keys, np.uint64)
         if len(roots) != len(keys):
             raise SwaylabError("Reverse sets need one key for each root.")
-        offsets, tails, coins, low, high = self._backwards
-        return cascades.reverse_sets(
-            offsets,
-            tails,
-            coins,
-            low,
-            high,
-            roots,
-            frozen(keys, np.uint64),
-            protected,
-            stop,
-            np.empty(len(stop), np.int32),
+        rules = reverse.Rules(
+            steps=voters, decided=True, halt=reverse.SENTINEL, longest=voters, first=-1
         )
+        sets, _ = reverse.search(self.backwards, reverse.NO_OFFERS, marks, rules, roots, keys)
+        return sets.ends, sets.members
+
+    @property
+    def network(self) -> Network:
+        """The network whose arcs these are."""
+        return self._network
 
     @cached_property
-    def _backwards(self) -> tuple[Array, ...]:
+    def backwards(self) -> Backwards:
+        """The same law with the arcs sorted by head, as the engine's reverse search takes it."""
+        from swaylab.engine import reverse
+
         network = self._network
-        order = np.argsort(network.heads, kind="stable")
-        offsets = np.append(0, np.cumsum(np.bincount(network.heads, minlength=network.voters)))
-        coins, low, high = (a[order] if len(a) == self._padded else a for a in self._law)
-        return offsets, network.tails[order], coins if self._shared else coins[:0], low, high
+        coins, low, high = (values[: network.arcs] for values in self._law)
+        return reverse.turned(
+            network.offsets,
+            network.heads,
+            coins if self._shared else None,
+            low / 2.0**64 if len(low) else None,
+            (high if len(high) == network.arcs else high[0]) / 2.0**64,
+        )
 
 
 def _fractions(values: ArrayLike) -> Array:

@@ -1,0 +1,240 @@
+"""Reverse-reachable sets: a sample on which the expected worth of any plan is a weighted cover."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.model.course import Course
+from swaylab.support.arrays import Array, frozen
+from swaylab.support.context import Context
+from swaylab.support.errors import SwaylabError
+
+if TYPE_CHECKING:
+    from swaylab.engine.reverse import Sets
+
+_ENDLESS = 2**31
+_PART = 2**22  # the work of one call of the kernel: Ctrl-C is noticed between calls
+_HUGE = 48  # entries a set, on average, above which sentinels pay
+
+
+class ReverseSets:
+    """For each of many random voters, its root, the moves that would give them the message.
+
+    Each set has a scenario of its own. Roots are drawn in proportion to `importance`,
+    float[voters], independently from equal strata. `count` sets hold `entries` moves in all, and
+    took `work` looks at arcs and voters. Sets that hold one of the `sentinels` may hold no more.
+    """
+
+    def __init__(
+        self, course: Course, importance: ArrayLike, rng: np.random.Generator, context: Context
+    ) -> None:
+        from swaylab.engine import reverse
+
+        voters, weights = course.arcs.network.voters, np.array(importance, float)
+        if weights.shape != (voters,) or not (np.isfinite(weights) & (weights >= 0)).all():
+            raise SwaylabError(
+                f"Importance is a number of 0 or more for each of {voters:,} voters."
+            )
+        self._kernels, self._course, self._rng, self._context = reverse, course, rng, context
+        self._marks, self._offers = np.zeros(voters, np.uint8), reverse.NO_OFFERS
+        self._marks[course.sources] = reverse.SOURCE
+        self._marks[course.rivals] = reverse.RIVAL
+        self._marks[course.closed] = reverse.SEEN
+        self._marks[course.warners] = reverse.WARNER
+        weights[self._marks > 0] = 0  # no move changes what they hear
+        self._importance, self._cumulative = weights, np.cumsum(weights)
+        speaking = np.diff(course.arcs.network.offsets) > 0
+        self._campaigns = int(np.bitwise_or.reduce(self._marks[speaking])) & ~reverse.SEEN
+        if (links := course.links) is None:
+            self._marks[course.eligible & (self._marks == 0)] = reverse.ELIGIBLE
+        else:
+            usable = np.flatnonzero(course.eligible[links.moves])
+            order = usable[np.argsort(links.voters[usable], kind="stable")]
+            self._offers = reverse.Offers(
+                offsets=np.searchsorted(links.voters[order], np.arange(voters + 1)),
+                moves=links.moves[order].astype(np.int32),
+                steps=links.steps[order].astype(np.int32),
+                chances=links.chances[order].astype(float),
+                sentinel=np.zeros(len(course.eligible), bool),
+            )
+        self._roots = np.zeros(0, np.int32)
+        self._sets = reverse.Sets(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, bool))
+        self._by_move: Any = None
+        self._picked, self._longest = np.zeros(0, np.int64), _ENDLESS
+        self.sentinels = self._picked
+        self.count = self.work = 0
+
+    @property
+    def entries(self) -> int:
+        """The moves stored, over all sets."""
+        return len(self._sets.members)
+
+    def grow(self, count: int, until: ArrayLike | None = None) -> None:
+        """Draw `count` more sets. One that meets a move of `until` stores only that move.
+
+        Such sets value correctly the plans that hold all of `until`, and no plan too highly.
+        By default, sets are cut short as `pick_sentinels` decided.
+        """
+        stops = self._picked if until is None else self._moves(until)
+        if count < 1 or not self._cumulative[-1]:
+            self.count += max(count, 0)
+            return
+        advice = "Ask for less precision, or use another solver."
+        self._context.reserve(64 * count, f"{count:,} more reverse sets", advice)
+        points = (np.arange(count) + self._rng.random(count)) * (self._cumulative[-1] / count)
+        points = np.minimum(points, np.nextafter(self._cumulative[-1], 0))
+        roots = np.searchsorted(self._cumulative, points, side="right").astype(np.int32)
+        keys = self._rng.integers(2**64, size=count, dtype=np.uint64)
+        search = self._searcher(stops, self._longest if until is None else _ENDLESS)
+        parts, done, work, entries = [self._sets], 0, self.work, self.entries
+        while done < count:
+            # Go by the work so far, and distrust it while it rests on few sets.
+            known = self.count + done
+            step = max(min(_PART * known // (work + 1), 16 * known), 16)
+            threads = self._context.threads if (count - done) * work > known * 2**17 else 1
+            step = min(step, -(-(count - done) // threads))
+            starts = range(done, min(done + step * threads, count), step)
+            jobs = [(roots[start : start + step], keys[start : start + step]) for start in starts]
+            for sets, looks in self._context.map(search, jobs):
+                parts.append(sets)
+                done, work = done + len(sets.rivalled), work + looks
+                entries += len(sets.members)
+            if entries > 2**24:
+                self._context.reserve(14 * entries, f"{known:,} reverse sets", advice)
+        sizes = np.concatenate([[0], *(np.diff(part.ends) for part in parts)])
+        self._sets = self._kernels.Sets(
+            ends=np.cumsum(sizes),
+            members=np.concatenate([part.members for part in parts]),
+            rivalled=np.concatenate([part.rivalled for part in parts]),
+        )
+        self._roots, self._by_move = np.append(self._roots, roots), None
+        self.count, self.work = self.count + count, work
+        self.sentinels = frozen(np.union1d(self.sentinels, stops), np.int64)
+
+    def pick_sentinels(self, most: int, among: ArrayLike | None = None) -> Array:
+        """Where cascades are huge, up to `most` moves that start them, at which to cut sets short.
+
+        Call this before `grow`, and put the moves in every plan (Guo et al., SIGMOD 2020). There
+        are none where sets are small. Only moves `among` those given are picked. A search that
+        grows far beyond any that missed them all in a pilot counts as meeting the first.
+        """
+        pilot = ReverseSets(self._course, self._importance, self._rng, self._context)
+        allowance = max(2**18, 64 * len(self._marks))
+        while most > 0 and pilot.count < 2048 and (pilot.work < allowance or pilot.count < 64):
+            pilot.grow(max(pilot.count // 2, 32))
+        sizes = np.diff(pilot._sets.ends)
+        often, large = (Cover(pilot, w.astype(float)) for w in (sizes > 0, sizes))
+        allowed = np.ones(len(often.gains), bool)
+        if among is not None:
+            allowed = np.isin(np.arange(len(allowed)), among)
+        picked = list[int]()
+        while len(picked) < most and (left := pilot.entries - large.total) > _HUGE * pilot.count:
+            move = int(np.argmax(often.gains * allowed))
+            if not allowed[move] or large.gains[move] < left / 8:
+                break
+            picked.append(move)
+            often.add(move)
+            large.add(move)
+        self.work += pilot.work
+        self._picked, self._longest = frozen(picked, np.int64), _ENDLESS
+        if picked and not self._campaigns and self._course.links is None:
+            missed = sizes[~pilot.holding(picked)]
+            self._longest = max(4 * int(missed.max(initial=0)), 256)
+        return self._picked
+
+    def coverage(self, worth: ArrayLike) -> Cover:
+        """An empty plan, to be grown on the expected worth of the voters whom it takes.
+
+        `worth` is float[2, voters]: what taking each is worth if no campaign with a message would
+        otherwise take them, and if the rival would. A voter of no importance is worth nothing.
+        """
+        return Cover(self, self.weights(worth))
+
+    def weights(self, worth: ArrayLike) -> Array:
+        """float[sets]: what covering each set adds to the estimate of that worth."""
+        values = np.asarray(worth, float)
+        if values.shape != (2, len(self._marks)) or not np.isfinite(values).all():
+            raise SwaylabError(f"Worth is two rows of {len(self._marks):,} finite numbers.")
+        own = values[self._sets.rivalled.view(np.uint8), self._roots]
+        return np.asarray(own / self._importance[self._roots] * (self.mass / max(self.count, 1)))
+
+    @property
+    def mass(self) -> float:
+        """The importance of all the voters whom a move might take."""
+        return float(self._cumulative[-1])
+
+    def holding(self, moves: ArrayLike) -> Array:
+        """bool[sets]: which sets hold one of these moves."""
+        held = np.zeros(len(self._roots), bool)
+        for move in self._moves(moves):
+            held[self._holders(move)] = True
+        return held
+
+    def table(self) -> Any:
+        """Sparse bool[sets, moves]."""
+        from scipy import sparse
+
+        ends, members, _ = self._sets
+        ends = ends.astype(np.int32) if len(members) < 2**31 else ends  # or SciPy widens members
+        shape = len(self._roots), len(self._course.eligible)
+        return sparse.csr_array((np.ones(len(members), bool), members, ends), shape=shape)
+
+    def _holders(self, move: int) -> Array:
+        if self._by_move is None:
+            self._by_move = self.table().tocsc()
+        first, last = self._by_move.indptr[move : move + 2]
+        return np.asarray(self._by_move.indices[first:last], np.int32)
+
+    def _moves(self, given: ArrayLike) -> Array:
+        moves, count = np.asarray(given).ravel(), len(self._course.eligible)
+        if moves.size and (moves.dtype.kind not in "iu" or moves.min() < 0 or moves.max() >= count):
+            raise SwaylabError(f"Moves are numbered 0 to {count - 1}.")
+        return moves.astype(np.int64)
+
+    def _searcher(
+        self, stops: Array, longest: int
+    ) -> Callable[[tuple[Array, Array]], tuple[Sets, int]]:
+        reverse, course = self._kernels, self._course
+        marks, offers, arcs = self._marks.copy(), self._offers, course.arcs.backwards
+        if course.links is None:
+            marks[stops[marks[stops] == reverse.ELIGIBLE]] |= reverse.SENTINEL
+        else:
+            offers = offers._replace(sentinel=np.isin(np.arange(len(course.eligible)), stops))
+        # The lowest mark is the campaign that wins a dead heat.
+        halt = self._campaigns & -self._campaigns or reverse.SENTINEL
+        rules = reverse.Rules(
+            steps=_ENDLESS if course.steps is None else int(course.steps),
+            decided=not self._campaigns,
+            halt=halt,
+            longest=longest,
+            first=int(stops[0]) if len(stops) else -1,
+        )
+        return lambda job: reverse.search(arcs, offers, marks, rules, *job)
+
+
+class Cover:
+    """A growing plan: `total` is its worth, and `gains`, float[moves], what each move would add."""
+
+    def __init__(self, sample: ReverseSets, weights: Array) -> None:
+        # On a binary grid, sums are exact: a move that adds nothing has a gain of exactly 0.
+        unit = 2.0 ** (math.frexp(np.abs(weights).sum())[1] - 51)
+        self._weights = np.rint(weights / unit) * unit
+        self._sample, self._sets = sample, sample._sets
+        self.gains, self.total = np.zeros(len(sample._course.eligible)), 0.0
+        every = np.arange(len(weights), dtype=np.int32)
+        sample._kernels.shift(self._sets, every, -self._weights, self.gains)
+
+    def add(self, move: int) -> None:
+        """Put the move in the plan."""
+        sample = self._sample
+        if sample._sets is not self._sets:
+            raise SwaylabError("The reverse sets have grown: ask them for a new coverage.")
+        if not 0 <= move < len(self.gains):
+            raise SwaylabError(f"Moves are numbered 0 to {len(self.gains) - 1}.")
+        which = sample._holders(move)
+        self.total += sample._kernels.shift(self._sets, which, self._weights, self.gains)
