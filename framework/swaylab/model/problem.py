@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.model.course import Course
 from swaylab.model.election import Election, Outcomes, joined
 from swaylab.model.live import LiveGraphs
 from swaylab.model.network import Network
+from swaylab.model.reverse import ReverseSets
 from swaylab.model.spread import LiveArcs, Spread
 from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.context import Context
@@ -200,6 +202,14 @@ class Problem:
     def eligible(self) -> Array:
         """The voters who may be seeds."""
         return frozen(np.delete(np.arange(self.network.voters), self.protected), np.int64)
+
+    def reverse_sets(self, importance: ArrayLike, rng: np.random.Generator) -> ReverseSets:
+        """An empty sample of reverse sets, with roots in proportion to float[voters]."""
+        if self.live_arcs is None:
+            raise SwaylabError("This diffusion has no live graphs; it can only be simulated.")
+        eligible = np.isin(np.arange(self.network.voters), self.protected, invert=True)
+        course = Course(arcs=self.live_arcs, eligible=eligible, closed=self.protected)
+        return ReverseSets(course, importance, rng, self._context)
 
     def values(self, outcomes: Outcomes) -> Array:
         """float[scenarios]: the objective in each."""
