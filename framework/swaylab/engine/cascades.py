@@ -19,7 +19,8 @@ from swaylab.support.arrays import Array
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _COIN = np.uint64(64 * int(_STEP) % 2**64)
 BLOCK = 16
-_MAIL = 256
+_MAIL = 256  # letters delivered at once
+_SOON = 24  # letters ahead, whose addresses are fetched meanwhile
 
 
 class Law(NamedTuple):
@@ -105,8 +106,8 @@ def spread(
     # NumPy asks for huge pages and numba does not, which matters to random access at scale.
     voters = len(offsets) - 1
     result = np.zeros((len(keys), voters), np.uint64)
-    masks, fresh = np.empty(len(heads) + BLOCK, np.uint64), np.zeros(voters, np.uint64)
-    _spread(offsets, heads, law, seeds, protected, keys, result, masks, fresh)
+    masks, sent = np.empty(len(heads) + BLOCK, np.uint64), np.empty(voters, np.uint64)
+    _spread(offsets, heads, law, seeds, protected, keys, result, masks, sent)
     return result
 
 
@@ -120,34 +121,35 @@ def _spread(
     keys: Array,
     result: Array,
     masks: Array,
-    fresh: Array,
+    sent: Array,
 ) -> None:
+    """Wave after wave, voters pass on the lanes in which they are reached and have not `sent`."""
     coins, low, high = law
-    voters = len(fresh)
+    voters = len(sent)
     drawn, level = np.empty(len(masks) // BLOCK, np.uint8), np.empty(BLOCK, np.uint64)
     queue, later = np.empty(voters + 1, np.uint32), np.empty(voters + 1, np.uint32)
-    to, news = np.empty(voters + _MAIL, np.uint32), np.empty(voters + _MAIL, np.uint64)
+    to, news = np.empty(voters + _MAIL + _SOON, np.uint32), np.empty(voters + _MAIL, np.uint64)
     for batch in range(len(keys)):
         key, reached = keys[batch], result[batch]
         drawn.fill(0)
+        sent.fill(0)
         for voter in protected:
-            reached[voter] = ALL
+            reached[voter] = sent[voter] = ALL
         size = 0
         for voter in seeds:
             if reached[voter] == NONE:
-                reached[voter], fresh[voter], queue[size] = ALL, ALL, voter
+                reached[voter], queue[size] = ALL, voter
                 size += 1
         while size:
-            if 16 * size > voters:  # a crowd is faster in the order in which it lies in memory
-                size = 0
-                for voter in range(voters):
-                    queue[size] = voter
-                    size += fresh[voter] != NONE
+            # After a crowd, the next wave is found by a scan: it then lies in the order of memory,
+            # and each letter touches one array only.
+            crowd = 48 * size > voters
             posted = queued = NONE
             for index in range(size):
                 ahead = queue[min(index + 12, size - 1)]
                 prefetch(offsets, ahead)
-                prefetch(fresh, ahead)
+                prefetch(reached, ahead)
+                prefetch(sent, ahead)
                 soon = offsets[queue[min(index + 6, size - 1)]]
                 prefetch(heads, soon)
                 prefetch(masks, soon)
@@ -164,19 +166,25 @@ def _spread(
                             _flip_below(key, coins, low, block, masks, level)
                 # Which arcs carry news cannot be predicted, so neither loop has a branch: the
                 # first collects the mail, and the second delivers it with many loads in flight.
-                lanes, fresh[tail] = fresh[tail], NONE
+                lanes, sent[tail] = reached[tail] & ~sent[tail], reached[tail]
                 for arc in range(np.uint64(first), np.uint64(last)):
                     word = lanes & masks[arc]
                     to[posted], news[posted] = heads[arc], word
                     posted += np.uint64(word != NONE)
                 if posted >= _MAIL or index == size - 1:
                     for letter in range(posted):
-                        head = to[letter]
-                        new, waiting = news[letter] & ~reached[head], fresh[head]
-                        reached[head] |= new
-                        fresh[head], later[queued] = waiting | new, head
-                        queued += np.uint64((new != NONE) & (waiting == NONE))
+                        head, coming = to[letter], to[letter + np.uint64(_SOON)]
+                        prefetch(reached, coming)
+                        old, word = reached[head], news[letter]
+                        reached[head] = old | word
+                        if not crowd:
+                            prefetch(sent, coming)
+                            later[queued] = head
+                            queued += np.uint64((word & ~old != NONE) & (old == sent[head]))
                     posted = NONE
+            for place in range(np.uint64(voters if crowd else 0)):
+                later[queued] = place
+                queued += np.uint64(reached[place] != sent[place])
             queue, later, size = later, queue, np.int64(queued)  # type: ignore[assignment]
         for voter in protected:
             reached[voter] = NONE
