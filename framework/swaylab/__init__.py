@@ -26,8 +26,11 @@ from swaylab.plugin.registry import make, plugins
 from swaylab.report import write_report
 from swaylab.store.audit import Audit
 from swaylab.store.result import Result
+from swaylab.store.sweep import Sweep
 from swaylab.study.audit import audit
+from swaylab.study.configs import register_configs
 from swaylab.study.run import run
+from swaylab.study.sweep.api import sweep
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, setting, unknown
@@ -58,6 +61,7 @@ __all__ = [
     "Solver",
     "Spread",
     "SwaylabError",
+    "Sweep",
     "Weights",
     "audit",
     "hookimpl",
@@ -65,8 +69,10 @@ __all__ = [
     "make",
     "places",
     "plugins",
+    "register_configs",
     "run",
     "setting",
+    "sweep",
     "unknown",
     "write_report",
 ]

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from swaylab.cli import main
-from swaylab.cli.values import quote
+from swaylab.cli.values import written
 
 SMALL = "network.voters=60", "network.degree=4", "scenarios=64", "holdout=200", "threads=1"
 QUICK = *SMALL, "solver=greedy", "budget=2"
@@ -66,5 +66,5 @@ def write_election(folder, voters, candidates):
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(table)
     files = "network=file", f"network.path={edges}", "preferences=file"
-    names = f"preferences.candidates=[{','.join(map(quote, candidates))}]"
+    names = f"preferences.candidates=[{','.join(map(written, candidates))}]"
     return *files, f"preferences.path={ballots}", names, "scenarios=64", "holdout=200"

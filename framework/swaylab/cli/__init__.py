@@ -39,4 +39,8 @@ def _dispatch(arguments: Arguments) -> Exit:
         return commands.usage()
     if arguments.version:
         return commands.version()
+    if arguments.shell_completion or arguments.hydra_help:
+        from swaylab.cli import hydras
+
+        return hydras.complete(arguments) if arguments.shell_completion else hydras.usage()
     return commands.BY_NAME[arguments.command](arguments)

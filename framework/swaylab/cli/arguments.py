@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from swaylab.cli import terminal
 from swaylab.support.errors import SwaylabError, unknown
 
 COMMANDS = "run", "audit", "repeat", "report", "plugins", "fetch"
+_TOPICS = "all", "config", "defaults", "defaults-tree", "plugins", "searchpath"
 USAGE = """\
 Simulate election control through social influence.
 
@@ -18,7 +20,7 @@ Usage:
   swaylab [KEY=VALUE ...]          plan an attack and score it; with no keys, a built-in example
   swaylab -m KEY=A,B ...           sweep over every combination; run it again to resume
   swaylab +experiment=NAME         run a preset, or your own FILE.yaml
-  swaylab audit [KEY=VALUE ...]    find how many seeds tip the race
+  swaylab audit [KEY=VALUE ...]    find the smallest attack that tips the race; -m sweeps it
   swaylab report DIR               write DIR/report.html for a run, a sweep or an audit
   swaylab repeat PATH              run a saved result.json or audit.json again
   swaylab plugins [KIND [NAME]]    list the plugins, with their options and defaults
@@ -35,6 +37,8 @@ Flags:
   -c, --cfg job|hydra|all   print the config and run nothing
   -cd, --config-dir DIR     look in DIR too for Hydra configs, such as experiment/NAME.yaml
   -cn, --config-name NAME   start from NAME.yaml in that folder
+  -i, --info [TOPIC]        print Hydra's account of the config, its sources and its plugins
+  -sc install=SHELL         set up tab completion, as in eval "$(swaylab -sc install=bash)"
   -h, --help                print this help
   --version                 print the version
 """
@@ -48,6 +52,9 @@ class Arguments:
     cfg: str | None
     config_dir: Path | None
     config_name: str | None
+    info: str | None
+    shell_completion: bool
+    hydra_help: bool
     help: bool
     version: bool
 
@@ -64,6 +71,9 @@ def parse(argv: Sequence[str]) -> Arguments:
         parser.add_argument("--cfg", "-c", choices=["job", "hydra", "all"]),
         parser.add_argument("--config-dir", "-cd", type=Path),
         parser.add_argument("--config-name", "-cn"),
+        parser.add_argument("--info", "-i", nargs="?", const="all", choices=_TOPICS),
+        parser.add_argument("--shell-completion", "-sc", action="store_true"),
+        parser.add_argument("--hydra-help", action="store_true"),
         parser.add_argument("--help", "-h", action="store_true"),
         parser.add_argument("--version", action="store_true"),
     ]
@@ -76,20 +86,17 @@ def parse(argv: Sequence[str]) -> Arguments:
     if command not in COMMANDS:
         error = unknown("command", command, COMMANDS)
         raise SwaylabError(f"{error} A setting is written KEY=VALUE.")
-    if command not in ("run", "audit") and (known.multirun or known.cfg):
-        raise SwaylabError(f"swaylab {command} takes neither -m nor --cfg.")
+    if command not in ("run", "audit") and (known.multirun or known.cfg or known.info):
+        raise SwaylabError(f"swaylab {command} takes none of -m, --cfg and --info.")
     return Arguments(command, words, **vars(known))
 
 
-def pairs(words: Sequence[str]) -> dict[str, str]:
-    """The text typed for each key. As in Hydra, the last of a repeated key holds."""
-    typed = {}
-    for word in words:
-        key, equals, text = word.partition("=")
-        if not equals or not key or key.startswith("~"):
-            raise SwaylabError(
-                f"Expected KEY=VALUE, not '{word}'. If a value has spaces, quote it for the "
-                'shell: "network.path=my edges.csv".'
-            )
-        typed[key] = text
-    return typed
+def pair(word: str) -> tuple[str, str]:
+    """The key, with any `+` or `~` before it, and the text after `=`."""
+    key, equals, text = word.partition("=")
+    if not key.lstrip("+~") or not (equals or key.startswith("~")):
+        raise SwaylabError(
+            f"Expected KEY=VALUE, not '{word}'. If a value has spaces, quote it for the "
+            f"shell: {terminal.quoted('network.path=my edges.csv')}."
+        )
+    return key, text

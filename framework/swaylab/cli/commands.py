@@ -19,7 +19,7 @@ from swaylab.support.progress import showing
 
 def study(arguments: Arguments) -> Exit:
     """A run, a sweep or an audit."""
-    from swaylab.cli import request, single
+    from swaylab.cli import hydras, request, single
     from swaylab.cli.compose import composing
 
     with composing(arguments) as composer:
@@ -27,11 +27,13 @@ def study(arguments: Arguments) -> Exit:
         if arguments.cfg:
             sys.stdout.write(request.as_yaml(asked, composer, arguments.cfg))
             return Exit.OK
-        if asked.sweep:
+        if asked.sweep and not arguments.info:
             from swaylab.cli.sweep import sweep
 
             return sweep(asked, composer)
-    return single.perform(asked.jobs[0], audit=arguments.command == "audit")[1]
+    if arguments.info:
+        return hydras.info(arguments, composer, asked)
+    return single.perform(asked.jobs[0], audit=asked.audit)[1]
 
 
 def repeat(arguments: Arguments) -> Exit:

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 from swaylab.support.errors import SwaylabError
+from swaylab.support.files import OLD_PAGE, PAGE
 
 
 def fresh_folder() -> Path:
@@ -31,3 +32,8 @@ def fresh_folder() -> Path:
 def short(path: Path) -> Path:
     """The path from the working folder, if it lies inside it."""
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def has_page(folder: Path) -> bool:
+    """Whether the folder had a report, which new results must then not leave behind."""
+    return any((folder / name).exists() for name in (PAGE, OLD_PAGE))

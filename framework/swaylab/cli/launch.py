@@ -6,7 +6,11 @@ of ours. Workers only write files, and the parent learns of their progress by lo
 
 from __future__ import annotations
 
+import atexit
+import logging
 import os
+import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -18,18 +22,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.plugins import Plugins
+from hydra.experimental.callback import Callback
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
-from swaylab.cli import terminal
+from swaylab.cli import reaper, terminal
 from swaylab.cli.compose import Composer, plain, translated
-from swaylab.cli.values import quote
+from swaylab.cli.tasks import Tasks, leave_at_time_limit
+from swaylab.cli.values import written
+from swaylab.report.blocks import counted
+from swaylab.store.folder import Folder
 from swaylab.study.settings import resolve
 from swaylab.study.sweep import work
-from swaylab.study.sweep.folder import Sweep
-from swaylab.study.sweep.jobs import Job
+from swaylab.study.sweep.tally import Tally
 
 _POOLS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 
@@ -42,21 +49,18 @@ class Worker:
     path: Path
     shares: int
     threads: int
-    parent: int
+    timed: bool
 
     def __call__(self, config: DictConfig) -> None:
-        child = os.getppid() == self.parent
-        for job in Sweep.load(self.listing).jobs[config.share :: self.shares]:
-            if child and os.getppid() != self.parent:
-                os._exit(1)  # the sweep was killed, and nobody else would end this process
-            work.do(self.path, job, self.threads)
+        if self.timed:
+            leave_at_time_limit()
+        for job in Folder.load(self.listing).jobs[config.share :: self.shares]:
+            work.do(self.path, job, {**job.config, "threads": self.threads})
 
 
-def launch(
-    composer: Composer, path: Path, jobs: list[Job], threads: int | None, look: Callable[[], None]
-) -> None:
-    """Do the jobs, calling `look` every second. What a lost worker leaves stays pending."""
-    options = plain(composer.config.hydra.launcher)
+def launch(composer: Composer, path: Path, tally: Tally, threads: int | None) -> None:
+    """Do the jobs that are to do. What a lost worker leaves stays pending."""
+    options, jobs = plain(composer.config.hydra.launcher), tally.todo
     shares, usual = division(options, len(jobs), resolve({}).threads)
     # Each launch has its own list, which a later command cannot change under a queued worker.
     (path / "launcher").mkdir(exist_ok=True)
@@ -64,30 +68,72 @@ def launch(
     listing = Path(tempfile.mkdtemp(prefix=stamp, dir=path / "launcher"))
     listing.chmod(path.stat().st_mode)
     # The order of the ids is a shuffle, which spreads the slow jobs over the shares.
-    Sweep(listing, sorted(jobs, key=lambda job: job.id), {}).begin()
+    Folder(listing, sorted(jobs, key=lambda job: job.id), {}).save()
+    quiet = "hydra.output_subdir=null", "hydra/job_logging=none", "hydra/hydra_logging=none"
     config = composer.compose(
-        [
-            *(f"hydra.sweep.dir={quote(listing)}", "hydra.sweep.subdir=."),
-            *("hydra.output_subdir=null", "hydra/job_logging=none", "hydra/hydra_logging=none"),
-        ]
+        [f"hydra.sweep.dir={written(listing)}", "hydra.sweep.subdir=.", *quiet]
     )
-    worker = Worker(listing, path, shares, threads or usual, os.getpid())
+    tasks = _prepare_tasks(config.hydra.launcher, listing) if "submitit_folder" in options else None
+    worker = Worker(listing, path, shares, threads or usual, tasks is not None)
     with translated():
-        context = HydraContext(composer.loader, Callbacks(config))
+        no_callbacks: Any = Callback()
+        context = HydraContext(GlobalHydra.instance().config_loader(), no_callbacks)
         launcher = Plugins.instance().instantiate_launcher(context, worker, config)
-    try:
-        with _pools_of(worker.threads), _every_second(look), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+    failure = []
+
+    def start() -> None:
+        try:
             for returned in launcher.launch([[f"++share={n}"] for n in range(shares)], 0):
                 _ = returned.return_value  # raises what the worker raised
+        except Exception as error:
+            (listing / "error.txt").write_text(traceback.format_exc(), "utf-8")
+            failure.append(str(error).strip().partition("\n")[0] or f"{type(error).__name__}.")
+
+    if not (tasks and tasks.slurm):
+        command = [sys.executable, "-P", reaper.__file__, str(os.getpid())]
+        atexit.register(
+            subprocess.Popen(
+                command,
+                start_new_session=True,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            ).kill
+        )
+    try:
+        with _pools_of(worker.threads), _every_second(tally.look), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            if tasks:
+                (thread := threading.Thread(target=start, daemon=True)).start()
+                tasks.wait(thread.is_alive)
+            else:
+                start()
     except KeyboardInterrupt:
-        if "array_parallelism" in options:
-            terminal.notes(["Jobs already sent to the cluster go on. scancel ends them."])
+        if tasks and tasks.slurm and tasks.ids():
+            terminal.say(
+                f"The tasks on the cluster go on. To end them: scancel {' '.join(tasks.ids())}"
+            )
         raise
-    except Exception as error:
-        (listing / "error.txt").write_text(traceback.format_exc(), "utf-8")
-        reason = str(error).strip().partition("\n")[0] or f"{type(error).__name__}."
-        terminal.say(f"The launcher failed: {reason} See {listing / 'error.txt'}.", style="red")
+    tally.look()
+    if tasks and tasks.ids() and tally.todo:
+        left = counted(len(tally.todo), "job")
+        terminal.say(
+            f"Tasks that were killed or ran out of time left {left}. See {tasks.logs}.", style="red"
+        )
+    elif failure and tally.todo:
+        terminal.say(f"The launcher failed: {failure[0]} See {listing / 'error.txt'}.", style="red")
+
+
+def _prepare_tasks(options: DictConfig, listing: Path) -> Tasks:
+    """Fit a submitit launcher's options to this launch."""
+    # In a folder of its own, no other launch's tasks can pass for ours.
+    logs = Path(options.submitit_folder.partition("%")[0]).absolute()
+    logs = logs if logs.is_relative_to(listing) else logs / listing.name
+    options.submitit_folder = str(logs / "%j")
+    if options.get("mem_per_cpu") or options.get("mem_per_gpu"):
+        options.mem_gb = None  # Slurm takes only one of them
+    # submitit warns each time that it finds a cluster without accounting.
+    logging.getLogger("submitit").addFilter(lambda record: "sacct" not in record.getMessage())
+    return Tasks(logs, "array_parallelism" in options)
 
 
 def division(options: Mapping[str, Any], jobs: int, cores: int) -> tuple[int, int]:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from types import NoneType
+from typing import Any
 
 from swaylab.cli import single, terminal
-from swaylab.cli.arguments import pairs
-from swaylab.cli.compose import flattened
-from swaylab.cli.grid import Grid
 from swaylab.cli.terminal import Exit
+from swaylab.cli.typed import Typed
+from swaylab.cli.values import members
+from swaylab.plugin import options
+from swaylab.plugin.registry import installed
 from swaylab.report.saved import load
 from swaylab.store.result import Result
 from swaylab.store.stored import Stored
 from swaylab.study.settings import Settings, resolve
+from swaylab.study.sweep.grid import Grid, flattened
 from swaylab.support.errors import SwaylabError
 
 # What may differ between two runs that found the same thing.
@@ -23,14 +28,12 @@ _CIRCUMSTANCES = "seconds", "versions", "inputs", "config", "notes", "figures"
 def again(path: str, words: Sequence[str]) -> Exit:
     saved = load(Path(path).expanduser())
     audit, config = not isinstance(saved, Result), flattened(saved.to_dict()["config"])
-    for key, value in config.items():
-        if isinstance(value, str) and value.startswith("<") and value.endswith(">"):
-            raise SwaylabError(
-                f"This run was given the Python object {value} as {key}, which a file cannot "
-                "hold. Repeat it from Python."
-            )
-    typed = {key.lstrip("+"): text for key, text in pairs(words).items()}
-    (keys,) = Grid(lambda choices: config | dict(choices), typed, audit=audit).jobs()
+    typed = Typed.of(words)
+    typed.check_removed(config)
+    config = typed.without_removed(config)
+    _check_stored(config, typed)
+    grid = Grid(typed.layer(sweep=False), base=lambda names: config | dict(names), audit=audit)
+    (keys,) = grid.combinations()
     terminal.notes(_changes(saved, resolve(keys, audit=audit)))
     result, status = single.perform(keys, audit=audit)
     old, new = saved.to_dict(), result.to_dict()
@@ -40,6 +43,27 @@ def again(path: str, words: Sequence[str]) -> Exit:
     else:
         terminal.say("This is the same as the saved result.")
     return status
+
+
+def _check_stored(config: dict[str, Any], typed: Typed) -> None:
+    """Refuse a part that lived in memory. Its name or an option is then only that of a type."""
+    for kind, classes in installed().classes.items():
+        name = str(config.get(kind, ""))
+        if kind in typed.texts:
+            for key in [key for key in config if key.startswith(f"{kind}.") and "." in name]:
+                del config[key]
+            continue
+        objects = [kind] if "." in name else []
+        types = options.annotations(classes[name]) if name in classes else {}  # type: ignore[arg-type]
+        for option, annotation in types.items():
+            key, text = f"{kind}.{option}", members(annotation) <= {str, Path, NoneType}
+            if not text and key not in typed.texts and re.fullmatch(r"<\w+>", str(config.get(key))):
+                objects.append(key)
+        if objects:
+            raise SwaylabError(
+                f"This run was given the Python object {config[objects[0]]} as {objects[0]}, which "
+                "a file cannot hold. Repeat it from Python."
+            )
 
 
 def _changes(saved: Stored, settings: Settings) -> Iterator[str]:

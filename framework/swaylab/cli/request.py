@@ -2,46 +2,69 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import yaml
+from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import OmegaConf
 
 from swaylab.cli.arguments import Arguments
 from swaylab.cli.compose import Composer, plain, translated
-from swaylab.cli.grid import Grid
-from swaylab.support.errors import SwaylabError
+from swaylab.cli.typed import Typed, beside
+from swaylab.plugin import options
+from swaylab.report.layout import Layout
+from swaylab.study.sweep.grid import Grid, values_of
+from swaylab.support.errors import SwaylabError, unknown
+
+_HYDRAS_FOLDERS = [
+    f"{name}/${{now:%Y-%m-%d}}/${{now:%H-%M-%S}}" for name in ("outputs", "multirun")
+]
 
 
 @dataclass(frozen=True)
 class Request:
     jobs: list[dict[str, Any]]
     sweep: bool
+    audit: bool
     report: dict[str, Any]
 
 
 def read(arguments: Arguments, composer: Composer) -> Request:
     hydra, audit = composer.config.hydra, arguments.command == "audit"
-    sweeper = plain(hydra.sweeper)
-    params = {key.lstrip("+"): _text(v) for key, v in (sweeper.get("params") or {}).items()}
+    params = plain(hydra.sweeper).get("params") or {}
     sweep = arguments.multirun or hydra.mode == RunMode.MULTIRUN or bool(params and not hydra.mode)
-    if sweep and audit:
-        raise SwaylabError("An audit cannot be swept. Run swaylab audit once for each setting.")
     if hydra.runtime.choices["hydra/sweeper"] != "basic":
-        raise SwaylabError("swaylab sweeps over a grid, and takes no other hydra/sweeper.")
+        raise SwaylabError(
+            "swaylab sweeps over a grid. For another hydra/sweeper, call swaylab.run from a "
+            "@hydra.main program of your own: see swaylab.register_configs."
+        )
     if not sweep and hydra.runtime.choices["hydra/launcher"] != "basic":
         raise SwaylabError("A launcher runs the jobs of a sweep. Add -m, or drop hydra/launcher.")
-    grid = Grid(
-        composer.given, composer.typed, params if sweep else {}, composer.folder, sweep, audit
-    )
-    first, *others = grid.jobs()
-    first = _resolved(first)
+    typed = Typed.of(composer.words)
+    swept = Typed.of(f"{key}={_text(value)}" for key, value in params.items() if sweep)
+    typed.check_removed(composer.given({}) | swept.texts)
+    folder = plain(hydra.sweep if sweep else hydra.run)["dir"]
+
+    def base(choices: Mapping[str, str]) -> dict[str, Any]:
+        given = composer.given(choices)
+        if folder not in _HYDRAS_FOLDERS:
+            given["output"] = given.get("output") or folder
+        return beside(composer.folder, typed.without_removed(given))
+
+    preset = beside(composer.folder, typed.without_removed(swept.layer(sweep=True)))
+    asked = typed.layer(sweep=sweep)
+    report = _report(base({}) | preset | asked)
+    grid = Grid(_run(asked), _run(preset), lambda choices: _run(base(choices)), audit)
+    first, *others = grid.combinations()
+    hydra.job.override_dirname = ",".join(sorted(w for w in composer.words if "${" not in w))
+    first = _resolved(first | {"report": report}, composer)
+    report = first.pop("report")
     # A sweep has one folder, even if its name holds the time of day.
-    jobs = [first, *(_resolved(job | {"output": first["output"]}) for job in others)]
-    reports = [job.pop("report", {}) for job in jobs]
-    return Request(jobs, sweep, reports[0])
+    jobs = [first, *(_resolved(job | {"output": first["output"]}, composer) for job in others)]
+    return Request(jobs, sweep, audit, report)
 
 
 def as_yaml(request: Request, composer: Composer, which: str) -> str:
@@ -56,6 +79,19 @@ def as_yaml(request: Request, composer: Composer, which: str) -> str:
     return heading + yaml.safe_dump(data, sort_keys=False, allow_unicode=True)
 
 
+def _run(layer: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in layer.items() if not key.startswith("report.")}
+
+
+def _report(layer: Mapping[str, Any]) -> dict[str, Any]:
+    types, found = options.annotations(Layout), {}
+    for key in sorted(layer.keys() - _run(layer).keys()):
+        if (name := key.removeprefix("report.")) not in types:
+            raise unknown("key", key, [f"report.{name}" for name in types])
+        (found[name],) = values_of(layer[key], types[name])
+    return found
+
+
 def _text(value: Any) -> str:
     """A value of hydra.sweeper.params as it would be typed; YAML has already read `25`."""
     if isinstance(value, list):
@@ -63,9 +99,19 @@ def _text(value: Any) -> str:
     return "null" if value is None else str(value)
 
 
-def _resolved(job: dict[str, Any]) -> dict[str, Any]:
+def _resolved(job: dict[str, Any], composer: Composer) -> dict[str, Any]:
     """Fill in interpolations such as ${budget}. Most jobs have none, and skip OmegaConf."""
     if "${" not in repr(job):
         return job
     with translated():
-        return plain(OmegaConf.create(job), resolve=True)
+        if "${hydra" not in repr(job):
+            return plain(OmegaConf.create(job), resolve=True)
+        HydraConfig.instance().set_config(composer.config.copy())
+        whole = OmegaConf.create(job | {"hydra": plain(composer.config.hydra)})
+        found = {key: whole[key] for key in job}
+        return {
+            key: OmegaConf.to_container(value, resolve=True)
+            if OmegaConf.is_config(value)
+            else value
+            for key, value in found.items()
+        }

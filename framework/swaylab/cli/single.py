@@ -9,9 +9,11 @@ from typing import Any
 
 import swaylab
 from swaylab.cli import terminal
-from swaylab.cli.folders import fresh_folder, short
+from swaylab.cli.folders import fresh_folder, has_page, short
 from swaylab.cli.terminal import Exit
 from swaylab.report import audit_text, run_text, write_report
+from swaylab.store.audit import Audit
+from swaylab.store.jobs import cut_short
 from swaylab.store.result import Result
 from swaylab.store.stored import Stored
 from swaylab.study.run import execute
@@ -27,16 +29,16 @@ def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
     output: Path | None = settings["output"]
     if output:
         check_writable(output)
-    found: Stored
+    found: Result | Audit
     with watching() as pressed:
         if audit:
             found = swaylab.audit(**{**keys, "output": None}, progress=True)
-            summary, stopped = audit_text.summary(found), False
+            summary = audit_text.summary(found)
         else:
             _import_igraph_alone()
             with showing(True) as listener:
                 found = execute(settings, listener, with_figures=True)
-            summary, stopped = run_text.summary(found), found.sample.status == "interrupted"
+            summary = run_text.summary(found)
     # Saving comes first, so that a closed pipe cannot cost the result.
     try:
         folder, messages = _save(found, output)
@@ -50,7 +52,7 @@ def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
         terminal.say(message)
     if folder:
         _offer_report(folder, found)
-    if stopped or pressed.is_set():
+    if cut_short(found) or pressed.is_set():
         terminal.say("Interrupted: this is the best that had been found by then.")
         status = Exit.INTERRUPTED
     return found, status
@@ -65,7 +67,7 @@ def _save(found: Stored, output: Path | None) -> tuple[Path, list[str]]:
 
 def _offer_report(folder: Path, found: Stored) -> None:
     """Drawing takes longer than many runs do. But a page already there must not go stale."""
-    if isinstance(found, Result) and not (folder / "report.html").exists():
+    if isinstance(found, Result) and not has_page(folder):
         terminal.say(f"For figures: {terminal.command('report', folder)}")
     else:
         terminal.say(f"Wrote {write_report(folder)}.")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import platform
+import re
 import shlex
 from collections.abc import Iterable
 from enum import IntEnum
@@ -43,7 +46,15 @@ def notes(texts: Iterable[str]) -> None:
 
 def command(*words: object) -> str:
     """A swaylab command to copy into a shell."""
-    return shlex.join(["swaylab", *map(str, words)])
+    return " ".join(["swaylab", *map(quoted, words)])
+
+
+def quoted(word: object) -> str:
+    """One word for the user's shell. On Windows, double quotes suit both cmd and PowerShell."""
+    text = str(word)
+    if platform.system() != "Windows" or os.environ.get("SHELL"):  # Git Bash sets SHELL
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.:=+/\\-]+", text) else f'"{text}"'
 
 
 def show(sections: Iterable[Section]) -> None:

@@ -14,11 +14,12 @@ from swaylab.report.design import Design, level
 from swaylab.report.layout import Layout
 from swaylab.report.saved import in_folder
 from swaylab.store.audit import Audit
+from swaylab.store.folder import MANIFEST
+from swaylab.store.jobs import columns
 from swaylab.store.result import Result
 from swaylab.store.stored import Stored
-from swaylab.study.sweep.folder import MANIFEST, Sweep
-from swaylab.study.sweep.jobs import columns
-from swaylab.study.sweep.table import write_table
+from swaylab.store.sweep import Sweep
+from swaylab.store.table import write_table
 from swaylab.support.errors import SwaylabError
 
 
@@ -28,7 +29,9 @@ def of_folder(folder: Path) -> tuple[str, list[Section]]:
         raise SwaylabError(f"{folder} is not a folder. Give the output of a run, sweep or audit.")
     parts = [_run(one) if isinstance(one, Result) else _audit(one) for one in in_folder(folder)]
     if (folder / MANIFEST).is_file():
-        parts.insert(0, _sweep(Sweep.load(folder)))
+        sweep = Sweep.load(folder)
+        write_table(folder, sweep.entries)  # a killed sweep leaves it behind its jobs
+        parts.insert(0, _sweep(sweep))
     if not parts:
         raise SwaylabError(f"{folder} holds no {Result.FILE}, {Audit.FILE} or {MANIFEST}.")
     (title, sections), *others = parts
@@ -59,8 +62,7 @@ def _audit(audit: Audit) -> tuple[str, list[Section]]:
 
 
 def _sweep(sweep: Sweep) -> tuple[str, list[Section]]:
-    entries, layout = sweep.entries(), options.build(Layout, "report", "sweep", sweep.report)
-    write_table(sweep.path, entries)  # a killed sweep leaves it behind its jobs
+    entries, layout = sweep.entries, options.build(Layout, "report", "sweep", sweep.report)
     design, counts = Design(entries), Counter(entry.status for entry in entries)
     standing = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
     about = f"{counted(len(entries), 'job')}: {standing}. results.csv has a row for each."

@@ -13,9 +13,8 @@ import numpy as np
 from swaylab.model.estimates import Estimate, mean_of
 from swaylab.plugin.options import plain
 from swaylab.report.blocks import is_chance
+from swaylab.store.jobs import Entry, columns
 from swaylab.store.result import Result
-from swaylab.study.sweep.folder import Entry
-from swaylab.study.sweep.jobs import columns
 from swaylab.support.arrays import Array
 
 Levels = tuple[Any, ...]  # a value for each of some keys

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from swaylab.plugin.options import defaults
 from swaylab.plugin.registry import installed
-from swaylab.study.sweep.jobs import Job, columns
+from swaylab.store.jobs import Job, columns
 from swaylab.support.errors import unknown
 
 

@@ -13,7 +13,7 @@ import jinja2
 from swaylab.report import contents, style
 from swaylab.report.blocks import Plot, Table, printable
 from swaylab.support.errors import SwaylabError
-from swaylab.support.files import write_atomically
+from swaylab.support.files import OLD_PAGE, write_atomically
 
 # Every name that a figure can have, so that one from an earlier report does not pass for current.
 _FIGURES = "standings", "margin", "budget", "network", "tipping", "means", "paired", "scatter"
@@ -34,6 +34,7 @@ def write(folder: Path) -> Path:
     images = {name: base64.b64encode(files["svg"]).decode() for name, files in drawn.items()}
     page = jinja.from_string(template).render(title=title, sections=sections, images=images)
     write_atomically(folder / "report.html", page)
+    (folder / OLD_PAGE).unlink(missing_ok=True)
     return folder / "report.html"
 
 

@@ -10,8 +10,8 @@ from swaylab.model.estimates import mean_of
 from swaylab.report.blocks import Section, Table, counted, interval, is_chance
 from swaylab.report.design import Design, Pair, average, differences, grouped
 from swaylab.report.layout import Layout
+from swaylab.store.jobs import Entry
 from swaylab.store.result import Result
-from swaylab.study.sweep.folder import Entry
 from swaylab.support.words import number, percent
 
 MEANS = (

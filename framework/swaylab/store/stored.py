@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 
 from swaylab.model.estimates import Estimate
 from swaylab.support.errors import SwaylabError
-from swaylab.support.files import write_atomically
+from swaylab.support.files import retire_page, write_atomically
 
 FORMAT = 1
 
@@ -92,6 +92,7 @@ class Stored:
         """Write the file into `folder`. One already there is kept under a numbered name."""
         path = Path(folder) / self.FILE
         text = json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
+        retire_page(path.parent)
         write_atomically(path, text + "\n", keep_old=True)
         return path
 

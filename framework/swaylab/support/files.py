@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import os
+import sys
 import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from swaylab.support.errors import SwaylabError
+
+PAGE, OLD_PAGE = "report.html", "report.old.html"
 
 
 def write_atomically(path: Path, text: str, *, keep_old: bool = False) -> None:
@@ -35,6 +41,12 @@ def next_backup(path: Path) -> Path:
     return backup
 
 
+def retire_page(folder: Path) -> None:
+    """Before a folder's results change: whatever stops us then, no old report passes for theirs."""
+    with suppress(OSError):
+        (folder / PAGE).replace(folder / OLD_PAGE)
+
+
 def check_writable(folder: Path) -> None:
     """Fail before the work, not after it."""
     try:
@@ -44,3 +56,34 @@ def check_writable(folder: Path) -> None:
         raise SwaylabError(
             f"Cannot write to {folder}: {error.strerror}. Choose another output."
         ) from None
+
+
+@contextmanager
+def locked(folder: Path, *, wait: bool) -> Iterator[bool]:
+    """Hold the folder's lock, which ends with the process. False if another process holds it.
+
+    Where the file system has no locks, everyone is let in.
+    """
+    with ExitStack() as stack:
+        alone = True
+        with suppress(OSError):
+            handle = os.open(folder / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+            stack.callback(os.close, handle)
+            while not (alone := _lock(handle)) and wait:
+                time.sleep(0.2)
+        yield alone
+
+
+def _lock(handle: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,8 +12,11 @@ from swaylab.support.context import Listener
 
 
 @contextmanager
-def showing(wanted: bool) -> Iterator[Listener | None]:
-    """A listener that draws what it is told, and says so when kernels must be compiled."""
+def showing(wanted: bool, log_every: float = math.inf) -> Iterator[Listener | None]:
+    """A listener that draws what it is told, and says so when kernels must be compiled.
+
+    Where nothing can be drawn, as in a log file, it writes a line every `log_every` seconds.
+    """
     if not wanted:
         yield None
         return
@@ -38,7 +43,13 @@ def showing(wanted: bool) -> Iterator[Listener | None]:
         def on_end(self, _: Any) -> None:
             pass
 
+    logged = time.monotonic()
+
     def listen(text: str, fraction: float | None) -> None:
+        nonlocal logged
+        if not drawn and time.monotonic() > logged + log_every:
+            logged = time.monotonic()
+            console.print(text, markup=False, highlight=False, soft_wrap=True)
         display.update(task, description=text, completed=fraction or 0)
 
     if drawn:
