@@ -39,7 +39,7 @@ def sweep(request: Request, composer: Composer) -> Exit:
             tally.notes.clear()
             done, todo = tally.count("done"), len(tally.todo)
             terminal.say(f"{jobs} in {path}: {done:,} done already, {todo:,} to do.")
-            with showing(True, log_every=30) as tally.listener:
+            with showing(True) as tally.listener:
                 if (
                     tally.todo
                     and composer.config.hydra.runtime.choices["hydra/launcher"] != "basic"

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swaylab.engine.bits import ALL, NONE, ONE, prefetch
-from swaylab.engine.jit import kernel
+from swaylab.engine.jit import inner, kernel
 from swaylab.support.arrays import Array
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
@@ -38,14 +38,14 @@ class Law(NamedTuple):
     """uint64[arcs]."""
 
 
-@kernel
+@inner
 def _mix(state: Any) -> Any:
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return state ^ (state >> np.uint64(31))
 
 
-@kernel
+@inner
 def _digit(state: Any, limit: Any, place: int, lanes: Any) -> Any:
     """Compare one more digit. `lanes` is (coin below the limit, coin level with it so far)."""
     drawn = _mix(state + np.uint64(place) * _STEP)
@@ -53,14 +53,14 @@ def _digit(state: Any, limit: Any, place: int, lanes: Any) -> Any:
     return lanes[0] | (lanes[1] & ~drawn & wanted), lanes[1] & ~(drawn ^ wanted)
 
 
-@kernel
+@inner
 def _four(state: Any, limit: Any, place: int, lanes: Any) -> Any:
     # Written out, because a loop here keeps the loop over arcs from being vectorized.
     lanes = _digit(state, limit, place + 1, _digit(state, limit, place, lanes))
     return _digit(state, limit, place + 3, _digit(state, limit, place + 2, lanes))
 
 
-@kernel
+@inner
 def _flip_below(
     key: Any, coins: Array, limits: Array, block: int, masks: Array, level: Array
 ) -> None:

@@ -1,11 +1,16 @@
-"""The decorator that compiles a kernel."""
+"""The decorators that compile kernels."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Reordering sums lets them vectorize; the order is still the same on every run.
+_FLAGS = {"error_model": "numpy", "fastmath": {"reassoc", "nsz"}, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -16,9 +21,29 @@ def kernel(function: Function) -> Function:
     """
     import numba
 
-    # Reordering sums lets them vectorize; the order is still the same on every run.
-    flags = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "nsz"}}
     try:
-        return cast(Function, numba.njit(cache=True, **flags)(function))
+        dispatcher = numba.njit(cache=True, nogil=True, **_FLAGS)(function)
     except RuntimeError:  # no folder to cache in is writable
-        return cast(Function, numba.njit(**flags)(function))
+        dispatcher = numba.njit(nogil=True, **_FLAGS)(function)
+    if hasattr(dispatcher, "compile"):  # not under NUMBA_DISABLE_JIT
+        dispatcher.compile = _uncollected()(dispatcher.compile)
+    return cast(Function, dispatcher)
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only kernels call. It compiles in half the time of one that Python can call."""
+    from numba.extending import register_jitable
+
+    return cast(Function, register_jitable(**_FLAGS)(function))
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Pause the garbage collector, which would take a tenth of the compiler's time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

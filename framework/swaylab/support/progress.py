@@ -1,22 +1,21 @@
-"""A progress line on standard error."""
+"""Progress on standard error: a live line on a terminal, and a plain line now and then in a log."""
 
 from __future__ import annotations
 
-import math
-import time
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import Any
 
 from swaylab.support.context import Listener
 
+_PAUSE = 15.0  # seconds between the lines of a log
+
 
 @contextmanager
-def showing(wanted: bool, log_every: float = math.inf) -> Iterator[Listener | None]:
-    """A listener that draws what it is told, and says so when kernels must be compiled.
-
-    Where nothing can be drawn, as in a log file, it writes a line every `log_every` seconds.
-    """
+def showing(wanted: bool) -> Iterator[Listener | None]:
+    """A listener that shows what it is told, and counts the kernels that must be compiled."""
     if not wanted:
         yield None
         return
@@ -25,38 +24,50 @@ def showing(wanted: bool, log_every: float = math.inf) -> Iterator[Listener | No
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
     console = Console(stderr=True)
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    drawn = console.is_terminal or console.is_jupyter
-    display = Progress(
-        SpinnerColumn(), *columns, console=console, transient=True, disable=not drawn
-    )
-    task = display.add_task("Starting", total=1)
+    text = TextColumn("{task.description}{task.fields[aside]}", markup=False)
+    columns = SpinnerColumn(), text, BarColumn(), TimeElapsedColumn()
+    display = Progress(*columns, console=console, transient=True)
+    task = display.add_task("Starting", total=1, aside="")
 
     class Compiling(event.Listener):  # type: ignore[misc]
-        said = False
+        depth = parts = 0  # a kernel's callees are compiled within it
 
         def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
+            if not self.parts:
                 console.print("Compiling the engine. This happens once, and takes some seconds.")
+            self.parts += not self.depth
+            self.depth += 1
+            display.update(task, aside=f" (compiling part {self.parts})")
 
         def on_end(self, _: Any) -> None:
-            pass
-
-    logged = time.monotonic()
+            self.depth -= 1
+            if not self.depth:
+                display.update(task, aside="")
 
     def listen(text: str, fraction: float | None) -> None:
-        nonlocal logged
-        if not drawn and time.monotonic() > logged + log_every:
-            logged = time.monotonic()
-            console.print(text, markup=False, highlight=False, soft_wrap=True)
-        display.update(task, description=text, completed=fraction or 0)
+        # A full bar would stop the spinner and the clock for good.
+        display.update(task, description=text, completed=min(fraction or 0, 0.999))
 
-    if drawn:
-        display.start()
+    shown = display if console.is_terminal or console.is_jupyter else _logging(display)
+    with shown, event.install_listener("numba:compile", Compiling()):
+        yield listen
+
+
+@contextmanager
+def _logging(display: Any) -> Iterator[None]:
+    """Write out the state of a display that cannot be drawn. A short run writes nothing."""
+    (task,), ended = display.tasks, threading.Event()
+
+    def write() -> None:
+        while not ended.wait(_PAUSE):
+            share = f": {task.completed:.0%}" if task.completed else ""
+            line = f"{timedelta(seconds=int(task.elapsed))} {task.description}{share}"
+            display.console.out(line + task.fields["aside"], highlight=False)
+
+    writer = threading.Thread(target=write, daemon=True)
+    writer.start()
     try:
-        with event.install_listener("numba:compile", Compiling()):
-            yield listen
+        yield
     finally:
-        if drawn:
-            display.stop()
+        ended.set()
+        writer.join()
