@@ -61,7 +61,7 @@ def sweep(request: Request, composer: Composer) -> Exit:
 def _conclude(path: Path, tally: Tally, layout: Layout, page: bool, resume: str) -> Exit:
     entries, done = tally.sweep.entries, tally.count("done")
     terminal.show(sweep_text.brief(entries, layout))
-    notes = sweep_text.kinds_of_note(found.result for found in entries if found.result)
+    notes = sweep_text.kinds_of_note(entry.found for entry in entries if entry.found)
     terminal.notes(f"{note} ({counted(count, 'job')})" for note, count in notes[:8])
     if notes[8:]:
         terminal.notes([f"The report lists {counted(len(notes) - 8, 'other note')}."])

@@ -3,46 +3,48 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from swaylab.report import style
-from swaylab.report.audit_text import cases
+from swaylab.report import moves, style
+from swaylab.report.audit_text import at_most, cases
 from swaylab.report.blocks import Plot, Section
 from swaylab.store.audit import Audit
+from swaylab.support.words import percent
 
 
 def sections(audit: Audit) -> list[Section]:
     caption = (
-        "The chance of success of the best attack found at each budget, with 95% intervals over "
-        "fresh scenarios. A number marks each tipping budget. A better attack may exist."
+        "The chance of success of the best attack found at each budget that was tried, with 95% "
+        "intervals over fresh scenarios. Nothing was measured between the points, and a better "
+        "attack may exist. A dotted line marks the smallest attack found to reach the level."
     )
     return [Section("Chance against budget", [Plot("tipping", caption, partial(_draw, audit))])]
 
 
 def _draw(audit: Audit) -> Figure:
-    figure, (axes,) = style.panels(height=3.5)
-    handles, main = {}, 2 if audit.defense else 1
-    for number, (name, found) in enumerate(cases(audit).items()):
-        curve, tipping = found["curve"], found["tipping_budget"]
-        line = {
-            "linestyle": "-" if number < main else "--",
-            "linewidth": 1.6 if number < main else 1,
-        }
+    figure, (axes,) = style.panels(height=3.7)
+    handles: dict[str, Any] = {}
+    for number, (name, case) in enumerate(cases(audit).items()):
+        curve, tipping, color = case["curve"], case["tipping_budget"], style.series(number)["color"]
+        look: dict[str, Any] = {"markersize": 4.5, "zorder": 3}
+        if "factor" in case:
+            look = {"markerfacecolor": "white", "markeredgewidth": 0.8}
         budgets, chances = [point.budget for point in curve], [point.pov for point in curve]
-        handles[name] = style.band(axes, budgets, chances, number, **line)
+        handles[f"{name}: {at_most(case)}"] = style.measured(axes, budgets, chances, number, **look)
         if tipping:
-            color = style.series(number)["color"]
-            axes.vlines(tipping, 0, found["pov"].mean, color=color, linewidth=0.7, linestyle=":")
-            spot = (2, 9 * number)
-            axes.annotate(
-                f"{tipping:,}", (tipping, 0), spot, textcoords="offset points", color=color
-            )
+            axes.vlines(tipping, -1, case["pov"].mean, color=color, linewidth=0.8, linestyle=":")
     level = axes.axhline(audit.level, color=style.GRAY, linewidth=0.8, zorder=0)
-    handles[f"Level, {audit.level * 100:g}%"] = level
-    axes.set(xlabel="Budget (seeds)", ylabel="Chance of success")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    handles[f"Level, {percent(audit.level)}"] = level
+    if (certified := getattr(audit, "certified", None)) and certified.seeds:
+        name = f"Ruled out with {percent(certified.confidence)} confidence"
+        handles[name] = axes.fill_between(
+            [0, certified.seeds], audit.level, 1, color=style.COLORS[0], alpha=0.12, linewidth=0
+        )
+    axes.set(xlabel=f"Budget ({moves.unit(audit)})", ylabel="Chance of success")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=not moves.lever(audit).priced, min_n_ticks=1))
     style.as_chance(axes)
     style.legend(figure, list(handles.values()), list(handles))
     return figure

@@ -1,54 +1,82 @@
-"""An audit in words."""
+"""An audit in words. What is certified comes first; an attack that was found shows "at most"."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any
 
+from swaylab.report import moves
 from swaylab.report.blocks import Section, Table, counted, interval, listed
-from swaylab.report.run_text import race
+from swaylab.report.race_text import assumed, race
 from swaylab.store.audit import Audit
-from swaylab.support.words import percent
+from swaylab.store.jobs import cut_short
+from swaylab.support.words import number, percent
+
+
+def title(audit: Audit) -> str:
+    side = "for" if audit.election.direction == "constructive" else "against"
+    return f"An audit of attacks {side} {audit.election.target}"
 
 
 def summary(audit: Audit, most: int | None = 40) -> list[Section]:
-    names = []
-    if audit.seeds:
-        names.append(
-            f"The attack's {counted(len(audit.seeds), 'seed')}: {listed(audit.seeds, most)}"
-        )
+    sections = [_answer(audit), Section("Findings", audit.findings)]
+    names = [moves.spelled_out(audit, most)] if moves.of(audit) else []
     if audit.defense:
         protected = audit.defense.protected
         names.append(f"The {counted(len(protected), 'protected voter')}: {listed(protected, most)}")
+    if names:
+        sections.append(Section("The attack found" if moves.of(audit) else "The defense", names))
+    return [*sections, race(audit), assumed(audit, most)]
+
+
+def glance(audit: Audit) -> list[Section]:
+    """As much as a notebook's cell should show."""
+    return [_answer(audit), assumed(audit, 10)]
+
+
+def _answer(audit: Audit) -> Section:
+    certified = next(filter(None, (c.get("certified") for c in cases(audit).values())), None)
     rows = [
         [
             name,
-            "none" if found["tipping_budget"] is None else f"{found['tipping_budget']:,}",
-            interval(found["pov"], percent),
+            *([at_least(case)] if certified else []),
+            at_most(case),
+            interval(case["pov"], percent),
         ]
-        for name, found in cases(audit).items()
+        for name, case in cases(audit).items()
     ]
-    return [
-        race(audit),
-        Section("Findings", audit.findings),
-        Section(
-            f"The smallest attack found that succeeds {audit.level * 100:g}% of the time",
-            [
-                Table(["Case", "Seeds", "Chance (95% interval)"], rows),
-                *names,
-                "This is a model's answer, not a forecast.",
-            ],
-        ),
+    header = ["Case", *(["Certified"] if certified else []), "Found", "Its chance (95% interval)"]
+    said = "An attack that was found shows only what is enough: a smaller one may exist."
+    if certified:
+        said = f"The certified figures hold with {percent(certified.confidence)} confidence. {said}"
+    blocks: list[str | Table] = [
+        Table(header, rows),
+        f"{said} This is a model's answer, not a forecast.",
     ]
+    if cut_short(audit):
+        blocks.insert(0, "This audit was interrupted. It shows what had been found by then.")
+    unit, often = moves.unit(audit), percent(audit.level)
+    return Section(f"The {unit} needed for a {often} chance of success", blocks)
+
+
+def at_least(case: Mapping[str, Any]) -> str:
+    certified = case.get("certified")
+    return f"at least {number(certified.seeds)}" if certified and certified.seeds else "–"
+
+
+def at_most(case: Mapping[str, Any]) -> str:
+    if (found := case["tipping_budget"]) is None:
+        return "impossible" if case["impossible"] else "none found"
+    return f"at most {number(found)}" if found else "none needed"
 
 
 def curve(audit: Audit) -> Section:
     rows = [
-        [f"{point.budget:,}", interval(point.pov, percent), interval(point.mov)]
+        [number(point.budget), interval(point.pov, percent), interval(point.mov)]
         for point in audit.curve
     ]
-    table = Table(["Budget", "Chance of success", "Margin gained"], rows, labels=0)
-    return Section("The budgets tried, on fresh scenarios", [table])
+    header = [f"Budget ({moves.unit(audit)})", "Chance of success", "Margin gained"]
+    return Section("The budgets tried, on fresh scenarios", [Table(header, rows, labels=0)])
 
 
 def cases(audit: Audit) -> dict[str, Mapping[str, Any]]:
@@ -59,5 +87,5 @@ def cases(audit: Audit) -> dict[str, Mapping[str, Any]]:
     if audit.defense:
         found["Without the defense"] = audit.defense.without
     for other in audit.sensitivity:
-        found[f"Spread × {other.factor:g}" + ", with the defense" * bool(audit.defense)] = other
+        found[f"Spread × {other.factor:g}" + ", defended" * bool(audit.defense)] = other
     return found

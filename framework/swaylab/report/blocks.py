@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from swaylab.model.estimates import Estimate
+from swaylab.plugin.options import plain
 from swaylab.store.result import Result
 from swaylab.support.words import number, percent
 
@@ -45,6 +47,10 @@ class Section:
     blocks: Sequence[Block]
 
 
+def plots(sections: Sequence[Section]) -> dict[str, Plot]:
+    return {b.name: b for section in sections for b in section.blocks if isinstance(b, Plot)}
+
+
 def printable(text: object) -> str:
     """Text from a user's file, with the characters that would steer a terminal spelled out."""
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(text))
@@ -55,6 +61,12 @@ def is_chance(result: Result) -> bool:
     return result.value == result.pov
 
 
+def value_name(result: Result) -> str:
+    if is_chance(result):
+        return "Chance of success"
+    return "Margin gained" if result.value == result.mov else "Value"
+
+
 def value_form(result: Result) -> Callable[[float], str]:
     return percent if is_chance(result) else number
 
@@ -62,11 +74,27 @@ def value_form(result: Result) -> Callable[[float], str]:
 def interval(estimate: Estimate | None, form: Callable[[float], str] = number) -> str:
     if estimate is None:
         return "–"
+    # Draws that all agree give no interval, and "100% to 100%" would pass for a certainty.
+    if estimate.low == estimate.high:
+        return f"{form(estimate.mean)} (in every draw)"
     return f"{form(estimate.mean)} ({form(estimate.low)} to {form(estimate.high)})"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def points(difference: float) -> str:
+    """A difference between two chances."""
+    return f"{percent(difference).removesuffix('%')} pts"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def level(value: Any, most: int | None = None) -> str:
+    """A key's value as it would be typed, or a dash where a job has no such key."""
+    if value is None or isinstance(value, str):
+        return "–" if value is None else value
+    text = json.dumps(plain(value), ensure_ascii=False).removesuffix(".0")
+    return text if most is None or len(text) <= most else text[:most] + "…"
 
 
 def listed(names: Sequence[str], most: int | None) -> str:

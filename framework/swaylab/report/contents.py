@@ -1,84 +1,126 @@
-"""Which sections a folder's report has."""
+"""Which sections a report has."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from swaylab.plugin import options
-from swaylab.report import audit_plots, audit_text, run_plots, run_text, sweep_plots, sweep_text
-from swaylab.report.blocks import Block, Section, Table, counted, listed
-from swaylab.report.design import Design, level
+from swaylab.report import (
+    audit_plots,
+    audit_sweep,
+    audit_text,
+    run_plots,
+    run_text,
+    sweep_plots,
+    sweep_text,
+)
+from swaylab.report.blocks import Plot, Section, Table, level, listed, plots
+from swaylab.report.design import Design
 from swaylab.report.layout import Layout
 from swaylab.report.saved import in_folder
 from swaylab.store.audit import Audit
 from swaylab.store.folder import MANIFEST
-from swaylab.store.jobs import columns
+from swaylab.store.jobs import Entry, columns
 from swaylab.store.result import Result
+from swaylab.store.shown import Shown
 from swaylab.store.stored import Stored
 from swaylab.store.sweep import Sweep
 from swaylab.store.table import write_table
-from swaylab.support.errors import SwaylabError
+from swaylab.study.later import completed
+from swaylab.support.errors import SwaylabError, unknown
+
+Contents = tuple[str, list[Section]]  # the title and the sections
 
 
-def of_folder(folder: Path) -> tuple[str, list[Section]]:
-    """The title and the sections. A folder that was used for several things shows them all."""
+def of_folder(folder: Path, color: str | None) -> Contents:
+    """A folder that was used for several things shows them all."""
     if not folder.is_dir():
         raise SwaylabError(f"{folder} is not a folder. Give the output of a run, sweep or audit.")
-    parts = [_run(one) if isinstance(one, Result) else _audit(one) for one in in_folder(folder)]
+    found: list[Shown] = [*in_folder(folder)]
     if (folder / MANIFEST).is_file():
         sweep = Sweep.load(folder)
         write_table(folder, sweep.entries)  # a killed sweep leaves it behind its jobs
-        parts.insert(0, _sweep(sweep))
-    if not parts:
+        found.insert(0, sweep)
+    if not found:
         raise SwaylabError(f"{folder} holds no {Result.FILE}, {Audit.FILE} or {MANIFEST}.")
-    (title, sections), *others = parts
+    (title, sections), *others = (_of(one, color) for one in found)
     for heading, more in others:
         sections += [Section(f"Also in this folder. {heading}", []), *more]
     return title, sections
 
 
-def _run(result: Result) -> tuple[str, list[Section]]:
-    side = "for" if result.election.direction == "constructive" else "against"
-    return f"An attack {side} {result.election.target}", [
-        *run_text.summary(result, None),
-        *_notes(result),
-        *run_plots.sections(result),
-        _provenance([result]),
-    ]
+def in_memory(found: Shown, color: str | None) -> Contents:
+    if not isinstance(found, Result):
+        return _of(found, color)
+    try:
+        found = completed(found)
+    except SwaylabError as error:
+        title, sections = _of(found, color)
+        return title, [*sections, Section("Missing figures", [str(error)])]
+    return _of(found, color)
 
 
-def _audit(audit: Audit) -> tuple[str, list[Section]]:
-    side = "for" if audit.election.direction == "constructive" else "against"
-    return f"An audit of attacks {side} {audit.election.target}", [
-        *audit_text.summary(audit, None),
-        *audit_plots.sections(audit),
-        audit_text.curve(audit),
-        *_notes(audit),
-        _provenance([audit]),
-    ]
+def plot(found: Shown, name: str | None, color: str | None) -> Plot:
+    if color is not None and name != "network":
+        raise SwaylabError('Only the map of a run takes a color: plot("network", color=…).')
+    # The data for these takes time, so it is made only when they are asked for.
+    later = run_plots.NEED_DATA if isinstance(found, Result) else ()
+    if isinstance(found, Result) and name in later:
+        found = completed(found)
+    known = plots(_of(found, color)[1])
+    if not known:
+        raise SwaylabError("There is nothing to plot, since no job has finished.")
+    if name is not None and name not in known:
+        raise unknown("figure", name, dict.fromkeys([*known, *later]))
+    return known[name or next(iter(known))]
 
 
-def _sweep(sweep: Sweep) -> tuple[str, list[Section]]:
-    entries, layout = sweep.entries, options.build(Layout, "report", "sweep", sweep.report)
-    design, counts = Design(entries), Counter(entry.status for entry in entries)
-    standing = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
-    about = f"{counted(len(entries), 'job')}: {standing}. results.csv has a row for each."
-    sections = [Section("Jobs", [about]), *sweep_text.failures(entries)]
-    if not design.runs:
-        return layout.title, sections
-    if layout.scatter and (scatters := sweep_plots.scatters(design, layout)):
+def _of(found: Shown, color: str | None) -> Contents:
+    if isinstance(found, Result):
+        return run_text.title(found), [
+            *run_text.summary(found, None),
+            *_notes(found),
+            *run_plots.sections(found, color),
+            _provenance([found]),
+        ]
+    if isinstance(found, Audit):
+        answer, *rest = audit_text.summary(found, None)
+        return audit_text.title(found), [
+            answer,
+            *audit_plots.sections(found),
+            *rest,
+            audit_text.curve(found),
+            *_notes(found),
+            _provenance([found]),
+        ]
+    assert isinstance(found, Sweep)
+    entries, layout = found.entries, Layout.of(found)
+    sections = [Section("", [f"{sweep_text.jobs(entries)}."]), *sweep_text.failures(entries)]
+    if results := [entry.found for entry in entries if entry.found]:
+        sections += _runs(entries, layout) if isinstance(results[0], Result) else _audits(entries)
+        sections += [sweep_text.assumed(results), *sweep_text.notes(results), _provenance(results)]
+    return layout.title, sections
+
+
+def _runs(entries: Sequence[Entry], layout: Layout) -> list[Section]:
+    sections, solvers = [], Design(entries, "solver")
+    for name, design in zip(
+        ("paired", "paired_defenses"), layout.comparisons(entries), strict=False
+    ):
+        figures = sweep_plots.paired(name, design, layout)
+        paired = sweep_text.paired(design, layout)
+        sections.append(Section(paired.title, [*paired.blocks, *figures]))
+    if layout.scatter and (scatters := sweep_plots.scatters(solvers, layout)):
         sections.append(Section("Value against the starting margin", scatters))
-    sections += sweep_text.ratios(design, layout)
-    means: list[Block] = [sweep_text.MEANS, *sweep_plots.means(design), sweep_text.means(design)]
-    sections.append(Section("Means on fresh scenarios", means))
-    if (paired := sweep_text.paired(design, layout)).rows:
-        blocks: list[Block] = [sweep_text.PAIRED, *sweep_plots.paired(design, layout), paired]
-        sections.append(Section("Paired comparisons of solvers", blocks))
-    results = [run.result for run in design.runs]
-    return layout.title, [*sections, *sweep_text.notes(design), _provenance(results)]
+    sections += sweep_text.ratios(solvers, layout)
+    means = sweep_text.means(design := layout.design(entries))
+    return [*sections, Section(means.title, [*sweep_plots.means(design), *means.blocks])]
+
+
+def _audits(entries: Sequence[Entry]) -> list[Section]:
+    table = audit_sweep.tipping(design := Design(entries))
+    return [Section(table.title, [*sweep_plots.tipping(design), *table.blocks])]
 
 
 def _notes(stored: Stored) -> list[Section]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from swaylab.model.estimates import Estimate, mean_of
-from swaylab.plugin.options import plain
-from swaylab.report.blocks import is_chance
+from swaylab.report.blocks import is_chance, level
 from swaylab.store.jobs import Entry, columns
 from swaylab.store.result import Result
 from swaylab.support.arrays import Array
@@ -23,37 +21,46 @@ Pair = tuple[Result, Result]
 
 @dataclass(frozen=True)
 class Run:
-    """A finished job. In `keys`, the solver's name includes those of its options that vary."""
+    """A finished job, with its `Result` or `Audit`. `name` is that of its series."""
 
     keys: Mapping[str, Any]
-    result: Result
+    name: str
+    result: Any
 
 
 class Design:
-    """`factors` are the keys that vary, but for the solver and `random_seed`."""
+    """The jobs as series, one for each value of the key `series`, such as each solver.
 
-    def __init__(self, entries: Sequence[Entry]) -> None:
+    A series' name includes those of its options that vary. `factors` are the other keys that
+    vary, but for `random_seed`.
+    """
+
+    def __init__(self, entries: Sequence[Entry], series: str = "") -> None:
         entries = [entry for entry in entries if not entry.job.fault]
         configs = [_hashable(columns(entry.job.config)) for entry in entries]
         varying = varying_keys(configs)
-        tuning = [key for key in varying if key.startswith("solver.")]
-        self.runs = []
-        for entry, keys in zip(entries, configs, strict=True):
-            if entry.result:
-                own = [
-                    f"{key[7:]}={'null' if keys[key] is None else level(keys[key])}"
-                    for key in tuning
-                    if key in keys
-                ]
-                self.runs.append(
-                    Run(keys | {"solver": " ".join([keys["solver"], *own])}, entry.result)
-                )
-        self.factors = [key for key in varying if key not in ("solver", "random_seed", *tuning)]
-        self.solvers = [name for (name,) in grouped(self.runs, ["solver"])]
+        # Defenses are compared at equal budgets.
+        tuning = [k for k in varying if k.startswith(f"{series}.") and k != "defense.budget"]
+        self.series = series
+        self.factors = [key for key in varying if key not in (series, "random_seed", *tuning)]
         # Files are told apart by their names, where that is enough.
         paths = {path for entry in entries for path in entry.job.inputs}
         names = {path: Path(path).name for path in paths}
         self._short = names if len(set(names.values())) == len(names) else {}
+        self.runs = []
+        for entry, keys in zip(entries, configs, strict=True):
+            own = [
+                f"{key.partition('.')[2]}={'null' if keys[key] is None else level(keys[key])}"
+                for key in tuning
+                if key in keys
+            ]
+            name = " ".join([self.label([series], (keys.get(series),)), *own])
+            self.runs += [Run(keys, name, entry.found)] if entry.found else []
+        self.names = list(dict.fromkeys(run.name for run in self.runs))
+        # Protecting nobody is what the defenses are measured against, whatever their budget.
+        defended = {run.name for run in self.runs if series != "defense" or run.result.defense}
+        self._idle = {self._setting(r): r.result for r in self.runs if r.name not in defended}
+        self.names.sort(key=lambda name: name in defended)
 
     def name(self, value: Any) -> str:
         return self._short.get(value) or level(value)
@@ -68,28 +75,39 @@ class Design:
             if value is not None
         )
 
-    def pairs(self, runs: Iterable[Run], solver: str, other: str) -> list[Pair]:
-        """The results of two solvers on the same elections and scenarios."""
+    def pairs(self, runs: Iterable[Run], one: str, other: str) -> list[Pair]:
+        """The results of two series on the same elections and scenarios."""
         found = []
         for twins in grouped(runs, [*self.factors, "random_seed"]).values():
-            results = {run.keys["solver"]: run.result for run in twins}
-            if solver in results and other in results:
-                found.append((results[solver], results[other]))
+            results = {run.name: run.result for run in twins}
+            theirs = results.get(other) or self._idle.get((other, *self._setting(twins[0])[1:]))
+            if one in results and theirs:
+                found.append((results[one], theirs))
         return found
 
     def matches(self, references: Sequence[str]) -> list[tuple[str, str]]:
-        """The (solver, reference) pairs to compare; without references, every pair."""
-        named = [s for name in references for s in self.solvers if s.split()[0] == name]
-        if not named:
+        """The (series, reference) pairs to compare; without references, every pair."""
+        named = [s for name in references for s in self.names if s.split()[0] == name]
+        if not named or self.series != "solver":
             # Too many pairs would bury the answer.
-            bases = self.solvers[: len(self.solvers) if len(self.solvers) <= 4 else 1]
-            return [(s, base) for at, base in enumerate(bases) for s in self.solvers[at + 1 :]]
+            bases = self.names[: len(self.names) if len(self.names) <= 4 else 1]
+            return [(s, base) for at, base in enumerate(bases) for s in self.names[at + 1 :]]
         return [
             (solver, base)
             for at, base in enumerate(named)
-            for solver in self.solvers
+            for solver in self.names
             if solver not in named[: at + 1]
         ]
+
+    def _setting(self, run: Run) -> Levels:
+        keys = [key for key in (*self.factors, "random_seed") if key != "defense.budget"]
+        return run.name, *map(run.keys.get, keys)
+
+
+def compared(entries: Sequence[Entry]) -> list[Design]:
+    """The comparisons that the sweep makes: of solvers, and of defenses."""
+    designs = (Design(entries, series) for series in ("solver", "defense"))
+    return [design for design in designs if len(design.names) > 1]
 
 
 def varying_keys(configs: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -125,11 +143,12 @@ def differences(pairs: Sequence[Pair]) -> Array:
     return np.array([ours.value.mean - theirs.value.mean for ours, theirs in pairs])
 
 
-def level(value: Any) -> str:
-    """A key's value as it would be typed, or a dash where a job has no such key."""
-    if value is None or isinstance(value, str):
-        return "–" if value is None else value
-    return json.dumps(plain(value), ensure_ascii=False).removesuffix(".0")
+def mean_difference(pairs: Sequence[Pair]) -> Estimate | None:
+    """Over `random_seed`. A lone pair adds its intervals, which holds at any correlation."""
+    if len(pairs) != 1:
+        return mean_of(differences(pairs)) if pairs else None
+    ours, theirs = (result.value for result in pairs[0])
+    return Estimate(ours.mean - theirs.mean, ours.low - theirs.high, ours.high - theirs.low)
 
 
 def _hashable(config: Mapping[str, Any]) -> dict[str, Any]:

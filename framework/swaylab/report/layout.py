@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from swaylab.plugin.options import defaults
+from swaylab.plugin.options import build, defaults
 from swaylab.plugin.registry import installed
-from swaylab.store.jobs import Job, columns
+from swaylab.report.design import Design, compared
+from swaylab.store.jobs import Entry, Job, columns
+from swaylab.store.sweep import Sweep
 from swaylab.support.errors import unknown
 
 
@@ -17,7 +19,8 @@ class Layout:
 
     Each solver is tabled as a percentage of each of the `references`, with the keys in `rows`
     down the side and those in `columns` along the top. `scatter` adds each job's value against
-    its starting margin, in panels that are arranged in the same way.
+    its starting margin, in panels that are arranged in the same way. The means have a line
+    for each value of the key `series`; `paired` compares solvers and defenses.
     """
 
     title: str = "Sweep"
@@ -25,6 +28,13 @@ class Layout:
     rows: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     scatter: bool = False
+    series: str | None = None
+    paired: bool = True
+
+    @classmethod
+    def of(cls, sweep: Sweep) -> Layout:
+        layout: Layout = build(cls, "report", "sweep", sweep.report)
+        return layout
 
     def check(self, jobs: Sequence[Job]) -> None:
         """Catch a misspelling before the sweep, not after it."""
@@ -34,9 +44,18 @@ class Layout:
         keys = dict.fromkeys(key for job in jobs for key in columns(job.config))
         for kind, classes in installed().classes.items():
             keys |= {f"{kind}.{name}": None for c in classes.values() for name in defaults(c)}
-        for key in (*self.rows, *self.columns):
+        for key in (*self.rows, *self.columns, self.series or "solver"):
             if key not in keys:
-                raise unknown("key in report.rows or report.columns", key, keys)
+                raise unknown("key in report.rows, report.columns or report.series", key, keys)
+
+    def design(self, entries: Sequence[Entry]) -> Design:
+        """The series of the means. By default they are the solvers or defenses that it compares."""
+        return next(iter([] if self.series else compared(entries)), None) or Design(
+            entries, self.series or "solver"
+        )
+
+    def comparisons(self, entries: Sequence[Entry]) -> list[Design]:
+        return compared(entries) if self.paired else []
 
     def arranged(self, factors: Sequence[str]) -> tuple[list[str], list[str]]:
         """The keys down the side and along the top. Any other key that varies goes to the side."""

@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-import random
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from swaylab.report import style
-from swaylab.report.blocks import Plot, Section
-from swaylab.report.run_text import leaders
+from swaylab.report import moves, style
+from swaylab.report.blocks import Plot, Section, counted
+from swaylab.report.network_map import Map
+from swaylab.report.race_text import leaders, own_baseline
 from swaylab.store.result import Result
-from swaylab.support.arrays import Array
+from swaylab.store.stored import Record
 from swaylab.support.words import percent
 
-# Most voters are seldom reached, so they fade to gray and the scale is stretched at its low end.
-_REACH = LinearSegmentedColormap.from_list("reach", ["#d4d4d4", "#56B4E9", "#0072B2", "#001a33"])
+_DISTRICTS = 40
+NEED_DATA = "budget", "network"  # drawn from `result.figures`
+NO_DATA = (
+    "This result holds no data for the budget curve or the map. To draw them, repeat it with "
+    "swaylab repeat and report on the new folder."
+)
 
 
-def sections(result: Result) -> list[Section]:
+def sections(result: Result, color: str | None = None) -> list[Section]:
     fresh = f"{result.holdout.scenarios:,} fresh scenarios"
-    before_after = f"Standings before the attack, and after it on average over {fresh}."
+    before_after = f"Standings before any campaign, and after on average over {fresh}."
     if not result.holdout.scores:
         before_after = (
             f"The {result.election.scores_are} before the attack. This rule has no score."
@@ -35,28 +39,25 @@ def sections(result: Result) -> list[Section]:
             f"{percent(result.pov.mean)} of them. A tie is a failure."
         )
         blocks.append(Plot("margin", caption, partial(_margins, result)))
-    if figures := result.figures:
+    if districts := getattr(result, "districts", None):
+        caption = (
+            f"The chance that {result.election.target} takes each district, without the plan and "
+            f"with it, over {fresh}."
+        ) + f" Drawn are the {_DISTRICTS} that flip most." * (len(districts) > _DISTRICTS)
+        blocks.append(Plot("districts", caption, partial(_districts, result, districts)))
+    if result.figures:
         curve = (
-            f"The value of the plan's first seeds, with 95% intervals over {figures.scenarios:,} "
-            "fresh scenarios. A plan made for a smaller budget may do better."
+            f"The value of the plan's first {moves.lever(result).plural}, with 95% intervals over "
+            f"{result.figures.scenarios:,} fresh scenarios. A plan made for a smaller budget may "
+            "do better."
         )
-        shown, voters = len(figures.map.ids), result.network.voters
-        reach = "Each voter's chance of being reached." + (
-            f" The map shows {shown:,} of the {voters:,} voters, sampled around the seeds."
-            * (shown < voters)
-        )
-        reach += " Only some of the edges are drawn." * (
-            2 * len(figures.map.tails) < result.network.arcs and len(figures.map.tails) >= 6000
-        )
+        network = Map(result, color)
         blocks += [
             Plot("budget", curve, partial(_curve, result)),
-            Plot("network", reach, partial(_network, result)),
+            Plot("network", network.caption(), network.draw),
         ]
     else:
-        blocks.append(
-            "This result holds no data for the budget curve or the map. To draw them, repeat it "
-            "with swaylab repeat and report on the new folder."
-        )
+        blocks.append(NO_DATA)
     return [Section("Figures", blocks)]
 
 
@@ -96,10 +97,14 @@ def _margins(result: Result) -> Figure:
         color=[style.COLORS[int(place > 0)] for place in bars],
     )
     winning = axes.axvline(line, color="black", linewidth=1)
-    before = axes.axvline(result.election.margin, color=style.GRAY, linestyle="--", linewidth=1)
+    baseline = own_baseline(result)
+    start = baseline.margin.mean if baseline else result.election.margin
+    before = axes.axvline(start, color=style.GRAY, linestyle="--", linewidth=1)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=step >= 1))
     axes.set(xlabel="The attacker's margin after the attack", ylabel="Share of scenarios")
-    style.legend(figure, [before, winning], ["Margin before the attack", "Winning line"])
+    name = "Mean margin without the plan" if baseline else "Margin before the attack"
+    style.legend(figure, [before, winning], [name, "Winning line"])
     return figure
 
 
@@ -111,61 +116,28 @@ def _curve(result: Result) -> Figure:
         del measures["mov"]
     figure, plots = style.panels(len(measures), len(measures), height=2.4)
     for axes, (key, name) in zip(plots, measures.items(), strict=True):
-        style.band(axes, [point.seeds for point in curve], [point[key] for point in curve], 0)
-        axes.set(xlabel="Seeds", ylabel=name)
+        style.measured(axes, [point.seeds for point in curve], [point[key] for point in curve], 0)
+        axes.set(xlabel=moves.lever(result).plural.capitalize(), ylabel=name)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     style.as_chance(plots[-1])
     return figure
 
 
-def _network(result: Result) -> Figure:
-    assert result.figures
-    drawn = result.figures.map
-    edges = np.array([drawn.tails, drawn.heads], int).T
-    points, chances = _layout(len(drawn.ids), edges), np.array(drawn.chances)
-    figure, (axes,) = style.panels(height=5.2)
-    # One broken line makes a far smaller file than a line for each edge.
-    path = np.concatenate([points[edges], np.full((len(edges), 1, 2), np.nan)], axis=1)
-    thin = np.clip(20 / np.sqrt(len(edges) + 1), 0.2, 0.8)
-    axes.plot(*path.reshape(-1, 2).T, color="#dcdcdc", linewidth=thin, zorder=0)
-    order, size = np.argsort(chances, kind="stable"), np.clip(12_000 / len(points), 7, 90)
-    x, y = points.T
-    dots = axes.scatter(
-        x[order],
-        y[order],
-        s=size,
-        c=chances[order],
-        cmap=_REACH,
-        norm=PowerNorm(0.5, 0, 1),
-        linewidths=0,
-    )
-    marked = {"Seed": (result.seeds, "o", style.COLORS[1])}
-    if result.defense:
-        marked["Protected"] = result.defense.protected, "s", "black"
+def _districts(result: Result, districts: Sequence[Record]) -> Figure:
+    target = result.election.target
+    shown = sorted(districts, key=lambda district: -district.flips)[:_DISTRICTS]
+    figure, (axes,) = style.panels(height=0.8 + 0.2 * len(shown))
+    rows = range(len(shown))
+    before, after = ([one[when].get(target, 0) for one in shown] for when in ("before", "after"))
+    axes.hlines(rows, before, after, color=style.GRAY, linewidth=1, zorder=0)
     handles = [
-        axes.scatter(
-            x[np.isin(drawn.ids, ids)],
-            y[np.isin(drawn.ids, ids)],
-            s=2 * size + 25,
-            marker=marker,
-            facecolors="none",
-            edgecolors=color,
-        )
-        for ids, marker, color in marked.values()
+        axes.scatter(before, rows, 42, facecolors="white", edgecolors=style.GRAY),
+        axes.scatter(after, rows, 16, color=style.COLORS[0]),
     ]
-    axes.set_axis_off()
-    figure.colorbar(dots, shrink=0.6, format=PercentFormatter(1), label="Chance of being reached")
-    style.legend(figure, handles, list(marked))
+    names = [f"{style.label(one.name)} ({counted(one.seats, 'seat')})" for one in shown]
+    axes.set_yticks(rows, names)
+    axes.set(xlim=(-0.03, 1.03), ylim=(len(shown) - 0.4, -0.6))
+    axes.set_xlabel(f"Chance that {style.label(target)} takes the district")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    style.legend(figure, handles, ["Without the plan", "With the plan"])
     return figure
-
-
-def _layout(voters: int, edges: Array) -> Array:
-    """float[voters, 2], the same each time."""
-    import igraph
-
-    igraph.set_random_number_generator(random.Random(0))
-    try:
-        graph = igraph.Graph(voters, edges.tolist())
-        return np.array(graph.layout_fruchterman_reingold(niter=200, grid=False).coords)
-    finally:
-        igraph.set_random_number_generator(random)

@@ -2,9 +2,23 @@
 
 from __future__ import annotations
 
-from swaylab.report.blocks import Section, Table, counted, interval, is_chance, listed, value_form
+from collections.abc import Mapping
+
+from swaylab.report import moves
+from swaylab.report.blocks import (
+    Section,
+    Table,
+    counted,
+    interval,
+    is_chance,
+    listed,
+    points,
+    value_form,
+    value_name,
+)
+from swaylab.report.race_text import assumed, race
+from swaylab.store.jobs import cut_short
 from swaylab.store.result import Result
-from swaylab.store.stored import Stored
 from swaylab.support.words import number, percent
 
 _STATUS = {
@@ -14,78 +28,85 @@ _STATUS = {
     "interrupted": "interrupted, with the best plan found so far.",
     "heuristic": "heuristic. The plan is not proven to be the best.",
 }
+_DISTRICTS = 12  # the most that a terminal lists
+
+
+def title(result: Result) -> str:
+    side = "for" if result.election.direction == "constructive" else "against"
+    return f"An attack {side} {result.election.target}"
 
 
 def summary(result: Result, most: int | None = 40) -> list[Section]:
     """The whole run, with at most `most` names in a list."""
-    sections = [race(result), _attack(result, most), _sample(result)]
-    return [*sections, _defense(result, most)] if result.defense else sections
-
-
-def race(stored: Stored) -> Section:
-    """The election before any attack."""
-    election, config = stored.election, stored.config
-    after = stored.holdout.scores if isinstance(stored, Result) else None
-    shown = leaders(stored)
-    unit = "Score" if election.scores_are == "scores" else election.scores_are.capitalize()
-    rows = [
-        [
-            f"{name} (target)" if name == election.target else name,
-            number(election.scores[name]),
-            *([f"{after[name]:,.1f}"] if after else []),
-        ]
-        for name in shown
+    return [
+        race(result),
+        assumed(result, most),
+        _attack(result, most),
+        *_districts(result, most and _DISTRICTS),
+        _sample(result),
+        *_defense(result, most),
     ]
-    aim = "win" if election.direction == "constructive" else "lose"
-    blocks: list[str | Table] = [
-        f"{counted(stored.network.voters, 'voter')} and {counted(stored.network.arcs, 'arc')}; "
-        f"{counted(election.ballots, 'ballot')}, counted by {config.rule.plugin}.",
-        Table(["Candidate", f"{unit} before", *(["Expected after"] if after else [])], rows),
-    ]
-    if hidden := len(election.scores) - len(shown):
-        blocks.append(f"Not shown: {counted(hidden, 'lower candidate')}.")
-    blocks.append(
-        f"The attacker wants {election.target} to {aim} outright{_start(stored)}. "
-        f"The message would change the count of {counted(election.persuadable, 'ballot')}."
-    )
-    return Section("The race", blocks)
 
 
-def leaders(stored: Stored) -> list[str]:
-    """The candidates worth showing, best first. The target is always among them."""
-    scores, target = stored.election.scores, stored.election.target
-    ranked = sorted(scores, key=lambda name: -scores[name])
-    return [name for place, name in enumerate(ranked) if place < 15 or name == target]
-
-
-def _start(stored: Stored) -> str:
-    election = stored.election
-    if election.success:
-        return ", which is already so"
-    if election.margin is None:
-        return ""
-    if election.margin == 0:
-        return ", and starts from a tie"
-    return f", and starts {number(-election.margin)} behind"
+def glance(result: Result) -> list[Section]:
+    """As much as a notebook's cell should show."""
+    return [_attack(result, 10), *_defense(result, 10), assumed(result, 10)]
 
 
 def _attack(result: Result, most: int | None) -> Section:
     rows = [["Chance of success", interval(result.pov, percent)]]
     if result.mov:
-        rows.insert(0, ["Margin gained", interval(result.mov)])
+        in_seats = ", in seats" * (result.election.scores_are == "seats")
+        rows.insert(0, [f"Margin gained{in_seats}", interval(result.mov)])
     if result.value not in (result.mov, result.pov):
         rows.append([result.config.objective.plugin, interval(result.value)])
     rows.append(["Voters persuaded", interval(result.holdout.persuaded)])
-    seeds = counted(len(result.seeds), "seed voter")
-    return Section(
-        "The attack, against the defense" if result.defense else "The attack",
+    blocks: list[str | Table] = [
+        moves.spelled_out(result, most),
+        Table([f"On {result.holdout.scenarios:,} fresh scenarios", "Mean (95% interval)"], rows),
+    ]
+    if cut_short(result):
+        blocks.insert(0, "This run was interrupted. Left to finish, it may find a stronger attack.")
+    if certificate := getattr(result, "certificate", None):
+        blocks.append(certificate.text)
+    return Section("The attack, against the defense" if result.defense else "The attack", blocks)
+
+
+def _districts(result: Result, most: int | None) -> list[Section]:
+    if not (districts := getattr(result, "districts", None)):
+        return []
+    ranked = sorted(districts, key=lambda district: -district.flips)
+    rows = [
         [
-            f"{seeds}: {listed(result.seeds, most)}" if result.seeds else "No seed voters.",
-            Table(
-                [f"On {result.holdout.scenarios:,} fresh scenarios", "Mean (95% interval)"], rows
-            ),
-        ],
-    )
+            str(one.name),
+            _holder(one.before),
+            _holder(one.after),
+            f"{one.seats:,g}",
+            percent(one.flips),
+        ]
+        for one in ranked[:most]
+    ]
+    likely = [str(one.name) for one in ranked if one.flips > 0.5]
+    said = "No district changes hands more often than not."
+    if likely:
+        said = (
+            f"More often than not, the plan flips {len(likely):,} of "
+            f"{counted(len(districts), 'district')}: {listed(likely, most)}."
+        )
+    header = ["District", "Without the plan", "With the plan", "Seats", "Flips"]
+    blocks: list[str | Table] = [
+        f"{said} The table gives the likeliest winners.",
+        Table(header, rows, labels=3),
+    ]
+    if rest := ranked[len(rows) :]:
+        blocks.append(f"The report has the other {len(rest):,}, which flip no more often.")
+    return [Section("The districts", blocks)]
+
+
+def _holder(chances: Mapping[str, float]) -> str:
+    tied = round(1 - sum(chances.values()), 9)
+    name, chance = max([*chances.items(), ("a tie", tied)], key=lambda pair: pair[1])
+    return f"{name} ({percent(chance)})"
 
 
 def _sample(result: Result) -> Section:
@@ -102,24 +123,20 @@ def _sample(result: Result) -> Section:
     return Section("The solver", blocks)
 
 
-def _defense(result: Result, most: int | None) -> Section:
-    assert result.defense
-    defense, without = result.defense, result.defense.without
+def _defense(result: Result, most: int | None) -> list[Section]:
+    if not (defense := result.defense):
+        return []
+    without = defense.without
     rows = [["Chance of success", interval(without.pov, percent), interval(result.pov, percent)]]
     if result.mov:
         rows.insert(0, ["Margin gained", interval(without.mov), interval(result.mov)])
-    if is_chance(result):
-        points = interval(defense.reduction, lambda share: f"{100 * share:.1f}")
-        effect = f"chance by {points} percentage points"
-    else:
-        effect = f"value by {interval(defense.reduction)}"
-    return Section(
-        "The defense",
-        [
-            f"defense={result.config.defense.plugin} protects "
-            f"{counted(len(defense.protected), 'voter')}: {listed(defense.protected, most)}",
-            Table(["", "Without the defense", "With the defense"], rows),
-            f"It lowers the attacker's {effect}. The solver is asked again, knowing who is "
-            "protected.",
-        ],
-    )
+    effect = interval(defense.reduction, points if is_chance(result) else number)
+    blocks: list[str | Table] = [
+        f"On the same scenarios, defense={result.config.defense.plugin} lowers the attacker's "
+        f"{value_name(result).lower()} by {effect}. The solver is asked again, knowing who is "
+        "protected.",
+        Table(["", "Without the defense", "With the defense"], rows),
+        f"It protects {counted(len(defense.protected), 'voter')}: "
+        f"{listed(defense.protected, most)}",
+    ]
+    return [Section("The defense", blocks)]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -38,17 +40,44 @@ _STYLE: Any = {
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def render(plot: Plot) -> dict[str, bytes]:
-    """The figure in each format. The same data gives the same bytes."""
-    files = {}
+@contextmanager
+def _styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = plot.draw()
-        for extension, metadata in _UNDATED.items():
-            file = io.BytesIO()
-            figure.savefig(file, format=extension, metadata=metadata)
-            figure.set_layout_engine("none")  # laying out is the slow part, and is now done
-            files[extension] = file.getvalue()
+        yield
+
+
+class StyledFigure(Figure):
+    """Carries its style with it, as matplotlib reads some settings only when it draws or saves."""
+
+    def draw(self, renderer: Any) -> None:
+        with _styled():
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **keys: Any) -> None:
+        with _styled():
+            super().savefig(*arguments, **keys)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        # A notebook shows no figure of its own accord until pyplot has been used.
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=200)
+        return file.getvalue(), {"width": round(100 * self.get_figwidth())}
+
+
+def drawn(plot: Plot) -> Figure:
+    with _styled():
+        return plot.draw()
+
+
+def render(plot: Plot) -> dict[str, bytes]:
+    """The figure in each format. The same data gives the same bytes."""
+    files, figure = {}, drawn(plot)
+    for extension, metadata in _UNDATED.items():
+        file = io.BytesIO()
+        figure.savefig(file, format=extension, metadata=metadata, dpi=200)
+        figure.set_layout_engine("none")  # laying out is the slow part, and is now done
+        files[extension] = file.getvalue()
     return files
 
 
@@ -57,7 +86,7 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     """A figure as wide as a page's text, with `height` inches for each row."""
     rows = -(-count // columns)
-    figure = Figure(figsize=(width, height * rows + 0.3))
+    figure = StyledFigure(figsize=(width, height * rows + 0.3))
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
@@ -65,13 +94,13 @@ def series(number: int) -> dict[str, Any]:
     return {"color": COLORS[number % len(COLORS)], "marker": MARKERS[number % len(MARKERS)]}
 
 
-def band(axes: Axes, xs: Sequence[float], ys: Sequence[Estimate], number: int, **line: Any) -> Any:
-    """Means joined by a line, inside their intervals."""
-    look = series(number)
-    axes.fill_between(
-        xs, [y.low for y in ys], [y.high for y in ys], color=look["color"], alpha=0.2, linewidth=0
-    )
-    return axes.plot(xs, [y.mean for y in ys], markersize=3.5, **look, **line)[0]
+def measured(
+    axes: Axes, xs: Sequence[float], ys: Sequence[Estimate | None], number: int, **look: Any
+) -> Any:
+    """A marker and an interval for each estimate. No line claims anything between them."""
+    low, mean, high = np.array([(y.low, y.mean, y.high) if y else [np.nan] * 3 for y in ys]).T
+    look = {"linestyle": "none", "linewidth": 1, "markersize": 3.5, **series(number), **look}
+    return axes.errorbar(xs, mean, np.maximum([mean - low, high - mean], 0), **look)
 
 
 def as_chance(axes: Axes) -> None:

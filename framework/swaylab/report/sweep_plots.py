@@ -7,43 +7,71 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from swaylab.model.estimates import Estimate, mean_of
-from swaylab.report import style
-from swaylab.report.blocks import Plot, is_chance
-from swaylab.report.design import Design, Levels, Run, differences, grouped, mean_value
+from swaylab.model.estimates import Estimate
+from swaylab.report import audit_sweep, moves, style
+from swaylab.report.blocks import Plot, is_chance, value_name
+from swaylab.report.design import Design, Levels, Run, grouped, mean_difference, mean_value
 from swaylab.report.layout import Layout
 from swaylab.store.result import Result
 
 _PANELS, _FIGURES = 12, 4  # the most in one figure, and the most figures of one kind
+_RESCALING = "network", "weights", "preferences", "rule", "objective"
 Measure = Callable[[Sequence[Run]], Estimate | None]  # of the runs in one setting
+Dress = Callable[[Axes, Sequence[Run]], str]  # fits a panel's y axis to its runs, and names it
 
 
 def means(design: Design) -> list[Plot]:
-    def of(solver: str, runs: Sequence[Run]) -> Estimate | None:
-        own = [run for run in runs if run.keys["solver"] == solver]
+    def of(name: str, runs: Sequence[Run]) -> Estimate | None:
+        own = [run for run in runs if run.name == name]
         return mean_value(own) if own else None
 
+    def dress(axes: Axes, runs: Sequence[Run]) -> str:
+        if is_chance(runs[0].result):
+            style.as_chance(axes)
+        return value_name(runs[0].result)
+
     caption = "The objective's mean on fresh scenarios, with 95% intervals."
-    return _paged("means", caption, design, {name: partial(of, name) for name in design.solvers})
+    return _paged("means", caption, design, {n: partial(of, n) for n in design.names}, dress)
 
 
-def paired(design: Design, layout: Layout) -> list[Plot]:
-    def of(solver: str, other: str, runs: Sequence[Run]) -> Estimate | None:
-        gaps = differences(design.pairs(runs, solver, other))
-        if len(gaps) < 2:
-            return Estimate(gaps[0], gaps[0], gaps[0]) if len(gaps) else None
-        return mean_of(gaps)
+def paired(name: str, design: Design, layout: Layout) -> list[Plot]:
+    def of(one: str, other: str, runs: Sequence[Run]) -> Estimate | None:
+        return mean_difference(design.pairs(runs, one, other))
+
+    def dress(axes: Axes, runs: Sequence[Run]) -> str:
+        axes.axhline(0, color=style.GRAY, linewidth=0.8, zorder=0)
+        if is_chance(runs[0].result):
+            axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" pts"))
+        return f"Difference in\n{value_name(runs[0].result).lower()}"
 
     measures: dict[str, Measure] = {
-        f"{solver} − {other}": partial(of, solver, other)
-        for solver, other in design.matches(layout.references)
+        f"{one} − {other}": partial(of, one, other)
+        for one, other in design.matches(layout.references)
     }
-    caption = "Paired differences on fresh scenarios, with 95% intervals over random_seed."
-    return _paged("paired", caption, design, measures, gaps=True)
+    caption = "Paired differences on fresh scenarios, with 95% intervals."
+    return _paged(name, caption, design, measures, dress)
+
+
+def tipping(design: Design) -> list[Plot]:
+    def dress(axes: Axes, runs: Sequence[Run]) -> str:
+        axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
+        whole = not any(moves.lever(run.result).priced for run in runs)
+        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=whole, min_n_ticks=1))
+        units = {moves.unit(run.result) for run in runs}
+        return f"Tipping budget ({units.pop()})" if len(units) == 1 else "Tipping budget"
+
+    measures: dict[str, Measure] = {
+        name: measure
+        for name, measure in audit_sweep.BOUNDS.items()
+        if name == audit_sweep.FOUND or any(measure([run]) for run in design.runs)
+    }
+    caption = f"What it takes to tip the race. {audit_sweep.ABOUT} A gap is where none was found."
+    return _paged("tipping", caption, design, measures, dress)
 
 
 def scatters(design: Design, layout: Layout) -> list[Plot]:
@@ -65,7 +93,7 @@ def scatters(design: Design, layout: Layout) -> list[Plot]:
 
 
 def _paged(
-    name: str, caption: str, design: Design, measures: Mapping[str, Measure], *, gaps: bool = False
+    name: str, caption: str, design: Design, measures: Mapping[str, Measure], dress: Dress
 ) -> list[Plot]:
     """One key runs along x, and each setting of the others has a panel."""
     x = _x_key(design)
@@ -78,7 +106,7 @@ def _paged(
         Plot(
             name if len(pages) == 1 else f"{name}_{number}",
             caption,
-            partial(_intervals, design, x, others, page, measures, gaps),
+            partial(_intervals, design, x, others, page, measures, dress),
         )
         for number, page in enumerate(pages[:_FIGURES], 1)
     ]
@@ -105,28 +133,26 @@ def _intervals(
     others: Sequence[str],
     settings: Mapping[Levels, list[Run]],
     measures: Mapping[str, Measure],
-    gaps: bool,
+    dress: Dress,
 ) -> Figure:
     columns = 2 if len(settings) == 4 else min(len(settings), 3)
-    figure, plots = style.panels(len(settings), columns, height=2.9 if len(settings) == 1 else 2.1)
+    height = 2.9 if len(settings) <= 2 else 2.1
+    figure, plots = style.panels(len(settings), columns, height)
+    # Panels of one election share a scale, so that heights can be compared.
+    if not any(key.partition(".")[0] in _RESCALING for key in others):
+        for axes in plots[1:]:
+            axes.sharey(plots[0])
     handles: dict[str, Any] = {}
-    for place, (axes, (levels, runs)) in enumerate(zip(plots, settings.items(), strict=True)):
+    for axes, runs in zip(plots, settings.values(), strict=True):
         cells = {key[0] if x else "": cell for key, cell in grouped(runs, [x] if x else []).items()}
         handles |= _panel(axes, design, cells, measures)
-        axes.set_title(_title(design, others, levels, columns))
-        axes.set_xlabel(x or "")
-        chance = is_chance(runs[0].result)
+    for place, (axes, (levels, runs)) in enumerate(zip(plots, settings.items(), strict=True)):
+        axes.set(title=_title(design, others, levels, columns), xlabel=x or "")
+        name = dress(axes, runs)
         if place % columns == 0 or "objective" in others:
-            name = _value_name(runs[0].result)
-            axes.set_ylabel(f"Difference in\n{name.lower()}" if gaps else name)
-        if gaps:
-            axes.axhline(0, color=style.GRAY, linewidth=0.8, zorder=0)
-        if chance and gaps:
-            axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" pts"))
-        elif chance:
-            style.as_chance(axes)
-    if handles:
-        style.legend(figure, list(handles.values()), list(handles))
+            axes.set_ylabel(name)
+    if names := [name for name in measures if name in handles]:
+        style.legend(figure, [handles[name] for name in names], names)
     return figure
 
 
@@ -141,23 +167,17 @@ def _panel(
     handles = {}
     for number, (name, measure) in enumerate(measures.items()):
         shift = (number - (len(measures) - 1) / 2) * apart
-        found = [(x + shift, measure(cells[level])) for x, level in zip(xs, levels, strict=True)]
-        if points := [(x, y) for x, y in found if y]:
-            handles[name] = axes.errorbar(
-                [x for x, _ in points],
-                [y.mean for _, y in points],
-                [[y.mean - y.low for _, y in points], [y.high - y.mean for _, y in points]],
-                linestyle="-" if numeric else "none",
-                linewidth=1,
-                markersize=3.5,
-                **style.series(number),
+        if any(found := [measure(cells[level]) for level in levels]):
+            line = "-" if numeric else "none"
+            handles[name] = style.measured(
+                axes, [x + shift for x in xs], found, number, linestyle=line
             )
     if not numeric:
         axes.set_xlim(-0.5, len(xs) - 0.5)
         names = [style.label(design.name(level), 22) for level in levels]
         slant: Any = {"rotation": 30, "ha": "right"} if len("".join(names)) > 20 else {}
         axes.set_xticks(xs, names, **slant)
-    elif len(xs) <= 5:
+    elif len(xs) <= 5 and min(np.diff(xs)) >= (xs[-1] - xs[0]) / 12:
         axes.set_xticks(xs, map(design.name, xs))
     return handles
 
@@ -171,8 +191,9 @@ def _scatter(design: Design, layout: Layout, value: Callable[[Result], float], o
     figure, plots = style.panels(min(len(places), 24), columns, height=2.4)
     handles = {}
     for axes, levels in zip(plots, places, strict=False):
-        for (solver,), runs in grouped(cells.get(levels, []), ["solver"]).items():
-            number = design.solvers.index(solver)
+        for number, solver in enumerate(design.names):
+            if not (runs := [run for run in cells.get(levels, []) if run.name == solver]):
+                continue
             look = style.series(number)
             # Open markers of falling size stay visible where solvers agree.
             handles[solver] = axes.scatter(
@@ -184,7 +205,7 @@ def _scatter(design: Design, layout: Layout, value: Callable[[Result], float], o
                 edgecolors=look["color"],
                 linewidths=0.9,
             )
-            axes.set_ylabel(f"{_value_name(runs[0].result)} ({on})")
+            axes.set_ylabel(f"{value_name(runs[0].result)} ({on})")
             if is_chance(runs[0].result):
                 style.as_chance(axes)
         axes.set_title(_title(design, [*down, *across], levels, columns))
@@ -195,9 +216,3 @@ def _scatter(design: Design, layout: Layout, value: Callable[[Result], float], o
 
 def _title(design: Design, keys: Sequence[str], levels: Levels, columns: int) -> str:
     return textwrap.fill(style.label(design.label(keys, levels), 90), 84 // columns)
-
-
-def _value_name(result: Result) -> str:
-    if is_chance(result):
-        return "Chance of success"
-    return "Margin gained" if result.value == result.mov else "Value"

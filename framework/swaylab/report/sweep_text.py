@@ -6,77 +6,113 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from swaylab.model.estimates import mean_of
-from swaylab.report.blocks import Section, Table, counted, interval, is_chance
-from swaylab.report.design import Design, Pair, average, differences, grouped
+from swaylab.report import audit_sweep
+from swaylab.report.blocks import (
+    Block,
+    Section,
+    Table,
+    counted,
+    interval,
+    is_chance,
+    listed,
+    points,
+    value_name,
+)
+from swaylab.report.design import Design, Pair, average, differences, grouped, mean_difference
 from swaylab.report.layout import Layout
+from swaylab.report.race_text import part
 from swaylab.store.jobs import Entry
 from swaylab.store.result import Result
+from swaylab.store.stored import Stored
 from swaylab.support.words import number, percent
 
 MEANS = (
     "Each 95% interval is over random_seed, which draws the election too where it is generated. "
     "With one run, it is that run's interval over its fresh scenarios."
 )
-PAIRED = (
-    "Jobs that differ only in the solver share their election and their fresh scenarios, so each "
-    "difference is taken within one random_seed. Intervals are at 95%, each on its own: among "
-    "many, some will miss."
-)
 
 
-def brief(entries: Sequence[Entry], layout: Layout) -> list[Section]:
-    """As much as a terminal can take."""
-    design = Design(entries)
-    if not design.runs:
+def brief(entries: Sequence[Entry], layout: Layout, most: int = 40) -> list[Section]:
+    """As much as a terminal or a notebook can take: no table of more than `most` rows."""
+    if not (results := [entry.found for entry in entries if entry.found]):
         return []
-    if sections := ratios(design, layout):
-        return sections
-    table = means(design)
-    if len(table.rows) > 40:
-        return [Section("Means", [f"The report has them for all {len(table.rows):,} settings."])]
-    return [Section("Means on fresh scenarios", [table, MEANS])]
+    if any(entry.audit for entry in entries):
+        sections = [audit_sweep.tipping(Design(entries))]
+    else:
+        sections = [paired(design, layout) for design in layout.comparisons(entries)]
+        sections += ratios(Design(entries, "solver"), layout) or [means(layout.design(entries))]
+
+    def cut(block: Block) -> Block:
+        rows = len(block.rows) if isinstance(block, Table) else 0
+        return f"The report has the table, of {rows:,} rows." if rows > most else block
+
+    return [*(Section(one.title, list(map(cut, one.blocks))) for one in sections), assumed(results)]
 
 
-def means(design: Design) -> Table:
-    keys, rows = [*design.factors, "solver"], []
-    results = [run.result for run in design.runs]
+def jobs(entries: Sequence[Entry]) -> str:
+    counts = sorted(Counter(entry.status for entry in entries).items())
+    standing = ", ".join(f"{count:,} {status}" for status, count in counts)
+    return f"{counted(len(entries), 'job')}: {standing}"
+
+
+def means(design: Design) -> Section:
+    results, rows = [run.result for run in design.runs], []
     own = any(result.value not in (result.mov, result.pov) for result in results)
-    for setting in grouped(design.runs, design.factors).values():
-        for levels, runs in grouped(setting, keys).items():
-            movs = [run.result.mov for run in runs if run.result.mov]
+    for levels, setting in grouped(design.runs, design.factors).items():
+        for name in design.names:
+            if not (found := [run.result for run in setting if run.name == name]):
+                continue
+            movs = [result.mov for result in found if result.mov]
             rows.append(
                 [
                     *map(design.name, levels),
-                    f"{len(runs):,}",
-                    *([interval(average([run.result.value for run in runs]))] if own else []),
+                    name,
+                    f"{len(found):,}",
+                    *([interval(average([result.value for result in found]))] if own else []),
                     interval(average(movs) if movs else None),
-                    interval(average([run.result.pov for run in runs], chance=True), percent),
+                    interval(average([result.pov for result in found], chance=True), percent),
                 ]
             )
+    keys = [*design.factors, design.series]
     header = [*keys, "Runs", *(["Value"] if own else []), "Margin gained", "Chance of success"]
-    return Table(header, rows, labels=len(keys))
+    return Section("Means on fresh scenarios", [Table(header, rows, labels=len(keys)), MEANS])
 
 
-def paired(design: Design, layout: Layout) -> Table:
+def paired(design: Design, layout: Layout) -> Section:
     rows = []
     for levels, runs in grouped(design.runs, design.factors).items():
-        for solver, other in design.matches(layout.references):
-            if not (pairs := design.pairs(runs, solver, other)):
+        for one, other in design.matches(layout.references):
+            if not (pairs := design.pairs(runs, one, other)):
                 continue
             gaps = differences(pairs)
-            form = _points if is_chance(pairs[0][0]) else number
             rows.append(
                 [
                     *map(design.name, levels),
-                    f"{solver} − {other}",
+                    f"{one} − {other}",
                     f"{len(pairs):,}",
-                    interval(mean_of(gaps), form) if len(pairs) > 1 else form(float(gaps[0])),
+                    interval(mean_difference(pairs), points if is_chance(pairs[0][0]) else number),
                     f"{(gaps > 0).sum()} / {(gaps == 0).sum()} / {(gaps < 0).sum()}",
                 ]
             )
-    header = [*design.factors, "Solvers", "Pairs", "Difference", "Better / same / worse"]
-    return Table(header, rows, labels=len(design.factors) + 1)
+    names = {value_name(run.result).lower() for run in design.runs}
+    kind, what = design.series, names.pop() if len(names) == 1 else "value"
+    header = [
+        *design.factors,
+        f"{kind.capitalize()}s",
+        "Pairs",
+        "Difference",
+        "Above / at / below 0",
+    ]
+    about = (
+        f"The difference in the attacker's {what}, with its 95% interval over random_seed: "
+        f"{'below' if kind == 'defense' else 'above'} 0, the first {kind} is the better. The two "
+        "jobs of a pair share their election and their fresh scenarios. A lone pair gets the "
+        "sum of its two intervals, which is cautious. Among many intervals, some will miss."
+    )
+    table = Table(header, rows, labels=len(design.factors) + 1)
+    return Section(
+        f"Paired differences of {kind}s", [table, about] if rows else ["No pair has finished."]
+    )
 
 
 def ratios(design: Design, layout: Layout) -> list[Section]:
@@ -116,17 +152,25 @@ def failures(entries: Sequence[Entry]) -> list[Section]:
     return [Section("Failed jobs", [about, Table(["Reason", "Jobs"], rows)])] if rows else []
 
 
-def notes(design: Design) -> list[Section]:
-    rows = [
-        [note, f"{count:,}"] for note, count in kinds_of_note(run.result for run in design.runs)
+def assumed(results: Sequence[Stored]) -> Section:
+    kinds = "weights", "diffusion", "attack", "lever", "rival", "rule"
+    parts = [
+        listed(list(dict.fromkeys(part(result.config, kind) for result in results)), 4)
+        for kind in kinds
+        if all(kind in result.config for result in results)
     ]
+    return Section("Assumed", ["; ".join(parts) + "."])
+
+
+def notes(results: Iterable[Stored]) -> list[Section]:
+    rows = [[note, f"{count:,}"] for note, count in kinds_of_note(results)]
     about = (
         "One of each kind, with the number of jobs that have one like it. Each job keeps its own."
     )
     return [Section("Notes", [about, Table(["Note", "Jobs"], rows)])] if rows else []
 
 
-def kinds_of_note(results: Iterable[Result]) -> list[tuple[str, int]]:
+def kinds_of_note(results: Iterable[Stored]) -> list[tuple[str, int]]:
     """Notes that differ only in their numbers are one kind: an example of each, and its count."""
     kinds: dict[str, list[str]] = {}
     for result in results:
@@ -160,7 +204,3 @@ def _pivot(
     if names:
         names[-1] += f" \\ {across[-1].rpartition('.')[2]}"
     return Table([*names, *header], rows, labels=len(down), groups=groups)
-
-
-def _points(share: float) -> str:
-    return f"{100 * share:.1f} pts"

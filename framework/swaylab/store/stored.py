@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from swaylab.model.estimates import Estimate
+from swaylab.store.shown import Shown
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import retire_page, write_atomically
 
@@ -65,7 +66,7 @@ def _thawed(value: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Stored:
+class Stored(Shown):
     """What results and audits share: their provenance, and a JSON file of the same shape."""
 
     FILE: ClassVar[str]

@@ -1,0 +1,58 @@
+"""A sweep of audits: the bounds on the tipping budget in each setting."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from swaylab.model.estimates import Estimate, mean_of
+from swaylab.report import moves
+from swaylab.report.audit_text import at_least, at_most
+from swaylab.report.blocks import Section, Table, interval
+from swaylab.report.design import Design, Run, grouped
+from swaylab.support.words import number
+
+ABOUT = (
+    "The true tipping budget is at most that of the attack found and, with the audit's confidence, "
+    "at least the certified one. Several audits of one setting are averaged, with 95% intervals "
+    "over random_seed."
+)
+
+
+def _mean(certified: bool, runs: Sequence[Run]) -> Estimate | None:
+    """None unless every audit has the figure: a mean of the others would flatter the attacker."""
+    audits = [run.result for run in runs]
+    values: list[Any] = [
+        (getattr(audit, "certified", None) or {}).get("seeds")
+        if certified
+        else audit.tipping_budget
+        for audit in audits
+    ]
+    if None in values:
+        return None
+    found = mean_of(np.array(values)) if len(values) > 1 else Estimate(*values * 3)
+    return Estimate(found.mean, max(found.low, 0), found.high)
+
+
+FOUND = "Found: at most"
+BOUNDS = {FOUND: partial(_mean, False), "Certified: at least": partial(_mean, True)}
+
+
+def tipping(design: Design) -> Section:
+    rows = []
+    for levels, runs in grouped(design.runs, design.factors).items():
+        audit = runs[0].result
+        cells = [at_least(vars(audit)), at_most(vars(audit))]
+        if len(runs) > 1:
+            least, most = _mean(True, runs), _mean(False, runs)
+            missed = sum(run.result.tipping_budget is None for run in runs)
+            cells = [
+                f"at least {interval(least)}" if least else "–",
+                f"at most {interval(most)}" if most else f"none found in {number(missed)}",
+            ]
+        rows.append([*map(design.name, levels), moves.unit(audit), f"{len(runs):,}", *cells])
+    header = [*design.factors, "Unit", "Audits", "Certified", "Found"]
+    return Section("Tipping budgets", [Table(header, rows, labels=len(design.factors) + 1), ABOUT])

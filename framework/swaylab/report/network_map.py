@@ -1,0 +1,198 @@
+"""The map of a run: who is reached, by which campaign, and what the plan did to the ties."""
+
+from __future__ import annotations
+
+import textwrap
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from swaylab.report import moves, style
+from swaylab.report.blocks import counted
+from swaylab.report.placement import placed
+from swaylab.store.result import Result
+from swaylab.support.arrays import Array
+from swaylab.support.errors import SwaylabError, unknown
+
+REACH, FIRST_CHOICE = "reach", "first_choice"
+_FAINT = "#d4d4d4"
+# Most voters are seldom reached, so they fade to gray.
+_BLUES = LinearSegmentedColormap.from_list("", [_FAINT, "#56B4E9", "#0072B2", "#001a33"])
+_GREENS = LinearSegmentedColormap.from_list("", [_FAINT, "#7fd6b0", "#009E73", "#00291e"])
+_GROUPS = *style.COLORS[:6], "#F0E442"
+
+
+class Map:
+    """The voters of a result's map that have a tie or a part to play, and how to draw them."""
+
+    def __init__(self, result: Result, color: str | None = None) -> None:
+        assert result.figures
+        self._result, self._data, self._color = result, result.figures.map, color or REACH
+        self._scenarios, self._values = result.figures.scenarios, self._coloring()
+        place = {name: at for at, name in enumerate(self._data.ids)}
+        self._ties = np.array([self._data.tails, self._data.heads], int).T
+        self._roles = {
+            role: ([place[name] for name in names if name in place], marker, edge)
+            for role, (names, marker, edge) in _roles(result).items()
+            if names
+        }
+        pairs = [(m["from"], m["to"]) for m in moves.of(result) if {"from", "to"} <= m.keys()]
+        drawn = [(place[a], place[b]) for a, b in pairs if a in place and b in place]
+        self._changed = np.array(drawn, int).reshape(-1, 2)
+        marked = [voter for voters, *_ in self._roles.values() for voter in voters]
+        self._kept = np.zeros(len(place), bool)
+        self._kept[[*self._ties.ravel(), *self._changed.ravel(), *marked]] = True
+        # A lone voter may still be reached, as by a broadcast.
+        self._kept |= (np.array(self._data.chances) > 0) | (not self._kept.any())
+        named = sum(len(names) for names, *_ in _roles(result).values())
+        self._unmarked = named - len(marked) + len(pairs) - len(drawn)
+
+    def hidden(self) -> str:
+        """What the map leaves out."""
+        shown, voters = len(self._kept), self._result.network.voters
+        lone, said = counted(shown - int(self._kept.sum()), "voter"), []
+        if shown < voters:
+            said.append(
+                f"A sample of {shown:,} of the {voters:,} voters, taken around the plan; their "
+                "ties to the rest are hidden."
+            )
+        # Earlier versions kept 6,000 ties at random.
+        if thinned := "choices" not in self._data and len(self._ties) >= 6000:
+            said.append("This result holds only 6,000 of the ties. Repeat the run to get them all.")
+        if not self._kept.all():
+            where = " among these" * (thinned or shown < voters)
+            said.append(f"Not drawn: {lone} without a tie{where}.")
+        if self._unmarked:
+            said.append(f"{self._unmarked:,} of the marks lie outside the sample.")
+        return " ".join(said)
+
+    def caption(self) -> str:
+        return (
+            f"Each voter's chance of being reached, over {self._scenarios:,} fresh scenarios. A "
+            "line is a tie in either direction. "
+        ) + (self.hidden() or "Every voter and every tie is drawn.")
+
+    def draw(self) -> Figure:
+        points = placed(self._kept, np.concatenate([self._ties, self._changed]))
+        campaigns = {"The attacker's message": (self._data.chances, _BLUES)}
+        for key, name in {"rival": "The rival's message", "warning": "The warning"}.items():
+            if self._data.get(key):
+                campaigns[name] = self._data[key], _GREENS
+        count = len(campaigns)
+        figure, plots = style.panels(count, count, height=(5.6, 3.7, 2.9)[count - 1])
+        size = float(np.clip(12_000 / self._kept.sum(), 7, 90)) / count
+        for axes, (name, (chances, shades)) in zip(plots, campaigns.items(), strict=True):
+            axes.set(title=name * (count > 1), aspect="equal", adjustable="datalim")
+            axes.set_axis_off()
+            thin = np.clip(20 / np.sqrt(len(self._ties) + 1), 0.12, 0.8) / count
+            _lines(axes, points[self._ties], color="#cfcfcf", linewidth=thin, zorder=0)
+            keys = self._voters(axes, points, np.array(chances), shades, size)
+            keys += self._marks(axes, points, size)
+        if keys:
+            style.legend(figure, [handle for _, handle in keys], [name for name, _ in keys])
+        sized = "A larger dot is more often reached. " * (self._values is not None)
+        if footnote := sized + self.hidden():
+            figure.supxlabel(textwrap.fill(footnote, 110), fontsize=7.5, color="#555555")
+        return figure
+
+    def _coloring(self) -> Sequence[str] | None:
+        """Each voter's value of what the colors stand for; None for the chance of being reached."""
+        if self._color == REACH:
+            return None
+        if "choices" not in self._data:
+            raise SwaylabError("This result is too old to color its map. Repeat the run.")
+        known = {column.name: column["values"] for column in self._data.attributes}
+        known |= {REACH: None, FIRST_CHOICE: self._data.choices}
+        if self._color not in known:
+            raise SwaylabError(
+                f"{unknown('color', self._color, known)} A result keeps no attribute that is text "
+                "with a great many values, such as a name."
+            )
+        values: Sequence[str] = known[self._color]
+        return values
+
+    def _voters(
+        self, axes: Axes, points: Array, chances: Array, shades: Any, size: float
+    ) -> list[tuple[str, Any]]:
+        """Draws the dots, the most reached on top. Returns what they add to the legend."""
+        order = np.argsort(chances, kind="stable")
+        order = order[self._kept[order]]
+        x, y = points[order].T
+        bar: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 30, "pad": 0}
+        if self._values is None:
+            stretched = PowerNorm(0.5, 0, 1)
+            dots = axes.scatter(x, y, size, chances[order], cmap=shades, norm=stretched, lw=0)
+            bar |= {"ticks": [0, 0.1, 0.5, 1], "format": PercentFormatter(1)}
+            axes.figure.colorbar(dots, label="Chance of being reached", **bar)
+            return []
+        values, sizes = [self._values[voter] for voter in order], size * (0.6 + 2 * chances[order])
+        choices = self._color == FIRST_CHOICE
+        if not choices and (numbers := _scale(values)) is not None:
+            axes.scatter(x, y, sizes, _FAINT, lw=0)  # shows where the value is missing
+            dots = axes.scatter(x, y, sizes, numbers, cmap="viridis", lw=0)
+            axes.figure.colorbar(dots, label=style.label(self._color), **bar)
+            return []
+        common = [value for value, _ in Counter(filter(None, values)).most_common()]
+        if choices:
+            common.sort(key=lambda name: name != self._result.election.target)
+        colors = dict(zip(sorted(common[: len(_GROUPS)]), _GROUPS, strict=False))
+        paints = [colors.get(value, "#555555" if value else _FAINT) for value in values]
+        axes.scatter(x, y, sizes, paints, lw=0)
+        prefix = "Prefers " if choices else f"{style.label(self._color, 20)}: "
+        names = {paint: prefix + value for value, paint in colors.items()}
+        names |= {"#555555": "Others", _FAINT: "No ballot" if choices else "No value"}
+        return [
+            (name, Line2D([], [], color=paint, marker="o", linestyle="none"))
+            for paint, name in names.items()
+            if paint in paints
+        ]
+
+    def _marks(self, axes: Axes, points: Array, size: float) -> list[tuple[str, Any]]:
+        keys, plain = [], self._values is None  # color must not mean two things
+        for role, (voters, marker, color) in self._roles.items():
+            (x, y), edge = points[voters].T, color if plain else "black"
+            rings = axes.scatter(x, y, 2.6 * size + 25, marker=marker, fc="none", ec=edge, zorder=3)
+            keys.append((role, rings))
+        if len(self._changed):
+            lever, color = moves.lever(self._result), style.COLORS[1] if plain else "black"
+            line = _lines(axes, points[self._changed], color=color, linewidth=1.3, zorder=2)
+            keys.append((f"{lever.plural.capitalize()} to {lever.verb}", line))
+        return keys
+
+
+def _roles(result: Result) -> dict[str, tuple[Sequence[str], str, str]]:
+    """The voters to mark, with the marker and its color."""
+    roles: dict[str, tuple[Sequence[str], str, str]] = {}
+    sent: dict[str, list[str]] = {}
+    for move in moves.of(result):
+        if "voter" in move:
+            sent.setdefault(move.get("message", ""), []).append(move["voter"])
+    for number, (message, voters) in enumerate(sent.items()):
+        name = moves.lever(result).noun.capitalize() + f" {message}" * bool(message)
+        roles[name] = voters, "ovph"[number % 4], style.COLORS[1]
+    roles["Source"] = moves.lever(result).sources, "D", style.COLORS[1]
+    roles["Rival's seed"] = (getattr(result, "rival", None) or {}).get("seeds", ()), "^", "black"
+    roles["Protected"] = result.defense.protected if result.defense else (), "s", "black"
+    return roles
+
+
+def _lines(axes: Axes, ends: Array, **look: Any) -> Any:
+    """One broken line makes a far smaller file than a line for each tie, and pixels smaller yet."""
+    path = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1)
+    return axes.plot(*path.reshape(-1, 2).T, rasterized=len(ends) > 6000, **look)[0]
+
+
+def _scale(values: Sequence[str]) -> Array | None:
+    """The values as numbers, if they are numbers and too many to have a color each."""
+    try:
+        numbers = np.array([value or "nan" for value in values], float)
+    except ValueError:
+        return None
+    return numbers if len(set(values) - {""}) > len(_GROUPS) else None

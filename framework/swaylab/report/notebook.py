@@ -1,0 +1,24 @@
+"""A result, an audit or a sweep as a notebook's cell shows it."""
+
+from __future__ import annotations
+
+from swaylab.report import audit_text, markup, run_text, sweep_text
+from swaylab.report.layout import Layout
+from swaylab.store.audit import Audit
+from swaylab.store.result import Result
+from swaylab.store.shown import Shown
+from swaylab.store.sweep import Sweep
+
+
+def html(found: Shown) -> str:
+    if isinstance(found, Result):
+        title, sections, notes = run_text.title(found), run_text.glance(found), found.notes
+    elif isinstance(found, Audit):
+        title, sections, notes = audit_text.title(found), audit_text.glance(found), found.notes
+    else:
+        assert isinstance(found, Sweep)
+        entries, layout = found.entries, Layout.of(found)
+        title = f"{layout.title}. {sweep_text.jobs(entries)}"
+        sections = [*sweep_text.brief(entries, layout, 12), *sweep_text.failures(entries)]
+        notes = tuple(note for note, _ in sweep_text.kinds_of_note(filter(None, found.results)))
+    return markup.filled("cell.html", title=title, sections=sections, notes=notes)

@@ -1,0 +1,116 @@
+"""What runs and audits both tell: the election before the attack, and the model assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from swaylab.report import moves
+from swaylab.report.blocks import Section, Table, counted, interval, level, listed
+from swaylab.store.audit import Audit
+from swaylab.store.result import Result
+from swaylab.support.words import number, percent
+
+
+def race(found: Result | Audit) -> Section:
+    election, shown = found.election, leaders(found)
+    after = found.holdout.scores if isinstance(found, Result) else None
+    rows = [
+        [
+            f"{name} (target)" if name == election.target else name,
+            number(election.scores[name]),
+            *([f"{after[name]:,.1f}"] if after else []),
+        ]
+        for name in shown
+    ]
+    unit = "score" if election.scores_are == "scores" else election.scores_are
+    before = f"Expected {unit} before" if election.get("uncertain") else f"{unit} before"
+    blocks: list[str | Table] = [
+        f"{counted(found.network.voters, 'voter')} and {counted(found.network.arcs, 'arc')}; "
+        f"{counted(election.ballots, 'ballot')}, counted by {found.config.rule.plugin}.",
+        Table(["Candidate", before.capitalize(), *(["Expected after"] if after else [])], rows),
+    ]
+    if hidden := len(election.scores) - len(shown):
+        blocks.append(f"Not shown: {counted(hidden, 'lower candidate')}.")
+    aim = "win" if election.direction == "constructive" else "lose"
+    blocks.append(
+        f"The attacker wants {election.target} to {aim} outright{_start(found)}. "
+        f"{counted(election.persuadable, 'voter')} could be swayed, but only if reached."
+    )
+    if baseline := own_baseline(found):
+        margin = f"margin is {interval(baseline.margin)} and its " * bool(baseline.margin)
+        blocks.append(
+            f"If the attacker does nothing, its {margin}chance of success is "
+            f"{interval(baseline.pov, percent)}. Gains are measured from there."
+        )
+    return Section("The race", blocks)
+
+
+def leaders(found: Result | Audit) -> list[str]:
+    """The candidates worth showing, best first. The target is always among them."""
+    scores, target = found.election.scores, found.election.target
+    ranked = sorted(scores, key=lambda name: -scores[name])
+    return [name for place, name in enumerate(ranked) if place < 15 or name == target]
+
+
+def contested(found: Result | Audit) -> bool:
+    """Whether the count can differ from the standings though the attacker does nothing."""
+    rival = getattr(found, "rival", None)
+    return bool(rival or found.election.get("uncertain") or moves.lever(found).sources)
+
+
+def own_baseline(found: Result | Audit) -> Any:
+    """How the empty plan fares, where the standings do not tell."""
+    return getattr(found, "baseline", None) if contested(found) else None
+
+
+def _start(found: Result | Audit) -> str:
+    election = found.election
+    if contested(found):
+        return ""
+    if election.success:
+        return ", which is already so"
+    if election.margin is None:
+        return ""
+    if election.margin == 0:
+        return ", and starts from a tie"
+    return f", and starts {number(-election.margin)} behind"
+
+
+def assumed(found: Result | Audit, most: int | None) -> Section:
+    """The model that every figure rests on."""
+    config = found.config
+    said = [
+        f"A message crosses an arc with the probability of {part(config, 'weights')}, spreads by "
+        f"{part(config, 'diffusion', 'steps')}, and changes a ballot by "
+        f"{part(config, 'attack', 'chance')}."
+    ]
+    if isinstance(chance := config.attack.get("chance", 1), str):
+        said.append(f"A voter who is reached yields with the chance in their attribute {chance}.")
+    elif chance != 1:
+        said.append(f"A voter who is reached yields with a chance of {percent(chance)}.")
+    if (steps := config.diffusion.get("steps")) is not None:
+        said.append(f"The vote comes after {counted(steps, 'step')}.")
+    if "lever" in config:
+        said.append(f"The moves on offer are those of {part(config, 'lever', 'sources')}.")
+    if sources := moves.lever(found).sources:
+        said.append(f"The message starts from {listed(sources, most)}, at no cost.")
+    if rival := getattr(found, "rival", None):
+        said.append(
+            f"A rival campaign, rival={config.rival.plugin}, races it with the message "
+            f"{rival.message} from {counted(len(rival.seeds), 'seed')}: "
+            f"{listed(rival.seeds, most)}."
+        )
+    if found.defense and config.defense.get("spreads"):
+        said.append("The protected voters start a warning, which races the attacker's message.")
+    return Section("Assumed", [" ".join(said)])
+
+
+def part(config: Mapping[str, Any], kind: str, *told: str) -> str:
+    """A plugin with the options that it was given, but for those that are `told` in words."""
+    options = [
+        f"{name}={level(value, 60)}"
+        for name, value in config[kind].items()
+        if name not in ("plugin", *told) and value not in (None, ())
+    ]
+    return f"{kind}={config[kind]['plugin']}" + f" ({', '.join(options)})" * bool(options)
