@@ -25,12 +25,20 @@ class Estimate:
 
 
 def mean_of(values: Array) -> Estimate:
-    """Student's interval for the mean of two or more independent values."""
+    """The mean of two or more independent values, with Student's interval stretched for skew.
+
+    Where a few large values carry the variance, a sample short of them understates mean and
+    variance together. So on that side the variance grows with the mean, as in Wilson's interval.
+    """
     from scipy.special import stdtrit
 
-    mean = float(values.mean())
-    half = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1)) / math.sqrt(len(values))
-    return Estimate(mean, mean - half, mean + half)
+    count, mean = len(values), float(values.mean())
+    half = float(stdtrit(count - 1, 0.975) * values.std(ddof=1)) / math.sqrt(count)
+    squares = (values - mean) ** 2
+    jump = float((squares * (values - mean)).sum() / squares.sum()) if squares.any() else 0.0
+    pull = _Z**2 * abs(jump) / (2 * count)
+    far = pull + math.hypot(half, pull)
+    return Estimate(mean, mean - (far if jump < 0 else half), mean + (far if jump > 0 else half))
 
 
 def share_of(successes: Array) -> Estimate:
