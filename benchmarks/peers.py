@@ -36,7 +36,7 @@ class Work:
         (file, directed), context = NETWORKS[name], swaylab.Context()
         options = {"path": data / "networks" / file, "directed": directed, "drop_isolated": True}
         self.network = swaylab.make("network", "file", **options).load(context)
-        self.weighting = weighting
+        self.name, self.weighting = name, weighting
         self.weights = swaylab.make("weights", weighting).assign(self.network, context)
         self.hubs = np.argsort(-np.diff(self.network.offsets), kind="stable")[:BUDGET].tolist()
 

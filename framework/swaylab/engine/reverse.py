@@ -14,6 +14,7 @@ import numpy as np
 from swaylab.engine.jit import kernel
 from swaylab.support.arrays import Array
 
+_at = np.uint64  # an unsigned index needs no check for counting from the end
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 # How the arcs into a voter are drawn.
@@ -75,6 +76,15 @@ class Sets(NamedTuple):
     """bool[sets]: the rival takes the root unless a move does."""
 
 
+class _Scratch(NamedTuple):
+    marks: Array
+    queue: Array
+    offered: Array
+    """The moves that a search has met through links."""
+    arrival: Array
+    """int[moves]: the step at which each gets to the root, or -1."""
+
+
 NO_OFFERS = Offers(*(np.zeros(0, kind) for kind in (np.int64, np.int32, np.int32, float, bool)))
 
 
@@ -88,7 +98,7 @@ def turned(
     alike = coins is None and low is None and np.ndim(high) == 0
     order = np.ones(len(heads), bool) if alike else np.arange(len(heads))
     table = sparse.csr_array((order, heads, offsets), shape=(voters, voters)).tocsc()
-    starts, tails = table.indptr.astype(np.int64), table.indices.astype(np.int32)
+    starts, tails = table.indptr.astype(np.int64), table.indices.astype(np.uint32)
     degrees, ways = np.diff(starts), np.full(voters, _SKIP, np.uint8)
     top, kept = np.zeros(voters), none
     if alike:
@@ -121,25 +131,51 @@ def _uniform(key: Any, number: int) -> Any:
     return (np.int64(state >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-@kernel
 def search(
     arcs: Backwards, offers: Offers, marks: Array, rules: Rules, roots: Array, keys: Array
 ) -> tuple[Sets, int]:
-    """The set of each root, and the arcs and voters looked at. `marks` is uint8[voters].
+    """The set of each root, and the arcs and voters looked at. `marks` is uint8[voters]."""
+    scratch = _Scratch(
+        marks=marks.copy(),
+        queue=np.empty(len(marks) + 1, np.uint32),
+        offered=np.empty(len(offers.sentinel), np.int32),
+        arrival=np.full(len(offers.sentinel), -1),
+    )
+    members = np.empty(len(marks) + len(offers.sentinel) + 8 * len(roots), np.int32)
+    sets = Sets(np.zeros(len(roots) + 1, np.int64), members, np.zeros(len(roots), bool))
+    done = work = 0
+    while True:
+        done, looks = _search(arcs, offers, rules, roots, keys, done, scratch, sets)
+        work += looks
+        if done == len(roots):
+            return sets._replace(members=sets.members[: sets.ends[-1]].copy()), work
+        sets = sets._replace(members=np.tile(sets.members, 2))
 
-    The search goes level by level, and ends at the first that holds any campaign's own voter.
+
+@kernel
+def _search(
+    arcs: Backwards,
+    offers: Offers,
+    rules: Rules,
+    roots: Array,
+    keys: Array,
+    done: int,
+    scratch: _Scratch,
+    sets: Sets,
+) -> tuple[int, int]:
+    """Go on from set number `done` until `sets` may run out of room. Returns (done, work).
+
+    A search goes level by level, and ends at the first that holds any campaign's own voter.
     """
     offsets, tails, ways, scales, coins, low, high = arcs
-    marks = marks.copy()
-    voters, linked = len(marks), len(offers.offsets) > 0
-    room = len(offers.moves) if linked else voters
-    queue = np.empty(voters + 1, np.int32)
-    offered = np.empty(len(offers.moves), np.int32)
-    arrival = np.full(len(offers.sentinel), -1, np.int64)
-    members = np.empty(room + 8 * len(roots), np.int32)
-    ends, rivalled = np.zeros(len(roots) + 1, np.int64), np.zeros(len(roots), np.bool_)
-    size = work = 0
-    for index in range(len(roots)):
+    link_offsets, link_moves, link_steps, link_chances, sentinel = offers
+    marks, queue, offered, arrival = scratch
+    ends, members, rivalled = sets
+    linked, size, work = len(link_offsets) > 0, ends[done], 0
+    timeless = rules.decided and rules.steps >= len(marks) and not linked  # one long level will do
+    for index in range(done, len(roots)):
+        if size + len(marks) + len(offered) > len(members):
+            return index, work
         key, root = keys[index], roots[index]
         ends[index + 1] = size
         if marks[root] & SEEN:
@@ -151,23 +187,23 @@ def search(
             level = last
             for place in range(first, level if linked else first):
                 voter = queue[place]
-                for link in range(offers.offsets[voter], offers.offsets[voter + 1]):
-                    move, step = offers.moves[link], depth + offers.steps[link]
-                    if step <= rules.steps and _uniform(key, ~link) < offers.chances[link]:
+                for link in range(link_offsets[voter], link_offsets[voter + 1]):
+                    move, step = link_moves[link], depth + link_steps[link]
+                    if step <= rules.steps and _uniform(key, ~link) < link_chances[link]:
                         if arrival[move] < 0:
                             offered[found], arrival[move] = move, step
                             found += 1
                         arrival[move] = min(arrival[move], step)
-                        met |= SENTINEL * offers.sentinel[move]
+                        met |= SENTINEL * sentinel[move]
                     work += 1
             if last > rules.longest:
                 cut = rules.first
             if depth == rules.steps or cut >= 0 or (rules.decided and met & SENTINEL):
                 first = last
                 break
-            for place in range(first, level):
-                head = queue[place]
-                arc, end, way = offsets[head], offsets[head + 1], ways[head]
+            while first < level:
+                head = queue[_at(first)]
+                arc, end, way = offsets[head], offsets[_at(head + 1)], ways[head]
                 if way == _PICK and arc < end:
                     coin, top = _uniform(key, coins[arc]), end - 1
                     while arc < top:
@@ -177,7 +213,11 @@ def search(
                 while arc < end:
                     work += 1
                     if way <= _THIN:
-                        skip = math.log(_uniform(key, 2 * arc)) * scales[head]
+                        draw = _uniform(key, 2 * arc)
+                        # -log(x) is at least 2 (1 - x) / (1 + x), which spares half the logarithms.
+                        if 2 * (draw - 1) * scales[head] >= (1 + draw) * (end - arc):
+                            break
+                        skip = math.log(draw) * scales[head]
                         if skip >= end - arc:
                             break
                         arc += int(skip)
@@ -185,24 +225,23 @@ def search(
                     else:
                         live = low[arc] <= _uniform(key, coins[arc]) < high[arc]
                     if live:
-                        tail = tails[arc]
+                        tail = tails[_at(arc)]
                         mark = marks[tail]
-                        queue[last], marks[tail] = tail, mark | SEEN
+                        queue[_at(last)], marks[tail] = tail, mark | SEEN
                         last += not mark & SEEN
                         met |= mark
                     arc += 1
                 if met & rules.halt or last > rules.longest:
                     break
+                first, level = first + 1, last if timeless else level
             first, depth = level, depth + 1
-        if size + room > len(members):
-            members = np.concatenate((members, np.empty(len(members), np.int32)))
         # The voters before `first` are nearer than any other campaign.
         start, raced = size, met & (WARNER | RIVAL)
         for place in range(last):
-            voter = queue[place]
+            voter = queue[_at(place)]
             marks[voter] ^= SEEN
             if place < first and marks[voter] & ELIGIBLE:
-                members[size] = voter
+                members[_at(size)] = voter
                 size += 1
                 if marks[voter] & SENTINEL and cut < 0:
                     cut = voter
@@ -211,7 +250,7 @@ def search(
             if arrival[move] < depth or not raced:
                 members[size] = move
                 size += 1
-                if offers.sentinel[move] and cut < 0:
+                if sentinel[move] and cut < 0:
                     cut = move
             arrival[move] = -1
         if met & SOURCE and not raced:
@@ -220,17 +259,21 @@ def search(
             members[start], size = cut, start + 1
         ends[index + 1], rivalled[index] = size, raced == RIVAL
         work += last
-    return Sets(ends, members[:size].copy(), rivalled), work
+    return len(roots), work
 
 
 @kernel
-def shift(sets: Sets, which: Array, weights: Array, gains: Array) -> float:
-    """Take the weight of the sets `which` out of their members' gains, and return it."""
-    total = 0.0
+def credit(ends: Array, members: Array, weights: Array, gains: Array) -> None:
+    """Add each set's weight to the gains of its moves."""
+    for index in range(len(weights)):
+        for entry in range(_at(ends[index]), _at(ends[index + 1])):
+            gains[_at(members[entry])] += weights[index]
+
+
+@kernel
+def cover(ends: Array, members: Array, which: Array, weights: Array, gains: Array) -> None:
+    """Take the weight of the sets `which` out of `weights` and `gains`."""
     for index in which:
         weight, weights[index] = weights[index], 0.0
-        if weight:
-            total += weight
-            for entry in range(sets.ends[index], sets.ends[index + 1]):
-                gains[sets.members[entry]] -= weight
-    return total
+        for entry in range(_at(ends[index]), _at(ends[index + 1] if weight else 0)):
+            gains[_at(members[entry])] -= weight

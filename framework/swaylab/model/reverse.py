@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.course import Course
+from swaylab.model.relaxation import knapsack
 from swaylab.support.arrays import Array, frozen
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
@@ -95,7 +96,7 @@ class ReverseSets:
         while done < count:
             # Go by the work so far, and distrust it while it rests on few sets.
             known = self.count + done
-            step = max(min(_PART * known // (work + 1), 16 * known), 16)
+            step = max(min(_PART * known // (work + 1), 256 * known), 16)
             threads = self._context.threads if (count - done) * work > known * 2**17 else 1
             step = min(step, -(-(count - done) // threads))
             starts = range(done, min(done + step * threads, count), step)
@@ -125,8 +126,11 @@ class ReverseSets:
         """
         pilot = ReverseSets(self._course, self._importance, self._rng, self._context)
         allowance = max(2**18, 64 * len(self._marks))
-        while most > 0 and pilot.count < 2048 and (pilot.work < allowance or pilot.count < 64):
-            pilot.grow(max(pilot.count // 2, 32))
+        pilot.grow(64 if most > 0 else 0)
+        pilot.grow(min(allowance * pilot.count // (pilot.work + 1), 512) - pilot.count)
+        self.work += pilot.work
+        if pilot.entries <= _HUGE * pilot.count:
+            return self._picked
         sizes = np.diff(pilot._sets.ends)
         often, large = (Cover(pilot, w.astype(float)) for w in (sizes > 0, sizes))
         allowed = np.ones(len(often.gains), bool)
@@ -140,8 +144,7 @@ class ReverseSets:
             picked.append(move)
             often.add(move)
             large.add(move)
-        self.work += pilot.work
-        self._picked, self._longest = frozen(picked, np.int64), _ENDLESS
+        self._picked = frozen(picked, np.int64)
         if picked and not self._campaigns and self._course.links is None:
             missed = sizes[~pilot.holding(picked)]
             self._longest = max(4 * int(missed.max(initial=0)), 256)
@@ -160,8 +163,11 @@ class ReverseSets:
         values = np.asarray(worth, float)
         if values.shape != (2, len(self._marks)) or not np.isfinite(values).all():
             raise SwaylabError(f"Worth is two rows of {len(self._marks):,} finite numbers.")
-        own = values[self._sets.rivalled.view(np.uint8), self._roots]
-        return np.asarray(own / self._importance[self._roots] * (self.mass / max(self.count, 1)))
+        share = self._importance * self.count / (self.mass or 1)
+        values = np.divide(values, share, out=np.zeros(values.shape), where=share > 0)
+        if not len(self._course.rivals):
+            return np.asarray(values[0].take(self._roots))
+        return np.asarray(values[self._sets.rivalled.view(np.uint8), self._roots])
 
     @property
     def mass(self) -> float:
@@ -171,8 +177,7 @@ class ReverseSets:
     def holding(self, moves: ArrayLike) -> Array:
         """bool[sets]: which sets hold one of these moves."""
         held = np.zeros(len(self._roots), bool)
-        for move in self._moves(moves):
-            held[self._holders(move)] = True
+        held[self._holders()[:, self._moves(moves)].indices] = True
         return held
 
     def table(self) -> Any:
@@ -184,11 +189,10 @@ class ReverseSets:
         shape = len(self._roots), len(self._course.eligible)
         return sparse.csr_array((np.ones(len(members), bool), members, ends), shape=shape)
 
-    def _holders(self, move: int) -> Array:
+    def _holders(self) -> Any:
         if self._by_move is None:
             self._by_move = self.table().tocsc()
-        first, last = self._by_move.indptr[move : move + 2]
-        return np.asarray(self._by_move.indices[first:last], np.int32)
+        return self._by_move
 
     def _moves(self, given: ArrayLike) -> Array:
         moves, count = np.asarray(given).ravel(), len(self._course.eligible)
@@ -222,19 +226,36 @@ class Cover:
 
     def __init__(self, sample: ReverseSets, weights: Array) -> None:
         # On a binary grid, sums are exact: a move that adds nothing has a gain of exactly 0.
-        unit = 2.0 ** (math.frexp(np.abs(weights).sum())[1] - 51)
-        self._weights = np.rint(weights / unit) * unit
-        self._sample, self._sets = sample, sample._sets
-        self.gains, self.total = np.zeros(len(sample._course.eligible)), 0.0
-        every = np.arange(len(weights), dtype=np.int32)
-        sample._kernels.shift(self._sets, every, -self._weights, self.gains)
+        grid = 3.0 * 2.0 ** math.frexp(np.abs(weights).sum())[1]
+        self._weights = weights + grid - grid
+        self._kernels, self._sets, self._holders = sample._kernels, sample._sets, sample._holders()
+        self.gains, self.total = np.zeros(self._holders.shape[1]), 0.0
+        self._kernels.credit(self._sets.ends, self._sets.members, self._weights, self.gains)
 
     def add(self, move: int) -> None:
         """Put the move in the plan."""
-        sample = self._sample
-        if sample._sets is not self._sets:
-            raise SwaylabError("The reverse sets have grown: ask them for a new coverage.")
         if not 0 <= move < len(self.gains):
             raise SwaylabError(f"Moves are numbered 0 to {len(self.gains) - 1}.")
-        which = sample._holders(move)
-        self.total += sample._kernels.shift(self._sets, which, self._weights, self.gains)
+        self.total += float(self.gains[move])
+        starts = self._holders.indptr
+        which = self._holders.indices[starts[move] : starts[move + 1]]
+        self._kernels.cover(self._sets.ends, self._sets.members, which, self._weights, self.gains)
+
+    def fill(self, costs: Array, room: float) -> Iterator[int]:
+        """Add and yield the move with the most gain for its cost, while one fits in `room`."""
+        alike = costs.min() == costs.max()
+        while True:
+            ratios = self.gains if alike else np.where(costs <= room, self.gains / costs, 0)
+            move = int(ratios.argmax())
+            if ratios[move] <= 0 or costs[move] > room:
+                return
+            self.add(move)
+            room -= costs[move]
+            yield move
+
+    def bound(self, costs: Array, budget: float) -> float:
+        """A worth that no plan within `budget` exceeds on these sets.
+
+        It holds if no worth is negative, and any sentinels have been added.
+        """
+        return self.total + knapsack(self.gains, costs, budget)
