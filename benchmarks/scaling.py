@@ -1,54 +1,198 @@
-"""How time and memory grow with voters, scenarios and holdout, and a few fixed workloads."""
+"""How time and memory grow, a few fixed workloads, and both beside a released version.
+
+On two cores `growth` takes about 3 minutes, `published` 2, `released` 15 and `largest` 10.
+"""
 
 from __future__ import annotations
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from statistics import geometric_mean, median
+from typing import Any, NamedTuple
 
-import swaylab
-from common import header, isolated, line, parser, races, spread
+import numpy as np
+
+from common import header, line, parser, races, spread
 from peers import Work
 
+# Any version can run this. The first run loads the compiled code that the second needs.
+_PROGRAM = """
+import json, sys, time, swaylab
+keys, first = json.loads(sys.argv[1])
+swaylab.run(**keys | first)
+started = time.perf_counter()
+result = swaylab.run(**keys)
+open("seconds", "w").write(str(time.perf_counter() - started))
+result.save("out")
+"""
 
-def timed(keys: dict[str, Any]) -> tuple[float, swaylab.Result]:
-    swaylab.run(solver=keys.get("solver"), scenarios=64, holdout=64)  # loads the compiled code
-    started = time.perf_counter()
-    result = swaylab.run(**keys)
-    return time.perf_counter() - started, result
+
+class Measure(NamedTuple):
+    seconds: float
+    peak: float
+    result: dict[str, Any]
+
+    @property
+    def value(self) -> str:
+        mean, low, high = (self.result["value"][key] for key in ("mean", "low", "high"))
+        spec = ",.0f" if mean > 1000 else ".1f" if mean > 1 else ".3f"
+        return f"{mean:{spec}} ±{(high - low) / 2:{spec}}"
 
 
-def generated(network: str, voters: int, **keys: Any) -> None:
+def process(command: list[Any], cache: str | None = None) -> Measure:
+    """Run a command that saves a result to `out`. It is timed whole, unless it times itself."""
+    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+    with tempfile.TemporaryDirectory() as name, open(Path(name, "log"), "w") as log:
+        started = time.perf_counter()
+        child = subprocess.Popen(command, cwd=name, env=environment, stdout=log, stderr=log)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds, child.returncode = time.perf_counter() - started, status
+        if status:
+            raise SystemExit(f"A run failed:\n{Path(log.name).read_text()}")
+        if (own := Path(name, "seconds")).exists():
+            seconds = float(own.read_text())
+        result = json.loads(Path(name, "out", "result.json").read_text())
+    return Measure(seconds, usage.ru_maxrss * 1024 / 1e6, result)
+
+
+def typed(*words: str, python: str = sys.executable, cache: str | None = None) -> Measure:
+    """A whole process of the command line."""
+    return process([python, "-m", "swaylab", *words, "output=out"], cache)
+
+
+def called(keys: dict[str, Any], python: str = sys.executable) -> Measure:
+    """One call of `swaylab.run`, in a process that has made a small one."""
+    first = {"network": "communities", "preferences": "impartial", "target": None, "budget": 5}
+    return process([python, "-c", _PROGRAM, json.dumps([keys, first], default=str)])
+
+
+def large(network: str, voters: int, **keys: Any) -> dict[str, Any]:
     fixed = {"network": {"plugin": network, "voters": voters, "degree": 10}, "budget": 50}
-    (seconds, result), peak = isolated(timed, fixed | {"preferences": {"candidates": 5}} | keys)
-    sizes = voters, result.sample.scenarios, result.holdout.scenarios
-    phases = (f"{value:.1f}" for value in (*result.seconds.values(), seconds))
-    solver, mov = result.config.solver.plugin, f"{result.mov.mean:,.0f}"
-    line([network, solver, *(f"{size:,}" for size in sizes), *phases, f"{peak:,.0f}", mov])
+    return fixed | {"preferences": {"candidates": 5}} | keys
 
 
-def growth(largest: int) -> None:
-    phases = "load", "sample", "solve", "evaluate", "seconds"
-    header("network", "solver", "voters", "scenarios", "holdout", *phases, "peak MB", "MOV")
+PHASES = "load", "sample", "solve", "evaluate"
+COLUMNS = (
+    "network",
+    "solver",
+    "voters",
+    "scenarios",
+    "holdout",
+    *PHASES,
+    "seconds",
+    "peak MB",
+    "MOV",
+)
+
+
+def phases(run: Measure) -> None:
+    result = run.result
+    names = (result["config"][kind]["plugin"] for kind in ("network", "solver"))
+    sizes = result["network"]["voters"], *(result[k]["scenarios"] for k in ("sample", "holdout"))
+    times = (f"{value:.1f}" for value in (*map(result["seconds"].get, PHASES), run.seconds))
+    line([*names, *(f"{size:,}" for size in sizes), *times, f"{run.peak:,.0f}", run.value])
+
+
+def growth(voters: int) -> None:
+    header(*COLUMNS)
+    for solver in ("search", "ris", "greedy"):
+        for size in (voters // 100, voters // 10, voters):
+            phases(called(large("barabasi_albert", size, solver=solver, scenarios=128)))
+    phases(called(large("barabasi_albert", voters // 10, scenarios=1280)))
+    phases(called(large("barabasi_albert", voters // 10, scenarios=128, holdout=100_000)))
     for solver in ("search", "ris"):
-        for voters in (largest // 100, largest // 10, largest):
-            generated("barabasi_albert", voters, solver=solver, scenarios=128)
-    generated("barabasi_albert", largest // 10, scenarios=1280)
-    generated("barabasi_albert", largest // 10, scenarios=128, holdout=100_000)
-    for solver in ("search", "ris"):
-        generated("erdos_renyi", largest, solver=solver)
+        phases(called(large("erdos_renyi", voters, solver=solver)))
+
+
+def largest(voters: int) -> None:
+    """Whole commands: ten times `voters` generated, and four times `voters` from files."""
+    typed()  # compiles
+    header(*COLUMNS)
+    network = "network=barabasi_albert", f"network.voters={10 * voters}", "network.degree=10"
+    phases(typed(*network, "preferences.candidates=5", "budget=50"))
+    with files(4 * voters) as words:
+        phases(typed(*words, "budget=50"))
+
+
+@contextmanager
+def files(voters: int) -> Iterator[list[str]]:
+    """The words that name an edge list with hubs, five edges to a voter, and a file of ballots."""
+    rng = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        edges, ballots = Path(folder, "edges.csv"), Path(folder, "ballots.csv")
+        with edges.open("w") as ties, ballots.open("w") as votes:
+            ties.write("source,target\n")
+            votes.write("voter,rank1,rank2,rank3,rank4,rank5\n")
+            for some in np.array_split(np.arange(voters), voters // 100_000 + 1):
+                tails = np.repeat(some, 5)
+                heads = (tails * rng.random(len(tails)) ** 2).astype(int)
+                ties.writelines(map("v{},v{}\n".format, tails.tolist(), heads.tolist()))
+                orders = rng.permuted(np.tile(list("ABCDE"), (len(some), 1)), axis=1).tolist()
+                votes.writelines(map("v{},{}\n".format, some.tolist(), map(",".join, orders)))
+        yield [
+            *("network=file", f"network.path={edges}", "network.directed=false"),
+            *("preferences=file", f"preferences.path={ballots}"),
+        ]
+
+
+def released(checkout: Path, data: Path, voters: int, only: str) -> None:
+    """Each workload whose label contains `only`, in the released version and then in this one."""
+    old = checkout.absolute() / ".venv" / "bin" / "python"
+    if not old.exists():
+        raise SystemExit(f"{old} is missing. Install the released checkout in a .venv of its own.")
+    pythons = str(old), sys.executable
+    both = (
+        f"{what}, {when}" for what in ("seconds", "peak MB", "value") for when in ("then", "now")
+    )
+    header("work", "× faster", *both)
+
+    def row(label: str, run: Any, repeats: int = 1) -> float | None:
+        if only not in label:
+            return None
+        sides = list(
+            zip(*([run(python) for python in pythons] for _ in range(repeats)), strict=True)
+        )
+        then, now = (median(one.seconds for one in side) for side in sides)
+        peaks = (f"{max(one.peak for one in side):,.0f}" for side in sides)
+        values = (side[0].value for side in sides)
+        line([label, f"{then / now:.2f}", f"{then:.3g}", f"{now:.3g}", *peaks, *values])
+        return then / now
+
+    def first_run(python: str) -> Measure:
+        with tempfile.TemporaryDirectory() as cache:
+            return typed(python=python, cache=cache)
+
+    for python in pythons:
+        typed(python=python)  # compiles
+    row("`swaylab`, compiling", first_run)
+    row("`swaylab`", lambda python: typed(python=python), 5)
+    runoff = {"rule": "instant_runoff", "objective": "pov_constructive"}
+    row(
+        "instant_runoff, 12 candidates",
+        partial(called, runoff | {"preferences": {"candidates": 12}}),
+    )
+    for solver in ("search", "greedy"):
+        keys = large("barabasi_albert", voters, solver=solver, scenarios=128)
+        row(f"barabasi_albert, {voters:,} voters, {solver}", partial(called, keys))
+    ratios = [row(f"race {label}", partial(called, keys)) for label, keys, _ in races(data)]
+    if ran := [ratio for ratio in ratios if ratio]:
+        line(["races, geometric mean", f"{geometric_mean(ran):.2f}", *[""] * 6])
 
 
 def published(data: Path) -> None:
     header("work", "network", "threads", "seconds", "peak MB")
 
     def row(work: str, name: str, keys: dict[str, Any], repeats: int = 3) -> None:
-        runs = [isolated(timed, keys) for _ in range(repeats)]
-        times, peak = [seconds for (seconds, _), _ in runs], max(peak for _, peak in runs)
+        runs = [called(keys) for _ in range(repeats)]
+        times, peak = [run.seconds for run in runs], max(run.peak for run in runs)
         line([work, name, keys.get("threads", 2), spread(times), f"{peak:,.0f}"])
 
     for label, keys, _ in races(data, "pov_destructive"):
@@ -66,26 +210,24 @@ def published(data: Path) -> None:
         keys = {"network": data / "networks" / file, "preferences": {"candidates": 5}, "budget": 50}
         row("search, 5 candidates, 50 seeds, whole run", name, keys, 1)
 
-    with tempfile.TemporaryDirectory() as folder:
-        times, cold = [], os.environ | {"NUMBA_CACHE_DIR": folder}
-        for _ in range(6):
-            started = time.perf_counter()
-            command = [sys.executable, "-m", "swaylab"]
-            subprocess.run(command, cwd=folder, env=cold, check=True, capture_output=True)
-            times.append(time.perf_counter() - started)
-    line(["`swaylab`, whole process, compiling", "built-in", 2, f"{times[0]:.3g}", ""])
-    line(["`swaylab`, whole process", "built-in", 2, spread(times[1:]), ""])
-
 
 def main() -> None:
     arguments = parser(__doc__)
-    arguments.add_argument("part", choices=["growth", "published"])
+    arguments.add_argument("part", choices=["growth", "published", "released", "largest"])
     arguments.add_argument("--voters", type=int, default=10**6)
+    arguments.add_argument("--checkout", type=Path, help="a released version, with its own .venv")
+    arguments.add_argument("--only", default="", help="part of a row's label, for `released`")
     given = arguments.parse_args()
     if given.part == "growth":
         growth(given.voters)
+    elif given.part == "largest":
+        largest(given.voters)
+    elif given.part == "published":
+        published(given.data.absolute())
+    elif given.checkout:
+        released(given.checkout, given.data.absolute(), given.voters, given.only)
     else:
-        published(given.data)
+        arguments.error("`released` needs --checkout")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -15,6 +17,9 @@ from swaylab.support.interrupts import watching
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    # Searching the libraries for garbage, meanwhile and at exit, would be a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         with watching():
             status = _dispatch(parse(sys.argv[1:] if argv is None else argv))
