@@ -82,7 +82,7 @@ def parse(argv: Sequence[str]) -> Arguments:
     if stray := next((word for word in words if word.startswith("-")), None):
         error = unknown("flag", stray, [flag.option_strings[0] for flag in flags])
         raise SwaylabError(f"{error} Settings have no dashes, as in budget=10.")
-    command = words.pop(0) if words and "=" not in words[0] else "run"
+    command = words.pop(0) if words and not {"=", "~"} & set(words[0]) else "run"
     if command not in COMMANDS:
         error = unknown("command", command, COMMANDS)
         raise SwaylabError(f"{error} A setting is written KEY=VALUE.")
