@@ -1,5 +1,8 @@
 """Simulate election control through social influence. This file is the whole public API."""
 
+from swaylab.support import startup as _startup  # noqa: F401
+
+# isort: split
 from swaylab.engine.jit import kernel
 from swaylab.model.ballots import Ballots, places
 from swaylab.model.election import Outcomes

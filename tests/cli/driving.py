@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from swaylab.cli import main
+from swaylab.cli import main, request
+from swaylab.cli.arguments import parse
+from swaylab.cli.compose import composing
 from swaylab.cli.values import written
 
 SMALL = "network.voters=60", "network.degree=4", "scenarios=64", "holdout=200", "threads=1"
@@ -39,6 +41,12 @@ def swaylab_command(tmp_path, monkeypatch, capsys):
         return said
 
     return call
+
+
+def jobs(*words):
+    arguments = parse(words)
+    with composing(arguments) as composer:
+        return request.read(arguments, composer).jobs
 
 
 def saved(folder, name="result.json"):

@@ -84,6 +84,7 @@ def test_a_gap_that_is_met_is_not_called_optimal():
     assert sample.value < sample.bound <= 1.9 * sample.value
 
 
+@pytest.mark.gurobi
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
 def test_the_exported_model_has_the_same_optimum(tmp_path, suffix):
     path = str(tmp_path / f"model.{suffix}")
@@ -119,6 +120,7 @@ def test_what_the_formulation_cannot_express_is_refused(model, reason):
         swaylab.run(**model, solver="highs")
 
 
+@pytest.mark.gurobi
 def test_a_model_past_the_licence_points_to_highs():
     try:
         swaylab.run(solver={"plugin": "gurobi", "time_limit": 20}, scenarios=30, holdout=2)

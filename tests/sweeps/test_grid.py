@@ -3,17 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from cli.driving import QUICK, SMALL, rows, saved, write_election
-from swaylab.cli import request
-from swaylab.cli.arguments import parse
-from swaylab.cli.compose import composing
+from cli.driving import QUICK, SMALL, jobs, rows, saved, write_election
 from swaylab.study.settings import resolve
-
-
-def jobs(*words):
-    arguments = parse(words)
-    with composing(arguments) as composer:
-        return request.read(arguments, composer).jobs
 
 
 def test_a_row_holds_the_numbers_of_the_same_single_run(swaylab_command):
@@ -98,6 +89,5 @@ def test_a_preset_says_how_to_get_its_data(swaylab_command, monkeypatch, tmp_pat
 
 
 def test_the_gurobi_preset_fits_the_bundled_licence(swaylab_command):
-    pytest.importorskip("gurobipy")
     swaylab_command("+experiment=gurobi_demo", "output=a")
     assert saved("a")["sample"]["status"] == "optimal"

@@ -1,3 +1,7 @@
+import sys
+import time
+from contextlib import suppress
+import psutil
 from pathlib import Path
 
 import pytest
@@ -64,3 +68,38 @@ def test_a_missing_launcher_names_its_extra(swaylab_command, monkeypatch, launch
     stored = ConfigStore.instance().repo["hydra"]
     monkeypatch.setitem(stored, "launcher", {"basic.yaml": stored["launcher"]["basic.yaml"]})
     assert f'".[{extra}]"' in swaylab_command("-m", f"hydra/launcher={launcher}", status=2).err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGKILL")
+def test_a_killed_sweep_leaves_no_worker_running(swaylab_process):
+    Path("1.hang").touch()
+    words = "random_seed=0", "budget=1", "hydra/launcher=cores", "hydra.launcher.n_jobs=2"
+    with psutil.Popen([sys.executable, "-m", "swaylab", *SWEEP, *words]) as sweep:
+        while Path("1.hang").exists() and sweep.poll() is None:
+            time.sleep(0.1)
+        workers = sweep.children(recursive=True)
+        sweep.kill()
+
+    def running():
+        for worker in workers:
+            with suppress(psutil.NoSuchProcess):
+                if worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE:
+                    yield worker
+
+    deadline = time.monotonic() + 30
+    while any(running()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    left = list(running())
+    for worker in left:
+        worker.kill()
+    assert len(workers) >= 2
+    assert not left
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="submitit needs POSIX signals")
+def test_a_task_out_of_time_leaves_its_job_pending(swaylab_process):
+    Path("1.late").touch()
+    words = "hydra/launcher=submitit_local", "hydra.launcher.timeout_min=5", "output=s"
+    said = swaylab_process(*SWEEP, "random_seed=0", "budget=1", *words, status=1)
+    assert "ran out of time left 1 job" in said.stderr
+    assert [row["status"] for row in rows("s")] == ["pending"]

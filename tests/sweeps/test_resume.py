@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import swaylab
 from cli.driving import SMALL, rows, saved, write_election
 
 SWEEP = "-m", *SMALL, "solver=logged", "budget=1,2,3,4", "output=s"
@@ -89,3 +90,38 @@ def test_a_folder_of_a_later_format_is_left_alone(swaylab_command, logged):
     Path("s/sweep.json").write_text(json.dumps({"format": 2}))
     assert "Upgrade" in swaylab_command(*SWEEP, status=2).err
     assert saved("s", "sweep.json") == {"format": 2}
+
+
+def test_a_second_sweep_in_the_folder_is_refused_until_the_first_ends(swaylab_command, logged):
+    said = []
+
+    def second():
+        said.append(swaylab_command(*SWEEP, "budget=5", status=2).err)
+
+    class Busy(swaylab.Solver):
+        def solve(self, problem, context):
+            second()
+            return swaylab.Plan([])
+
+    swaylab.sweep(solver=Busy(), holdout=10, output="s")
+    assert "Another sweep is running" in said[0]
+    assert statuses() == ["done"]
+    swaylab_command(*SWEEP, "budget=5")
+
+
+def test_a_table_that_is_open_elsewhere_stops_nothing(swaylab_command, logged, monkeypatch):
+    swaylab_command(*SWEEP, "budget=9")
+    with monkeypatch.context() as patch:
+        for name in ("replace", "rename"):
+
+            def as_on_windows(source, target, move=getattr(Path, name)):  # noqa: B008
+                if "results.csv" in (source.name, Path(target).name):
+                    raise PermissionError(13, "Access is denied")
+                return move(source, target)
+
+            patch.setattr(Path, name, as_on_windows)
+        assert "Saved s/results.new.csv" in swaylab_command(*SWEEP).err.replace("\\", "/")
+    assert Path("s/results.new.csv").read_text().count(",done,") == 4
+    swaylab_command(*SWEEP)
+    assert sorted(path.name for path in Path("s").glob("*.csv")) == ["results.1.csv", "results.csv"]
+    assert done() == [9, 1, 2, 3, 4]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import atexit
 import gc
-import os
 import sys
 from collections.abc import Sequence
 
 from swaylab.cli import terminal
 from swaylab.cli.arguments import Arguments, parse
 from swaylab.cli.terminal import Exit
+from swaylab.support import startup
 from swaylab.support.errors import SwaylabError
 from swaylab.support.interrupts import watching
 
@@ -20,21 +20,29 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Searching the libraries for garbage, meanwhile and at exit, would be a fifth of a short run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    try:
-        with watching():
-            status = _dispatch(parse(sys.argv[1:] if argv is None else argv))
+    with terminal.forgiving() as faults:
+        status = _attempt(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()
-        return status
+        # A reader such as `head` leaves on purpose, and needs no telling.
+        if faults and not isinstance(faults[0], BrokenPipeError):
+            terminal.say(f"Error: Cannot write the output: {faults[0].strerror}.", style="red")
+    return status or (Exit.FAILED if faults else Exit.OK)
+
+
+def _attempt(argv: Sequence[str]) -> Exit:
+    try:
+        startup.finish()
+        with watching():
+            return _dispatch(parse(argv))
     except SwaylabError as error:
         terminal.say(f"Error: {error}", style="red")
         return Exit.MISTAKE
+    except MemoryError:
+        terminal.say("Error: Out of memory. Lower scenarios, or allow more memory.", style="red")
+        return Exit.FAILED
     except KeyboardInterrupt:
         terminal.say("Interrupted.")
         return Exit.INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has left. Python would flush again at exit, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.FAILED
 
 
 def _dispatch(arguments: Arguments) -> Exit:

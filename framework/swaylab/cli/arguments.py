@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from swaylab.cli import terminal
-from swaylab.support.errors import SwaylabError, unknown
+from swaylab.support.errors import SwaylabError, quoted, unknown
 
 COMMANDS = "run", "audit", "repeat", "report", "plugins", "fetch"
 _TOPICS = "all", "config", "defaults", "defaults-tree", "plugins", "searchpath"
@@ -97,6 +96,6 @@ def pair(word: str) -> tuple[str, str]:
     if not key.lstrip("+~") or not (equals or key.startswith("~")):
         raise SwaylabError(
             f"Expected KEY=VALUE, not '{word}'. If a value has spaces, quote it for the "
-            f"shell: {terminal.quoted('network.path=my edges.csv')}."
+            f"shell: {quoted('network.path=my edges.csv')}."
         )
     return key, text

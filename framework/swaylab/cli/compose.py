@@ -85,8 +85,7 @@ class Composer:
         self.words: list[str] = []
         self.overrides: list[str] = []
         self._extra = arguments.config_dir
-        # As in Hydra, the last of a repeated key holds.
-        for word in {pair(word)[0]: word for word in arguments.words}.values():
+        for word in arguments.words:
             self._take(word)
         self.config = self.compose([])
         self._composed = {(): _job(self.config)}
@@ -113,10 +112,11 @@ class Composer:
     def _take(self, word: str) -> None:
         key, text = pair(word)
         bare, removed = key.lstrip("+~"), key.startswith("~")
-        if bare == "experiment" and removed:
-            self.overrides = [o for o in self.overrides if not o.startswith("+experiment=")]
-        elif bare == "experiment":
-            self.overrides.append(f"+experiment={self._experiment(text)}")
+        # As with any key, the last word holds.
+        self.overrides = [old for old in self.overrides if pair(old)[0].lstrip("+~") != bare]
+        if bare == "experiment":
+            self.folder = None
+            self.overrides += [] if removed else [f"+experiment={self._experiment(text)}"]
         elif bare == "hydra/launcher" and not removed and text not in options(bare):
             for name, extra in _EXTRAS.items():
                 if name in text and not any(name in known for known in options(bare)):

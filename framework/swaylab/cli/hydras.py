@@ -20,6 +20,7 @@ from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
 from swaylab.study.configs import register_groups
 from swaylab.study.sweep.grid import flattened
+from swaylab.support.errors import SwaylabError
 
 
 def info(arguments: Arguments, composer: Composer, request: Request) -> Exit:
@@ -36,6 +37,8 @@ def info(arguments: Arguments, composer: Composer, request: Request) -> Exit:
 
 def complete(arguments: Arguments) -> Exit:
     """Hydra reads the line from COMP_LINE. It is shown only the words that decide the answer."""
+    if [word.partition("=")[0] for word in arguments.words] not in (["install"], ["uninstall"], ["query"]):
+        raise SwaylabError('To set up tab completion, run: eval "$(swaylab -sc install=bash)"')
     register_groups(with_options=True)
     *before, last = re.split(r"\s+", os.environ.get("COMP_LINE", "").lstrip())
     plugins = {f"{kind}={name}" for kind, named in installed().classes.items() for name in named}

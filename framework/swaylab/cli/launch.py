@@ -34,9 +34,9 @@ from swaylab.cli.tasks import Tasks, leave_at_time_limit
 from swaylab.cli.values import written
 from swaylab.report.blocks import counted
 from swaylab.store.folder import Folder
-from swaylab.study.settings import resolve
 from swaylab.study.sweep import work
 from swaylab.study.sweep.tally import Tally
+from swaylab.support.machine import cores
 
 _POOLS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 
@@ -61,7 +61,7 @@ class Worker:
 def launch(composer: Composer, path: Path, tally: Tally, threads: int | None) -> None:
     """Do the jobs that are to do. What a lost worker leaves stays pending."""
     options, jobs = plain(composer.config.hydra.launcher), tally.todo
-    shares, usual = division(options, len(jobs), resolve({}).threads)
+    shares, usual = division(options, len(jobs), cores())
     # Each launch has its own list, which a later command cannot change under a queued worker.
     (path / "launcher").mkdir(exist_ok=True)
     stamp = time.strftime("%Y-%m-%d_%H-%M-%S_")

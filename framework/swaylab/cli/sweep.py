@@ -17,6 +17,7 @@ from swaylab.report.layout import Layout
 from swaylab.study.settings import resolve
 from swaylab.study.sweep.jobs import plan
 from swaylab.study.sweep.tally import Tally
+from swaylab.support.errors import setting
 from swaylab.support.progress import showing
 
 
@@ -30,9 +31,7 @@ def sweep(request: Request, composer: Composer) -> Exit:
         Tally(agenda, path.absolute(), options.describe(layout)),
         counted(len(agenda.jobs), "job"),
     )
-    resume = "the same command" + (
-        "" if common["output"] else f" with {terminal.quoted(f'output={path}')}"
-    )
+    resume = "the same command" + ("" if common["output"] else f" with {setting('output', path)}")
     try:
         with tally.running():
             terminal.notes(tally.notes)

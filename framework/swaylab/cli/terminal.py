@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import os
-import platform
-import re
-import shlex
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from enum import IntEnum
+from typing import Any, TextIO
 
 from rich import box
 from rich import table as rich_table
@@ -16,6 +17,7 @@ from rich.padding import Padding
 from rich.text import Text
 
 from swaylab.report.blocks import Section, Table, printable
+from swaylab.support.errors import quoted
 
 
 class Exit(IntEnum):
@@ -23,6 +25,41 @@ class Exit(IntEnum):
     FAILED = 1
     MISTAKE = 2
     INTERRUPTED = 130
+
+
+class _Forgiving:
+    """A stream that records a failure to write, and is silent from then on."""
+
+    def __init__(self, stream: TextIO, faults: list[OSError]) -> None:
+        self._stream, self._faults = stream, faults
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._try(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._try(self._stream.flush)
+
+    def _try(self, call: Callable[..., object], *arguments: str) -> None:
+        try:
+            call(*arguments)
+        except OSError as error:
+            self._faults.append(error)
+            # Python would flush again at exit, and complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+
+
+@contextmanager
+def forgiving() -> Iterator[list[OSError]]:
+    """A closed pipe or a full disk under what is printed stops no work. Gives those faults."""
+    faults: list[OSError] = []
+    out: Any = _Forgiving(sys.stdout or io.StringIO(), faults)
+    err: Any = _Forgiving(sys.stderr or io.StringIO(), faults)
+    with redirect_stdout(out), redirect_stderr(err):
+        yield faults
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -47,14 +84,6 @@ def notes(texts: Iterable[str]) -> None:
 def command(*words: object) -> str:
     """A swaylab command to copy into a shell."""
     return " ".join(["swaylab", *map(quoted, words)])
-
-
-def quoted(word: object) -> str:
-    """One word for the user's shell. On Windows, double quotes suit both cmd and PowerShell."""
-    text = str(word)
-    if platform.system() != "Windows" or os.environ.get("SHELL"):  # Git Bash sets SHELL
-        return shlex.quote(text)
-    return text if re.fullmatch(r"[\w.:=+/\\-]+", text) else f'"{text}"'
 
 
 def show(sections: Iterable[Section]) -> None:

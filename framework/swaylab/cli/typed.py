@@ -23,6 +23,7 @@ class Typed:
 
     texts: dict[str, str] = field(default_factory=dict)
     removed: dict[str, str] = field(default_factory=dict)
+    dropped: dict[str, str] = field(default_factory=dict)  # typed, and then removed
 
     @classmethod
     def of(cls, words: Iterable[str]) -> Typed:
@@ -30,8 +31,8 @@ class Typed:
         for signed, text in map(pair, words):
             key = "output" if signed.lstrip("+~") in compose.OUTPUTS else signed.lstrip("+~")
             if signed.startswith("~"):
-                typed.texts = {k: v for k, v in typed.texts.items() if not _under(k, key)}
                 typed.removed[key] = text
+                typed.dropped |= {k: typed.texts.pop(k) for k in [*typed.texts] if _under(k, key)}
             elif (
                 key.partition(".")[0] in KINDS and key.count(".") == 1 and _names_plugin(key, text)
             ):
@@ -52,6 +53,7 @@ class Typed:
 
     def check_removed(self, present: Mapping[str, Any]) -> None:
         """As in Hydra, `~key` must be there, and `~key=value` must have that value."""
+        present = {**present, **self.dropped}
         for key, text in self.removed.items():
             if not any(_under(known, key) for known in present):
                 raise unknown("key to remove:", key, present)

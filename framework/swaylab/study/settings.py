@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import hashlib
-import os
 import platform
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.plugin.registry import installed
 from swaylab.support.errors import SwaylabError, unknown
+from swaylab.support.machine import cores
 
 # The type and the least value of each key that is not a plugin.
 SCALARS: Mapping[str, tuple[Any, int | None]] = {
@@ -51,8 +51,7 @@ class Settings:
 
     @property
     def threads(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return int(self.values["threads"] or cores or 1)
+        return int(self.values["threads"] or cores())
 
     def config(self) -> dict[str, Any]:
         """All that decides the result, as plain data that `resolve` takes back."""

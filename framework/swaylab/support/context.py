@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from swaylab.support.errors import SwaylabError
+from swaylab.support.machine import free_memory
 
 _NAME = "swaylab-worker"
 Item = TypeVar("Item")
@@ -86,26 +85,8 @@ class Context:
 
     def reserve(self, size: float, what: str, advice: str) -> None:
         """Refuse work that needs more bytes than are free, before it allocates them."""
-        if size > 2**20 and size > (free := _free_memory()):
+        if size > 2**20 and size > (free := free_memory()):
             raise SwaylabError(
                 f"{what} would need about {size / 1e9:,.2f} GB of memory, "
                 f"and {free / 1e9:,.2f} GB is free. {advice}"
             )
-
-
-def _free_memory() -> float:
-    import psutil
-
-    process = psutil.Process()
-    limits = []
-    if setting := os.environ.get("SWAYLAB_MEMORY_GB"):
-        try:
-            limits.append(float(setting) * 1e9)
-        except ValueError:
-            raise SwaylabError(f"SWAYLAB_MEMORY_GB must be a number, not '{setting}'.") from None
-    # A container's limit is invisible to psutil.
-    container = Path("/sys/fs/cgroup/memory.max")
-    if container.is_file() and (text := container.read_text().strip()).isdigit():
-        limits.append(float(text))
-    left = [max(limit - process.memory_info().rss, 0) for limit in limits]
-    return float(min([psutil.virtual_memory().available, *left]))

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import os
+import platform
 import re
 import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class SwaylabError(ValueError):
@@ -29,7 +32,19 @@ def setting(key: str, value: object) -> str:
     if isinstance(value, list | tuple):
         items = (repr(v) if re.search(r"""[,\[\](){}]|^['"]""", str(v)) else str(v) for v in value)
         value = f"[{','.join(items)}]"
-    text = f"{key}={str(value).lower() if isinstance(value, bool) else value}"
-    if re.fullmatch(r"[\w.,:/@%+=\[\]-]+", text):
+    return quoted(f"{key}={str(value).lower() if isinstance(value, bool) else value}")
+
+
+def quoted(word: object) -> str:
+    """One word as the user's shell takes it. Double quotes, where they do, suit every shell."""
+    text, shell = str(word), Path(os.environ.get("SHELL", "")).stem
+    windows = platform.system() == "Windows" and not shell  # Git Bash sets SHELL
+    # zsh and csh refuse bare brackets, and PowerShell cuts at a comma.
+    bare = r"\\" if windows else r",@%\[\]" if shell in ("bash", "sh", "dash") else ",@%"
+    if re.fullmatch(rf"[\w.:/+={bare}-]+", text):
         return text
+    if windows and "PROMPT" in os.environ:  # cmd
+        return '"' + text.replace('"', '""') + '"'
+    if windows:
+        return "'" + text.replace("'", "''") + "'" if re.search('["$`]', text) else f'"{text}"'
     return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -65,11 +66,16 @@ def write(model: Model, scale: float, names: list[str], path: Path) -> None:
     program.row_names_ = [f"row_{row}" for row in range(len(model.limits))]
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.touch()
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
+            (draft := Path(folder) / path.name).touch()
+            with _loaded(program, {}) as solver:
+                _check(solver.writeModel(str(draft)), f"write {path}")
+            # HiGHS does not notice a full disk, but both formats close with a word of their own.
+            if not draft.read_bytes().rstrip().endswith((b"\nend", b"\nENDATA")):
+                raise OSError(None, "it was cut short, as by a full disk")
+            draft.replace(path)
     except OSError as error:
         raise SwaylabError(f"Cannot write solver.export={path}: {error.strerror}.") from None
-    with _loaded(program, {}) as solver:
-        _check(solver.writeModel(str(path)), f"write {path}")
 
 
 def _program(model: Model) -> Any:
