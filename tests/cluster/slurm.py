@@ -3,7 +3,7 @@
     apt-get install slurmctld slurmd slurm-client iproute2
     .venv/bin/python tests/cluster/slurm.py
 
-It needs Linux and root, and takes about three minutes. The cluster ends with the script.
+It needs Linux and root, and takes about two minutes. The cluster ends with the script.
 """
 
 import os

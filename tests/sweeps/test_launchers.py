@@ -1,9 +1,9 @@
 import sys
 import time
 from contextlib import suppress
-import psutil
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 from hydra.core.config_store import ConfigStore

@@ -191,3 +191,10 @@ def test_audits_are_swept_alike_from_both_sides(swaylab_command):
     assert budgets == [audit.tipping_budget for audit in sweep.results]
     assert budgets[0] < budgets[1]
     assert "2 done already" in swaylab_command(*words, "level=0.3,0.9").err
+
+
+def test_a_fingerprint_reads_a_shared_object_once():
+    shared = []
+    for _ in range(60):
+        shared = [shared, shared]
+    assert fingerprint(shared) != fingerprint([shared])

@@ -92,6 +92,7 @@ def test_a_folder_of_a_later_format_is_left_alone(swaylab_command, logged):
     assert saved("s", "sweep.json") == {"format": 2}
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot be compared")
 def test_a_second_sweep_in_the_folder_is_refused_until_the_first_ends(swaylab_command, logged):
     said = []
 

@@ -37,7 +37,11 @@ def info(arguments: Arguments, composer: Composer, request: Request) -> Exit:
 
 def complete(arguments: Arguments) -> Exit:
     """Hydra reads the line from COMP_LINE. It is shown only the words that decide the answer."""
-    if [word.partition("=")[0] for word in arguments.words] not in (["install"], ["uninstall"], ["query"]):
+    if [word.partition("=")[0] for word in arguments.words] not in (
+        ["install"],
+        ["uninstall"],
+        ["query"],
+    ):
         raise SwaylabError('To set up tab completion, run: eval "$(swaylab -sc install=bash)"')
     register_groups(with_options=True)
     *before, last = re.split(r"\s+", os.environ.get("COMP_LINE", "").lstrip())

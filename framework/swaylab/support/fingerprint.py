@@ -46,22 +46,20 @@ def holds_only(value: object, names: Iterable[str]) -> bool:
 class _Walk:
     def __init__(self) -> None:
         self._open: list[int] = []
-        self._code: dict[object, str] = {}
+        self._done: dict[int, tuple[object, str]] = {}  # the object is kept, to keep its id
 
     def digest(self, value: Any) -> str:
         if type(value) in _SIMPLE:
             return repr(value)
         if id(value) in self._open:
             return f"^{self._open[::-1].index(id(value))}"
-        code = isinstance(value, type | FunctionType | ModuleType)
-        if code and value in self._code:
-            return self._code[value]
+        if id(value) in self._done:
+            return self._done[id(value)][1]
         self._open.append(id(value))
         text = ",".join(map(self.digest, self._content(value)))
         self._open.pop()
         found = hashlib.sha256(f"{type(value).__name__}({text})".encode()).hexdigest()
-        if code:
-            self._code[value] = found
+        self._done[id(value)] = value, found
         return found
 
     def _content(self, value: Any) -> Any:
