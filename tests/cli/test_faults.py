@@ -39,7 +39,7 @@ def test_a_closed_pipe_leaves_the_report_current(swaylab_command, monkeypatch, s
 
 def test_python_leaves_no_old_report_beside_a_new_result(tmp_path):
     (tmp_path / "report.html").write_text("stale")
-    swaylab.run(network={"voters": 20}, solver="degree", holdout=10, output=tmp_path)
+    swaylab.run(network={"voters": 60}, solver="degree", holdout=10, output=tmp_path)
     assert [path.name for path in tmp_path.glob("*.html")] == ["report.old.html"]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import re
 import sys
@@ -63,14 +64,19 @@ def _ask(words: Sequence[str], **environment: str) -> Exit:
     def swaylab(config: DictConfig) -> None:
         """Never called: Hydra answers these flags before it runs a job."""
 
-    # Hydra takes its words from sys.argv alone.
+    # Hydra takes its words from sys.argv alone, and prints by taking over the root logger.
+    root = logging.getLogger()
+    level = root.level
     with (
         patch.object(sys, "argv", ["swaylab", *words]),
         patch.dict(os.environ, environment, HYDRA_FULL_ERROR="1"),
+        patch.object(root, "handlers", []),
         translated(),
     ):
         try:
             swaylab()
         except SystemExit as ending:
             return Exit.MISTAKE if ending.code else Exit.OK
+        finally:
+            root.setLevel(level)
     return Exit.OK
