@@ -99,7 +99,8 @@ def test_a_killed_sweep_leaves_no_worker_running(swaylab_process):
 @pytest.mark.skipif(sys.platform == "win32", reason="submitit needs POSIX signals")
 def test_a_task_out_of_time_leaves_its_job_pending(swaylab_process):
     Path("1.late").touch()
-    words = "hydra/launcher=submitit_local", "hydra.launcher.timeout_min=5", "output=s"
+    words = "hydra/launcher=submitit_local", "output=s"
+    words += "hydra.launcher.timeout_min=5", "+hydra.launcher.max_num_timeout=0"
     said = swaylab_process(*SWEEP, "random_seed=0", "budget=1", *words, status=1)
     assert "ran out of time left 1 job" in said.stderr
     assert [row["status"] for row in rows("s")] == ["pending"]
