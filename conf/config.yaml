@@ -6,6 +6,8 @@ defaults:
   - preferences: impartial
   - diffusion: icm
   - attack: shift
+  - lever: seeds
+  - rival: none
   - rule: plurality
   - objective: mov_constructive
   - solver: search
@@ -13,7 +15,7 @@ defaults:
   - _self_
 
 target: null # a candidate's name; null is the runner-up (constructive) or the leader (destructive)
-budget: 5 # the most seeds that the attacker may pick
+budget: 5 # the most that the attacker's moves may cost; a seed costs 1 unless it is priced
 scenarios: null # the size of the solver's sample; null lets the solver choose
 holdout: 10000 # fresh scenarios on which the plan is scored
 random_seed: 0 # feeds all randomness

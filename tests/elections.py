@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 import swaylab
-from swaylab.study.scene import Scene
+from swaylab.study.build import build
+from swaylab.study.session import Session
 from swaylab.study.settings import resolve
 
 CASES = json.loads((Path(__file__).parent / "data" / "exact_cases.json").read_text())
@@ -51,16 +52,18 @@ def case_keys(case):
 
 def problem_of(**keys):
     """The problem that a run with these keys hands its solver."""
-    return Scene(resolve(keys)).problem()
+    return build(Session(resolve(keys))).problem
 
 
 def live_graphs(problem, scenarios=None):
     """Each scenario's live arcs, as lists of (tail, head)."""
     network, scenarios = problem.network, scenarios or problem.sample
-    law = problem.live_arcs or swaylab.LiveArcs(network, problem.weights)
+    law = problem.stage.spread
+    if not isinstance(law, swaylab.LiveArcs):
+        law = swaylab.LiveArcs(network, problem.weights)
     arcs = list(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
     graphs = []
-    for key in scenarios._keys:
+    for key in scenarios.keys:
         masks = law.masks(key).tolist()
         graphs += [
             [a for a, m in zip(arcs, masks, strict=True) if m >> lane & 1] for lane in range(64)
@@ -74,7 +77,8 @@ def every_plan(voters, budget):
 
 def optimum(problem):
     """The best value on the sample, by trying every plan."""
-    plans = every_plan(problem.eligible.tolist(), problem.budget)
+    plans = every_plan(problem.eligible.tolist(), problem.most)
+    plans = [plan for plan in plans if problem.room(plan) >= 0]
     return max(map(problem.value, problem.sample.compare(plans)))
 
 

@@ -1,7 +1,7 @@
 """The model again, in slow and obvious Python, with no code in common with the package."""
 
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, count, product
 from math import prod
 
 WORD = 2**64
@@ -18,15 +18,30 @@ def coin(key, number, lane):
     return value
 
 
-def reach(live, seeds, protected=(), exposures=1):
+def reach(live, seeds, protected=(), exposures=1, steps=None):
     """Who is reached over the `live` arcs, a list of (tail, head)."""
     reached = set(seeds) - set(protected)
-    while True:
+    for step in count():
         heard = [head for tail, head in live if tail in reached and head not in protected]
         new = {voter for voter in heard if heard.count(voter) >= exposures} - reached
-        if not new:
+        if not new or step == steps:
             return reached
         reached |= new
+
+
+def race(live, entries, steps=None, closed=()):
+    """The side that takes each voter. `entries` are (step, side, voter)."""
+    taken, last = {}, {}
+    for step in count():
+        offers = [(side, voter) for start, side, voter in entries if start == step]
+        offers += [(last[tail], head) for tail, head in live if tail in last]
+        last = {}
+        for wanted in ("warning", "rival", "attacker"):
+            for side, voter in offers:
+                if side == wanted and voter not in taken and voter not in closed:
+                    taken[voter] = last[voter] = side
+        if step == steps or (step and not last):
+            return taken
 
 
 def every_live_graph(arcs):
@@ -39,6 +54,8 @@ def every_live_graph(arcs):
 
 def edit(ballot, attack, target, constructive, candidates, places=1):
     ballot = list(ballot)
+    if len(ballot) == candidates - 1:
+        ballot += set(range(candidates)) - set(ballot)
     if not ballot:
         return ballot
     if attack == "abstain":

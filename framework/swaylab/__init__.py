@@ -5,21 +5,26 @@ from swaylab.support import startup as _startup  # noqa: F401
 # isort: split
 from swaylab.engine.jit import kernel
 from swaylab.model.ballots import Ballots, places
-from swaylab.model.election import Outcomes
+from swaylab.model.campaign import Campaign
+from swaylab.model.counting import Districts
+from swaylab.model.edits import Lottery
 from swaylab.model.estimates import Estimate
+from swaylab.model.moves import Moves
 from swaylab.model.network import Network
+from swaylab.model.outcomes import Outcomes
 from swaylab.model.problem import Plan, Problem
 from swaylab.model.spread import LiveArcs, Simulation, Spread
 from swaylab.plugin.hooks import hookimpl
 from swaylab.plugin.interfaces import (
     Attack,
-    Campaign,
     Defense,
     Diffusion,
+    Lever,
     NetworkSource,
     Objective,
     Plugin,
     Preferences,
+    Rival,
     Rule,
     ScoringRule,
     Solver,
@@ -47,8 +52,12 @@ __all__ = [
     "Context",
     "Defense",
     "Diffusion",
+    "Districts",
     "Estimate",
+    "Lever",
     "LiveArcs",
+    "Lottery",
+    "Moves",
     "Network",
     "NetworkSource",
     "Objective",
@@ -58,6 +67,7 @@ __all__ = [
     "Preferences",
     "Problem",
     "Result",
+    "Rival",
     "Rule",
     "ScoringRule",
     "Simulation",

@@ -10,15 +10,18 @@ from typing import Any
 import numpy as np
 
 from swaylab.model.ballots import Ballots
+from swaylab.model.edits import Edits, Lottery
 from swaylab.model.election import Election
 from swaylab.model.network import Network
 from swaylab.model.problem import Problem
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, NetworkSource, Plugin, Preferences
 from swaylab.study.audit import Success
+from swaylab.study.build import build
 from swaylab.study.run import execute
-from swaylab.study.scene import Scene
+from swaylab.study.session import Session
 from swaylab.study.settings import resolve
+from swaylab.study.turns import protect, solve
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
 
@@ -28,8 +31,9 @@ __all__ = ["check"]
 def check(plugin: Plugin, **keys: Any) -> None:
     """Raise AssertionError, with the reason, if the plugin breaks the contract of its kind.
 
-    It is tried in a small election with four candidates and some short and empty ballots. `keys`
-    change that election, as in `swaylab.run`, for a plugin that needs something else.
+    It is tried in a small election with four candidates and some short and empty ballots. Its
+    voters are v0 to v23, with the attribute `community`. `keys` change that election, as in
+    `swaylab.run`, for a plugin that needs something else.
     """
     kinds = [kind for kind, base in KINDS.items() if isinstance(plugin, base)]
     try:
@@ -43,8 +47,8 @@ def check(plugin: Plugin, **keys: Any) -> None:
             keys.setdefault("objective", Success(True))
         _repeatable(keys)
         if particular := _PARTICULAR.get(kinds[0]):
-            scene = Scene(resolve(keys))
-            particular(plugin, scene, scene.problem())
+            session = Session(resolve(keys))
+            particular(plugin, session, build(session).problem)
     except SwaylabError as error:
         raise AssertionError(f"{type(plugin).__name__} breaks its contract: {error}") from None
 
@@ -63,7 +67,9 @@ def _common(plugin: Plugin, kind: str) -> None:
     _require(written, "it needs a docstring, which is its help")
     stored = options.describe(plugin)
     rebuilt = options.build(cls, kind, cls.__name__, stored)
-    same = all(np.array_equal(getattr(plugin, name), getattr(rebuilt, name)) for name in stored)
+    same = all(
+        np.array_equal(*(options.value_of(x, name) for x in (plugin, rebuilt))) for name in stored
+    )
     _require(same, "its options must survive being stored in a result and read back")
 
 
@@ -77,10 +83,10 @@ def _repeatable(keys: dict[str, Any]) -> None:
     _require(first == second, "two runs differ: draw only from the generator or keys given")
 
 
-def _diffusion(plugin: Any, scene: Scene, problem: Problem) -> None:
-    keys, first, nobody = np.array([5, 6, 7], np.uint64), np.array([0]), np.zeros(0, int)
-    together = problem.sample._reach(first, nobody, keys)
-    apart = [problem.sample._reach(first, nobody, keys[i : i + 1])[0] for i in (2, 1, 0)]
+def _diffusion(plugin: Any, session: Session, problem: Problem) -> None:
+    keys, first = np.array([5, 6, 7], np.uint64), np.array([0])
+    together = problem.stage.reach(first, keys).messages[0]
+    apart = [problem.stage.reach(first, keys[i : i + 1]).messages[0][0] for i in (2, 1, 0)]
     _require(np.array_equal(together, apart[::-1]), "a key must give the same scenarios each time")
     _require((~together[:, 0] == 0).all(), "a seed is reached in every scenario")
 
@@ -95,23 +101,25 @@ def _diffusion(plugin: Any, scene: Scene, problem: Problem) -> None:
     _require(blocked, "a protected voter passes nothing on")
 
 
-def _attack(plugin: Any, scene: Scene, problem: Problem) -> None:
+def _attack(plugin: Any, session: Session, problem: Problem) -> None:
     for objective in (Success(True), Success(False)):
-        for target in scene.standings["scores"]:
-            parts = {**scene.settings.parts, "objective": objective}
-            values = {**scene.settings.values, "target": target}
-            Scene(replace(scene.settings, parts=parts, values=values)).problem()
+        for target in problem.election.campaign.candidates:
+            parts = {**session.settings.parts, "objective": objective}
+            values = {**session.settings.values, "target": target}
+            build(Session(replace(session.settings, parts=parts, values=values)))
 
 
-def _rule(plugin: Any, scene: Scene, problem: Problem) -> None:
-    rng, candidates = np.random.default_rng(0), len(scene.standings["scores"])
-    before, after = (_rankings(rng, 15, candidates) for _ in range(2))
-    election = Election(plugin, before, after, 0, True)
-    reached = rng.random((8, 15)) < 0.5
+def _rule(plugin: Any, session: Session, problem: Problem) -> None:
+    rng, candidates = np.random.default_rng(0), len(problem.election.campaign.candidates)
+    voters, rule = problem.network.voters, problem.election.districts or plugin
+    before, after = (_rankings(rng, voters, candidates) for _ in range(2))
+    campaign = replace(problem.election.campaign, target=0, constructive=True)
+    election = Election(rule, Edits.none(before).then(lambda _: Lottery((1, after))), campaign)
+    reached = rng.random((8, voters)) < 0.5
     batch = election.outcomes(np.concatenate([election.counts(row) for row in reached]))
     for index, row in enumerate(reached):
         edited = np.where(row[:, None], after, before)
-        recount = Election(plugin, edited, edited, 0, True).before
+        recount = Election(rule, Edits.none(edited), campaign).before
         same = np.allclose(batch.scores[index], recount.scores[0], equal_nan=True)
         same &= batch.success[index] == recount.success[0]
         _require(same, "adding up its tally over ballots must give the same as a recount")
@@ -123,7 +131,7 @@ def _rule(plugin: Any, scene: Scene, problem: Problem) -> None:
         _require(np.array_equal(scores, tallies), "an additive rule's scores are its tallies")
 
 
-def _objective(plugin: Any, scene: Scene, problem: Problem) -> None:
+def _objective(plugin: Any, session: Session, problem: Problem) -> None:
     _require(isinstance(plugin.constructive, bool), "`constructive` must be True or False")
     for outcomes in problem.sample.compare([[], [0, 1], problem.eligible]):
         values = problem.values(outcomes)
@@ -134,35 +142,53 @@ def _objective(plugin: Any, scene: Scene, problem: Problem) -> None:
             problem.values(replace(outcomes, margin=values * np.nan, gain=values * np.nan))
 
 
-def _solver(plugin: Any, scene: Scene, problem: Problem) -> None:
+def _solver(plugin: Any, session: Session, problem: Problem) -> None:
     for changed in (
         problem,
         problem.changed(budget=0),
         problem.changed(budget=problem.network.voters),
-        problem.changed(protected=np.asarray(scene.solve(problem).seeds)[:1]),
+        problem.changed(protected=problem.moves.seeded(solve(session, problem).seeds)[:1]),
     ):
-        plan = scene.solve(changed)
-        if changed.budget > 2 or len(changed.eligible) > 30:
+        plan = solve(session, changed)
+        if changed.most > 2 or len(changed.eligible) > 30:
             continue
-        plans = [
-            c for size in range(changed.budget + 1) for c in combinations(changed.eligible, size)
-        ]
+        sets = (c for size in range(changed.most + 1) for c in combinations(changed.eligible, size))
+        plans = [moves for moves in sets if changed.room(moves) >= 0]
         best = max(map(changed.value, changed.sample.compare(plans))) - 1e-9
         _require(plan.bound is None or plan.bound >= best, "a plan beats its bound")
         optimal = changed.sample.value(plan.seeds) >= best
         _require(optimal or plan.status != "optimal", "a plan beats the one that it calls optimal")
 
 
-def _defense(plugin: Any, scene: Scene, problem: Problem) -> None:
+def _lever(plugin: Any, session: Session, problem: Problem) -> None:
+    moves = problem.moves
+    _require(len(problem.eligible), "it must offer a move; give `check` an election where it does")
+    names = {tuple(move.values()) for move in moves.describe(np.arange(len(moves)))}
+    _require(len(names) == len(moves), "no two moves may have the same labels")
+    words = plugin.verb, plugin.noun, plugin.plural or "s"
+    _require(all(isinstance(word, str) and word for word in words), "its words must be text")
+    solve(session, problem.changed(budget=1, protected=[0]))
+
+
+def _rival(plugin: Any, session: Session, problem: Problem) -> None:
+    _attack(plugin, session, problem)  # it must cope with every aim
+    for name in problem.election.campaign.candidates:
+        parts = {**session.settings.parts, "rival": replace(plugin, message=f"for:{name}")}
+        build(Session(replace(session.settings, parts=parts)))
+
+
+def _defense(plugin: Any, session: Session, problem: Problem) -> None:
     for budget in (0, 1, problem.network.voters + 1):
-        parts = {**scene.settings.parts, "defense": replace(plugin, budget=budget)}
-        Scene(replace(scene.settings, parts=parts)).protect(problem)
+        parts = {**session.settings.parts, "defense": replace(plugin, budget=budget)}
+        protect(Session(replace(session.settings, parts=parts)), problem)
 
 
 # For networks, weights and preferences, a repeatable run is the whole contract.
-_PARTICULAR: dict[str, Callable[[Any, Scene, Problem], None]] = {
+_PARTICULAR: dict[str, Callable[[Any, Session, Problem], None]] = {
     "diffusion": _diffusion,
     "attack": _attack,
+    "lever": _lever,
+    "rival": _rival,
     "rule": _rule,
     "objective": _objective,
     "solver": _solver,
@@ -182,7 +208,10 @@ class _Village(NetworkSource):
         tails, heads = np.nonzero(np.random.default_rng(1).random((24, 24)) < 0.1)
         columns = {"weight": np.linspace(0, 1, len(tails))}
         ids = [f"v{voter}" for voter in range(24)]
-        return Network.from_edges(ids, tails, heads, directed=True, columns=columns)
+        attributes = {"community": [str(voter % 3) for voter in range(24)]}
+        return Network.from_edges(
+            ids, tails, heads, directed=True, columns=columns, attributes=attributes
+        )
 
 
 @dataclass(frozen=True)

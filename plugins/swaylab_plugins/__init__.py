@@ -9,15 +9,20 @@ from swaylab_plugins import (
     attacks,
     defenses,
     diffusion,
+    levers,
     networks,
     objectives,
     preferences,
+    rivals,
     rules,
     solvers,
     weights,
 )
 
-_KINDS = networks, weights, preferences, diffusion, attacks, rules, objectives, solvers, defenses
+_KINDS = (
+    *(networks, weights, preferences, diffusion, attacks, levers, rivals),
+    *(rules, objectives, solvers, defenses),
+)
 
 
 @swaylab.hookimpl

@@ -9,10 +9,14 @@ import pytest
 import swaylab
 import twin
 from elections import election, live_graphs, numbers, random_parts
-from swaylab.study.scene import Scene
+from swaylab.study.build import build
+from swaylab.study.session import Session
 from swaylab.study.settings import resolve
 
 NAMES = swaylab.plugins()
+# Lotteries and seats have twins of their own, in test_wider.py and test_seats.py.
+SURE = [name for name in NAMES["attack"] if name != "graded"]
+RULES = [name for name in NAMES["rule"] if name not in ("districts", "dhondt")]
 VECTOR = [3, 1.5, 0]
 OPTIONS = {"scoring": {"vector": VECTOR}, "fixed": {"seeds": ["v0", "v3"]}}
 PARTS = random_parts(4, voters=7, arcs=16, short=True)
@@ -21,14 +25,14 @@ KEYS = election(*PARTS) | {"budget": 2, "scenarios": 6, "holdout": 12, "threads"
 
 @pytest.mark.parametrize(
     ("diffusion", "attack", "rule"),
-    list(product(NAMES["diffusion"], NAMES["attack"], NAMES["rule"])),
+    list(product(NAMES["diffusion"], SURE, RULES)),
 )
 def test_each_combination_agrees_with_a_recount_or_is_refused_with_a_reason(
     diffusion, attack, rule
 ):
-    scene = Scene(resolve(KEYS | {"diffusion": diffusion}))
-    problem = scene.problem()
-    graphs = live_graphs(problem, scene.holdout(problem))
+    session = Session(resolve(KEYS | {"diffusion": diffusion}))
+    problem = build(session).problem
+    graphs = live_graphs(problem, session.holdout(problem))
     exposures = 2 if diffusion == "complex_contagion" else 1
 
     @cache

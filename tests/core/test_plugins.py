@@ -27,7 +27,15 @@ def test_every_built_in_keeps_its_contract(kind, name, tmp_path, monkeypatch):
         ("preferences", "file"): "voter,ballot\n" + "".join(f"v{n},A>B\n" for n in range(24)),
         ("preferences", "preflib"): "2\n1,A\n2,B\n3,3,2\n2,1,2\n1,2,1\n",
     }
-    options = {"scoring": {"vector": [3, 2, 2, 0]}, "fixed": {"seeds": ["v1"]}}.get(name, {})
+    options = {
+        ("rule", "scoring"): {"vector": [3, 2, 2, 0]},
+        ("rule", "districts"): {"attribute": "community"},
+        ("lever", "add_ties"): {"sources": ["v1"]},
+        ("lever", "messages"): {"messages": ["for:A", "against:B"]},
+        ("rival", "fixed"): {"seeds": ["v1"]},
+        ("solver", "fixed"): {"seeds": ["v1"]},
+        ("defense", "fixed"): {"voters": ["v1"]},
+    }.get((kind, name), {})
     if (kind, name) in files:
         options = {"path": tmp_path / ("ballots.soc" if name == "preflib" else "table.csv")}
         options["path"].write_text(files[kind, name])

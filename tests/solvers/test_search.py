@@ -20,7 +20,7 @@ ON_SAMPLE = {"plugin": "search", "validation": 0}
 def test_the_table_of_gains_stays_true_as_seeds_come_and_go(arcs, objective, attack):
     keys = random_election(arcs, voters=24, arcs=arcs, candidates=4)
     problem = problem_of(**keys, objective=objective, attack=attack, rule="borda", scenarios=70)
-    table = _Table(Pool(problem, np.arange(24), np.arange(3), swaylab.Context()), [])
+    table = _Table(Pool(problem, np.arange(24), np.arange(3), swaylab.Context()), [], Clock())
 
     def gains(seeds):
         ends = problem.sample.compare([seeds, *([*seeds, voter] for voter in range(24))])
@@ -29,8 +29,10 @@ def test_the_table_of_gains_stays_true_as_seeds_come_and_go(arcs, objective, att
     for voter in [3, 8, 11, 3, 20, 8, 3, 5]:
         table._toggle(voter)
         assert table._scores().tolist() == gains(table.seeds)
-    wanted = [gains([seed for seed in table.seeds if seed != out]) for out in table.seeds]
-    assert table._swaps().tolist() == wanted
+    wanted = np.array([gains([s for s in table.seeds if s != out]) for out in table.seeds])
+    seeds, newcomers, own = table._swaps()
+    newcomers[np.arange(len(seeds)), seeds] = own
+    assert newcomers.tolist() == wanted.tolist()
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -83,7 +85,7 @@ def test_the_choice_is_made_on_validation_among_plans_not_below_greedy():
         plans = Plans(problem, (0,))
         plans.add(*[(voter,) for voter in range(1, 8)])
         allowed = [(v,) for v in range(8) if problem.sample.value([v]) >= problem.sample.value([0])]
-        chosen = plans.validated(problem)
+        chosen = plans.validated(4)
         assert chosen in allowed
         assert problem.validation.value(chosen) == max(map(problem.validation.value, allowed))
         overruled += chosen != plans.best()[0]

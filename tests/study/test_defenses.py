@@ -12,9 +12,8 @@ DEFENSES = [name for name in NAMES["defense"] if name != "none"]
 @pytest.mark.parametrize("defense", DEFENSES)
 def test_a_protected_voter_is_never_seeded_or_reached(diffusion, defense, tmp_path):
     keys = random_election(0, voters=24, arcs=90) | {"diffusion": diffusion, "scenarios": 64}
-    result = swaylab.run(
-        **keys, defense={"plugin": defense, "budget": 3}, budget=4, output=tmp_path
-    )
+    options = {"voters": ["v1", "v5", "v9"]} if defense == "fixed" else {"budget": 3}
+    result = swaylab.run(**keys, defense={"plugin": defense} | options, budget=4, output=tmp_path)
     protected, chances = result.defense.protected, np.array(result.figures.map.chances)
     assert len(protected) == 3
     assert not set(protected) & set(result.seeds)

@@ -10,7 +10,8 @@ from scipy import stats
 import swaylab
 from elections import election, problem_of, random_election, repeatable
 from swaylab.model.estimates import mean_of, share_of
-from swaylab.study.scene import Scene
+from swaylab.study.build import build
+from swaylab.study.session import Session
 from swaylab.study.settings import resolve
 
 PLANNERS = [name for name in swaylab.plugins()["solver"] if name != "fixed"]
@@ -51,9 +52,9 @@ def test_the_holdout_is_the_same_for_every_solver_and_seen_by_none():
     planned = swaylab.run(solver="greedy", scenarios=64)
     given = swaylab.run(solver={"plugin": "fixed", "seeds": planned.seeds}, scenarios=500)
     assert (planned.mov, planned.pov, planned.election) == (given.mov, given.pov, given.election)
-    scene = Scene(resolve({}))
-    problem = scene.problem()
-    keys = [s._keys for s in (problem.sample, problem.validation, scene.holdout(problem))]
+    session = Session(resolve({}))
+    problem = build(session).problem
+    keys = [s.keys for s in (problem.sample, problem.validation, session.holdout(problem))]
     assert len(set(np.concatenate(keys))) == sum(map(len, keys))
 
 

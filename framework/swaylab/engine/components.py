@@ -6,7 +6,7 @@ reaches it) reaches everyone `below` it, so that part is counted once (Ohsaka et
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -99,8 +99,8 @@ def survey(
     the lanes. It adds up along the graph of components, so it is exact where that is a forest.
     """
     # NumPy asks for huge pages and numba does not, which matters to random access at scale.
-    space = np.empty((8, len(counted) + 1), np.int32), np.empty(len(heads), np.int32)
-    return _survey(tails, heads, masks, lanes, counted, above, below, space)
+    work, targets = np.empty((8, len(counted) + 1), np.int32), np.empty(len(heads), np.int32)
+    return _survey(tails, heads, masks, lanes, counted, above, below, work, targets)
 
 
 @kernel
@@ -112,7 +112,8 @@ def _survey(
     counted: Array,
     above: Array,
     below: Array,
-    space: Any,
+    work: Array,
+    targets: Array,
 ) -> Array:
     voters, total = len(counted), 0
     bounds = np.empty(voters, np.int64)
@@ -120,7 +121,6 @@ def _survey(
         total += counted[voter]
         bounds[voter] = counted[voter] * lanes
     rows = _by_lane(masks)
-    work, targets = space
     starts, component, order = work[5], work[6, :voters], work[7]
     whole, beside, added = work[0], work[1], work[2]
     for lane in range(lanes):
@@ -185,6 +185,46 @@ def _grown(array: Array, size: int) -> Array:
     return larger
 
 
+class Effects(NamedTuple):
+    """What reaching voter v adds: for i from ends[v] to ends[v + 1], one of `classes[i]`.
+
+    That is so in the lanes `lanes[i]`. `counted[v]` has the lanes in which it adds anything.
+    """
+
+    ends: Array
+    classes: Array
+    lanes: Array
+    counted: Array
+
+
+class Clock(NamedTuple):
+    """A pool's voter has the message at step `start`, and it counts until step `deadline`.
+
+    It must also arrive strictly before a spread from the `others`, who start at step 0.
+    """
+
+    start: int
+    deadline: int
+    others: Array
+
+
+@kernel
+def _limits(starts: Array, targets: Array, clock: Clock, limit: Array, queue: Array) -> None:
+    """Fill limit[voters] with the first step at which the message would come too late."""
+    limit.fill(clock.deadline + 1)
+    first = last = 0
+    for voter in clock.others:
+        limit[voter], queue[last] = 0, voter
+        last += 1
+    while first < last:
+        voter = queue[first]
+        first += 1
+        for arc in range(starts[voter], starts[voter + 1]):
+            if limit[voter] + 1 < limit[targets[arc]]:
+                limit[targets[arc]], queue[last] = limit[voter] + 1, targets[arc]
+                last += 1
+
+
 @kernel
 def reach_groups(
     tails: Array,
@@ -194,17 +234,19 @@ def reach_groups(
     above: Array,
     below: Array,
     pool: Array,
-    classes: Array,
+    effects: Effects,
+    clock: Clock,
     merge: bool,
 ) -> tuple[Array, Array, Array, Array]:
-    """Group each lane's counted voters (class 0 or more) by who in `pool` reaches them.
+    """Group each lane's counted voters by who in `pool` reaches them in time.
 
     Returns the first group of each lane, flat pairs (group, position in the pool) for who reaches
-    it, flat pairs (group, class) for each voter in it, and the groups that lie below the hub.
+    it, flat pairs (group, class) for its voters' effects, and the groups that lie below the hub.
     A lane's first group is the hub, and those above it are not listed for the groups below it.
     Without `merge`, every voter is a group.
     """
-    voters = len(classes)
+    voters, counted = len(above), effects.counted
+    limit, arrival = np.empty(voters, np.int32), np.empty(voters, np.int32)
     rows = _by_lane(masks)
     starts, targets = np.empty(voters + 1, np.int32), np.empty(len(heads), np.int32)
     seen, queue = np.empty(voters, np.int32), np.empty(voters, np.int32)
@@ -216,23 +258,26 @@ def reach_groups(
     for lane in range(lanes):
         bit = ONE << np.uint64(lane)
         _live_graph(rows[lane], tails, heads, starts, targets)
+        if lane == 0 or len(clock.others):
+            _limits(starts, targets, clock, limit, queue)
         seen.fill(-1)
         visited = 0
         for position in range(len(pool)):
             if visited + voters > len(visits):
                 visits = _grown(visits, visited + voters)
-            skip = above[pool[position]] & bit
-            queue[0], seen[pool[position]] = pool[position], position
-            first, last = 0, 1 if below[pool[position]] & skip == NONE else 0
+            seed = pool[position]
+            skip = above[seed] & bit
+            queue[0], seen[seed], arrival[0] = seed, position, clock.start
+            first, last = 0, 1 if below[seed] & skip == NONE and clock.start < limit[seed] else 0
             while first < last:
-                voter = queue[first]
+                voter, step = queue[first], arrival[first] + 1
                 first += 1
                 visits[visited] = voter
-                visited += classes[voter] >= 0
+                visited += counted[voter] & bit != NONE
                 for arc in range(starts[voter], starts[voter + 1]):
                     head = targets[arc]
-                    if seen[head] != position and below[head] & skip == NONE:
-                        seen[head], queue[last] = position, head
+                    if seen[head] != position and below[head] & skip == NONE and step < limit[head]:
+                        seen[head], queue[last], arrival[last] = position, head, step
                         last += 1
             ends[position + 1] = visited
 
@@ -253,8 +298,8 @@ def reach_groups(
                     labels += 1
                 label[visits[visit]] = renamed[old]
 
-        if contained + 2 * voters > len(content):
-            content = _grown(content, contained + 2 * voters)
+        if contained + 2 * len(effects.classes) > len(content):
+            content = _grown(content, contained + 2 * len(effects.classes))
         if sunken + labels > len(sunk):
             sunk = _grown(sunk, sunken + labels)
         if linked + 2 * (visited + len(pool)) > len(links):
@@ -263,15 +308,18 @@ def reach_groups(
         renamed[0] = first_group[lane]
         groups = first_group[lane] + 1
         for voter in range(voters):
-            if classes[voter] >= 0 and label[voter] != 1:
+            if counted[voter] & bit != NONE and label[voter] != 1:
                 if renamed[label[voter]] < 0:
                     renamed[label[voter]] = groups
                     if below[voter] & bit != NONE:
                         sunk[sunken] = groups
                         sunken += 1
                     groups += 1
-                content[contained], content[contained + 1] = renamed[label[voter]], classes[voter]
-                contained += 2
+                for effect in range(effects.ends[voter], effects.ends[voter + 1]):
+                    if effects.lanes[effect] & bit != NONE:
+                        content[contained] = renamed[label[voter]]
+                        content[contained + 1] = effects.classes[effect]
+                        contained += 2
         first_group[lane + 1] = groups
         stamp.fill(-1)
         for position in range(len(pool)):

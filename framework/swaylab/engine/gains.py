@@ -1,19 +1,37 @@
-"""What one more seed adds, on stored live graphs, 64 scenarios to a word.
-
-`graphs` is (offsets, heads, masks, above, below). `state` is (values, covered, totals, hub_left):
-the int64 worth of each voter, uint64[batches, voters] for whom the seeds so far reach, and
-int64[batches, 64] for the worth that they reach and the worth below the hub that they do not.
-"""
+"""What one more seed adds, on stored live graphs, 64 scenarios to a word."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from swaylab.engine.bits import NONE, ONE, lowest, popcount
 from swaylab.engine.jit import kernel
 from swaylab.support.arrays import Array
+
+
+class Graphs(NamedTuple):
+    """Adjacency lists, masks[batches, arcs], and who is `above` and `below` each lane's hub."""
+
+    offsets: Array
+    heads: Array
+    masks: Array
+    above: Array
+    below: Array
+
+
+class Cover(NamedTuple):
+    """What the seeds so far reach."""
+
+    values: Array
+    """int64[voters]: the worth of each."""
+    covered: Array
+    """uint64[batches, voters]."""
+    totals: Array
+    """int64[batches, 64]: the worth reached."""
+    hub_left: Array
+    """int64[batches, 64]: the worth below the hub that is not reached."""
 
 
 @kernel
@@ -68,9 +86,16 @@ def _search(
 
 @kernel
 def refresh(
-    graphs: Any, state: Any, cap: int, voters: Array, bounds: Array, best: int, allowance: float
+    graphs: Graphs,
+    state: Cover,
+    cap: int,
+    voters: Array,
+    costs: Array,
+    bounds: Array,
+    best: int,
+    allowance: float,
 ) -> tuple[int, int]:
-    """Replace the bounds of `voters` by true gains. Returns the best so far, and the arcs met.
+    """Replace the bounds of `voters` by true gains for their `costs`: (best so far, arcs met).
 
     With `best` below -1, all are done. Otherwise they come highest bound first, and the work
     stops at one who cannot beat `best` (-1 for nobody yet), or once `allowance` arcs are met.
@@ -80,7 +105,7 @@ def refresh(
     values, covered, totals, hub_left = state
     words, lists = _scratch(len(values))
     gained, work = np.zeros(64, np.int64), 0
-    for voter in voters:
+    for place, voter in enumerate(voters):
         if best >= 0 and (bounds[voter], best) < (bounds[best], voter):
             break
         if best >= 0 and bounds[best] > 0 and work > allowance:
@@ -111,14 +136,14 @@ def refresh(
                     hub = hub_left[b, lane] * np.int64((skip >> np.uint64(lane)) & ONE)
                     gain += min(gained[lane] + hub, max(cap - totals[b, lane], 0))
                     gained[lane] = 0
-        bounds[voter] = gain
-        if best == -1 or (best >= 0 and (gain, best) > (bounds[best], voter)):
+        bounds[voter] = gain / costs[place]
+        if best == -1 or (best >= 0 and (bounds[voter], best) > (bounds[best], voter)):
             best = voter
     return best, work
 
 
 @kernel
-def add(graphs: Any, state: Any, seed: int, first: int, last: int) -> None:
+def add(graphs: Graphs, state: Cover, seed: int, first: int, last: int) -> None:
     """Make `seed` one of the seeds, in the batches from `first` up to `last`."""
     offsets, heads, masks, above, below = graphs
     values, covered, totals, hub_left = state

@@ -1,73 +1,79 @@
-"""Lazy greedy's bookkeeping: a seed set, and what each further voter would add to it."""
+"""Lazy greedy's bookkeeping: a plan, and what each further move would add to it."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from swaylab.support.arrays import Array, voter_numbers
 from swaylab.support.context import Context
 
-_PARTS = 4  # of a block of voters; fixed, so that the work done does not depend on the threads
-_STEP = 3e7  # arcs that each further seed may take to find
+if TYPE_CHECKING:
+    from swaylab.engine.gains import Cover, Graphs
+
+_PARTS = 4  # of a block of moves; fixed, so that the work done does not depend on the threads
+_STEP = 3e7  # arcs that each further move may take to find
 
 
 class Coverage:
-    """A growing seed set and the worth that it reaches, summed over the sample: submodular.
+    """A growing plan and the worth that it reaches, summed over the sample: submodular.
 
     `work` counts the arcs looked at so far. `cut_short` says that a step ran out of them.
     """
 
     def __init__(
         self,
-        graphs: tuple[Array, ...],
+        graphs: Graphs,
+        state: Cover,
         count: int,
-        worth: Array,
         bounds: Array,
+        costs: Array,
         cap: int | None,
         exact: bool,
         context: Context,
     ) -> None:
         from swaylab.engine import gains
 
-        self._kernels, self._graphs, self._context = gains, graphs, context
-        self._count, self._cap = count, -1 if cap is None else int(cap)
-        masks, below = graphs[2], graphs[4]
-        covered = np.zeros(below.shape, np.uint64)
-        covered[-1] = 2**64 - 2 ** (count % 64 or 64)  # spare lanes can gain nothing
-        totals = np.zeros((len(below), 64), np.int64)
-        self._state = worth, covered, totals, gains.worth(below, worth)
-        self._bounds = bounds  # a gain can only shrink, so the last one known bounds the next
-        self._large = masks.size > 2**21  # or else starting threads takes longer than a step
-        self._allowance = math.inf if exact else 10 * _STEP + 5 * masks.size
+        self._kernels, self._graphs, self._state, self._context = gains, graphs, state, context
+        self._count, self._cap, self._costs = count, -1 if cap is None else int(cap), costs
+        # The moves are the last nodes of the graphs. A gain for its cost can only shrink, so the
+        # last one known bounds the next.
+        self._first, self._bounds = len(bounds) - len(costs), bounds
+        size = graphs.masks.size
+        self._large = size > 2**21  # or else starting threads takes longer than a step
+        self._allowance = math.inf if exact else 10 * _STEP + 5 * size
         self.work, self.cut_short = 0, False
 
     @property
     def totals(self) -> Array:
         """int64[scenarios]: the worth reached, before any cap."""
-        return self._state[2].flatten()[: self._count]
+        return self._state.totals.flatten()[: self._count]
 
     def add(self, voter: int) -> None:
-        """Make the voter a seed."""
-        seed, batches = int(voter_numbers(voter, len(self._bounds))[0]), len(self._state[1])
-        parts = self._context.threads if self._large else 1
+        """Add the move, which for seeds is the voter, to the plan."""
+        node = self._first + int(voter_numbers(voter, len(self._costs))[0])
+        batches, parts = len(self._state.covered), self._context.threads if self._large else 1
 
         def part(i: int) -> None:
             first, last = i * batches // parts, (i + 1) * batches // parts
-            self._kernels.add(self._graphs, self._state, seed, first, last)
+            self._kernels.add(self._graphs, self._state, node, first, last)
 
         list(self._context.map(part, range(parts)))
-        self._bounds[seed] = 0
+        self._bounds[node] = 0
 
-    def best(self) -> int | None:
-        """The voter who adds the most (the lowest number in a tie), or None if nobody adds any.
+    def best(self, room: float = math.inf) -> int | None:
+        """The move that adds the most for its cost, or None if none adds any.
 
+        A tie goes to the lowest number. A move that costs more than `room` is dropped for good.
         Evaluation is lazy: it goes down the old gains only while one of them could still win.
         """
         bounds, best, size = self._bounds, -1, 64
         stale = np.flatnonzero(bounds > 0)
+        if room < math.inf:
+            dear = self._costs[stale - self._first] > room
+            bounds[stale[dear]], stale = 0, stale[~dear]
         self._allowance = max(self._allowance, self.work) + _STEP
         while len(stale):
             split = max(len(stale) - size, 0)
@@ -77,11 +83,16 @@ class Coverage:
             if cut and bounds[best] > 0:
                 self.cut_short = True
                 break
-            stale = stale[bounds[stale] + (stale < best) > bounds[best]]
-        return best if best >= 0 and bounds[best] > 0 else None
+            known = bounds[stale]
+            stale = stale[(known > bounds[best]) | ((known == bounds[best]) & (stale < best))]
+        return best - self._first if best >= 0 and bounds[best] > 0 else None
+
+    def rate(self, move: int) -> float:
+        """What a move that was just suggested adds for its cost, in a scenario on average."""
+        return float(self._bounds[self._first + move]) / self._count
 
     def leaders(self, count: int) -> Array:
-        """Up to `count` voters who would add the most, best first."""
+        """Up to `count` moves that would add the most for their cost, best first."""
         bounds = self._bounds
         order = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds)]
         self._allowance = max(self._allowance, self.work) + _STEP
@@ -92,21 +103,22 @@ class Coverage:
             done += len(block)
             floor = np.sort(bounds[order[:done]])[-min(count, done)]
         fresh = np.sort(order[:done][bounds[order[:done]] > 0])
-        return fresh[np.argsort(-bounds[fresh], kind="stable")[:count]]
+        return np.asarray(fresh[np.argsort(-bounds[fresh], kind="stable")[:count]] - self._first)
 
-    def _refresh(self, voters: Array, best: int) -> tuple[int, bool]:
-        """The best voter so far, and whether the allowance ran out."""
-        parts = _PARTS if self._large or len(voters) * len(self._state[1]) > 2**14 else 1
+    def _refresh(self, nodes: Array, best: int) -> tuple[int, bool]:
+        """The best node so far, and whether the allowance ran out."""
+        parts = _PARTS if self._large or len(nodes) * len(self._state.covered) > 2**14 else 1
         share = max(self._allowance - self.work, 0.0) / parts
 
         def part(i: int) -> Any:
-            own = np.array(voters[i::parts])
+            own = np.array(nodes[i::parts])
+            costs = self._costs[own - self._first]
             return self._kernels.refresh(
-                self._graphs, self._state, self._cap, own, self._bounds, best, share
+                self._graphs, self._state, self._cap, own, costs, self._bounds, best, share
             )
 
         found, work = zip(*self._context.map(part, range(parts)), strict=True)
         self.work += sum(work)
         if best >= -1:
-            best = min(found, key=lambda voter: (voter < 0, -self._bounds[voter], voter))
+            best = min(found, key=lambda node: (node < 0, -self._bounds[node], node))
         return best, max(work) > share

@@ -1,57 +1,35 @@
 """What reaching voters does to the count.
 
-Reaching a voter adds a fixed vector to the tally. Voters with the same vector form a class, so a
-scenario is no more than the number of voters reached in each class.
+An edit of a ballot adds a fixed vector to the tally. Edits with the same vector form a class, so a
+scenario is no more than the number of edits made in each class.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from swaylab.model.campaign import Campaign
+from swaylab.model.classes import Classes
+from swaylab.model.counting import Count, Counting, Districts, SeatCount
+from swaylab.model.edits import Edits
+from swaylab.model.outcomes import Outcomes
 from swaylab.support.arrays import Array, distinct_rows, frozen
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import Unsuited
 
-if TYPE_CHECKING:
-    from swaylab.plugin.interfaces import Rule
-
-
-@dataclass(frozen=True, eq=False)
-class Outcomes:
-    """How the election ends, one entry a scenario, from the attacker's side.
-
-    Under a rule without scores, `margin`, `gain` and `scores` are NaN.
-    """
-
-    success: Array
-    margin: Array
-    gain: Array
-    """The margin less the margin before the attack."""
-    guide: Array
-    """The margin, or the rule's finer stand-in for it. Higher is better for the attacker."""
-    persuaded: Array
-    """The number of persuadable voters reached."""
-    scores: Array
-    """float[scenarios, candidates]."""
-
-    def __getitem__(self, scenarios: slice) -> Outcomes:
-        return Outcomes(*(getattr(self, field.name)[scenarios] for field in fields(self)))
-
-
-def joined(parts: Sequence[Outcomes]) -> Outcomes:
-    columns = ([getattr(part, field.name) for part in parts] for field in fields(Outcomes))
-    return Outcomes(*map(np.concatenate, columns))
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, eq=False)
 class Leads:
     """The attacker's lead against each rival, under an additive rule.
 
-    With `counts` voters reached in each class, the leads are `base + counts @ effects`. The
-    margin is the least of them in constructive control, and the greatest in destructive control.
+    With `counts` edits in each class, the leads are `base + counts @ effects`. The margin is the
+    least of them in constructive control, and the greatest in destructive control.
     """
 
     base: Array
@@ -63,107 +41,185 @@ class Leads:
 
 
 class Election:
-    """The ballots, the attack and the rule, reduced to classes of voters.
+    """The ballots, the edits and the rule, reduced to `kinds` classes.
 
-    `classes` is int32[voters], with -1 for a voter whom the attack does not move: the others are
-    `persuadable`. `leads` is None unless the rule is additive. `before` is the unattacked outcome.
+    The layers of `edits` are the voters' own if `uncertain`, the rival's if `contested`, and then
+    one for each of the attacker's messages. `sides` is int[classes]: 1 for the attacker's edits,
+    -1 for the rival's and 0 for the voters' own. `leads` is None unless the rule is additive.
+    `before` is the outcome of the expected count before any campaign.
     """
 
     def __init__(
-        self, rule: Rule, before: Array, after: Array, target: int, constructive: bool
+        self,
+        rule: Counting | Districts,
+        edits: Edits,
+        campaign: Campaign,
+        *,
+        uncertain: bool = False,
+        contested: bool = False,
     ) -> None:
-        from scipy import sparse
-
-        self.target, self.constructive = target, constructive
-        self._rule, self._candidates = rule, before.shape[1]
-        self._rankings, kind = distinct_rows(np.concatenate([before, after]))
-        old, new = kind[: len(before)], kind[len(before) :]
-        tally = self._tally()
-        moves, move = np.unique(old * len(self._rankings) + new, return_inverse=True)
-        sources, targets = np.divmod(moves, len(self._rankings))
-        changes = tally[targets] - tally[sources]
-        if not sparse.issparse(changes):
-            changes, merged = distinct_rows(changes)
-            move = merged[move]
-        changes = sparse.csr_array(changes, dtype=float)
-        changes.eliminate_zeros()
-        moved = np.diff(changes.indptr) > 0
-        self._changes = changes[moved].T.tocsr()
-        self._base = np.asarray(np.bincount(old, minlength=len(self._rankings)) @ tally, float)
-        self.classes = frozen(np.where(moved, np.cumsum(moved) - 1, -1)[move], np.int32)
-        self.persuadable = frozen(self.classes >= 0, bool)
-        self.kinds = int(moved.sum())
+        self.campaign, self.uncertain, self.contested = campaign, uncertain, contested
+        self.target, self.constructive = campaign.target, campaign.constructive
+        self.districts = rule if isinstance(rule, Districts) else None
+        if isinstance(rule, Districts):
+            self.count: Count = SeatCount(rule, edits.rankings)
+        else:
+            self.count = Count(rule, edits.rankings)
+        messages = len(edits.layers) - uncertain - contested
+        sides = [0] * uncertain + [-1] * contested + [1] * messages
+        self._base, self._changes, kinds, places = _reduced(
+            self.count, self.districts, edits, sides
+        )
+        self.sides, self.district_of = places
+        self.kinds = len(self.sides)
+        self.edits = Classes(edits, kinds, self.kinds, messages)
+        self.persuadable = self.edits.persuadable
 
         # The margin and the tolerance for ties are read off the unattacked count.
         self._start = self._tie = 0.0
-        exact = rule.additive and not (np.append(self._base, self._changes.data) % 1).any()
-        scores = self.outcomes(np.zeros((1, self.kinds))).scores
-        self._tie = 1e-12 * float(np.abs(scores).max()) if rule.has_scores and not exact else 0.0
-        self._start = float(self._margin(scores)[0])
-        self.before = self.outcomes(np.zeros((1, self.kinds)))
+        exact = self.count.additive and not (np.append(self._base, self._changes.data) % 1).any()
+        usual = self.expected(0.0, [0.0] * messages)[None]
+        scores = self.outcomes(usual).scores
+        if self.count.has_scores and not exact:
+            self._tie = 1e-12 * float(np.abs(scores).max())
+        self._start = float(self.margins(scores)[0])
+        self.before = self.outcomes(usual)
         self.leads = None
-        if rule.additive:
-            effects = self._leads(self._changes.T.toarray())
-            base = self._leads(scores)[0]
-            self.leads = Leads(frozen(base, float), frozen(effects, float), self._tie)
+        if self.count.additive:
+            base, effects = self.leads_in(self._base[None])[0], self._changes.T.toarray()
+            self.leads = Leads(
+                frozen(base, float), frozen(self.leads_in(effects), float), self._tie
+            )
+
+    @property
+    def classes(self) -> Array:
+        """int32[voters]: each voter's class, or -1. Only where a reached voter's edit is sure."""
+        if not self.edits.certain or self.edits.messages != 1:
+            raise Unsuited("it needs one sure edit for each voter, and here that is a lottery")
+        return self.edits.by_voter
 
     @property
     def width(self) -> int:
         """The numbers held for each scenario while it is counted: a measure of its cost."""
         return len(self._base) + self.kinds
 
+    @property
+    def never_hurts(self) -> bool:
+        """Whether no edit by the attacker lowers a lead. False unless the rule is additive."""
+        leads = self.leads
+        return leads is not None and bool((leads.effects[self.sides > 0] >= -leads.tie).all())
+
+    def tallies(self, counts: Array) -> Array:
+        """float[scenarios, width], for float[scenarios, classes] edits made."""
+        return np.asarray((self._changes @ counts.T).T + self._base)
+
     def outcomes(self, counts: Array) -> Outcomes:
-        """The outcomes for float[scenarios, classes] voters reached."""
-        rule, rankings, shape = self._rule, self._rankings, (len(counts), self._candidates)
-        tallies = (self._changes @ counts.T).T + self._base
-        if rule.has_scores:
-            scores = self._checked("scores", rule.scores(tallies, rankings), shape)
-            margin = self._margin(scores)
+        """The outcomes for float[scenarios, classes] edits made. `gain` counts from `before`."""
+        count, tallies = self.count, self.tallies(counts)
+        if count.has_scores:
+            scores = count.scores(tallies)
+            margin = self.margins(scores)
             success, plain = margin > 0, margin
         else:
-            winners = self._checked("winners", rule.winners(tallies, rankings), shape) > 0
+            winners = count.winners(tallies)
             wins = winners[:, self.target]
             success = wins & (winners.sum(axis=1) == 1) if self.constructive else ~wins
-            scores, margin = np.full(shape, np.nan), np.full(len(counts), np.nan)
+            scores, margin = np.full(winners.shape, np.nan), np.full(len(counts), np.nan)
             plain = success.astype(float)
-        guide = rule.guide(tallies, rankings, self.target)
-        if guide is not None:
-            guide = self._checked("guide", guide, shape[:1]) * (1 if self.constructive else -1)
-        guide = plain if guide is None else guide
-        return Outcomes(success, margin, margin - self._start, guide, counts.sum(axis=1), scores)
+        guide = count.guide(tallies, self.target)
+        guide = plain if guide is None else guide * (1 if self.constructive else -1)
+        persuaded = counts[:, : np.count_nonzero(self.sides > 0)].sum(axis=1)
+        return Outcomes(success, margin, margin - self._start, guide, persuaded, scores)
 
-    def counts(self, voters: Array) -> Array:
-        """float[1, classes]: the counts when exactly these voters are reached."""
-        classes = self.classes[voters]
-        return np.bincount(classes[classes >= 0], minlength=self.kinds)[None].astype(float)
+    def counts(self, voters: ArrayLike) -> Array:
+        """float[1, classes]: the expected counts when exactly these voters are reached."""
+        reached = np.zeros(len(self.persuadable))
+        reached[np.asarray(voters) if np.size(voters) else []] = 1
+        return self.expected(0.0, [reached] * self.edits.messages)[None]
 
-    def _leads(self, scores: Array) -> Array:
+    def expected(self, rival: Array | float, messages: Sequence[Array | float]) -> Array:
+        """float[classes]: the expected counts, given each campaign's chance with each voter."""
+        return self.edits.expected(self.layered(1.0, rival, messages))
+
+    def worth(
+        self, values: ArrayLike, message: int = 0, others: Sequence[Array | float] | None = None
+    ) -> Array:
+        """float[2, voters]: the expected worth of giving each voter the message.
+
+        `values` is the worth of an edit of each class. Row 1 is for a voter whom the rival would
+        otherwise take, and row 0 for any other. `others` has each message's chance with each voter.
+        """
+
+        def total(rival: float, own: float) -> Array:
+            chances = list(others or [0.0] * self.edits.messages)
+            chances = [0.0] * len(chances) if rival else chances
+            chances[message] = own
+            return self.edits.worth(np.asarray(values, float), self.layered(1.0, rival, chances))
+
+        taken = total(0, 1)
+        free = taken if self.edits.single else taken - total(0, 0)
+        return np.stack([free, taken - total(1, 0)] if self.contested else [free, free])
+
+    def layered(self, own: Item, rival: Item, messages: Sequence[Item]) -> list[Item]:
+        """One of these for each layer of the edits."""
+        return [own] * self.uncertain + [rival] * self.contested + list(messages)
+
+    def leads_in(self, scores: Array) -> Array:
+        """float[scenarios, rivals]: the attacker's lead against each rival, given the scores."""
         leads = scores[:, [self.target]] - np.delete(scores, self.target, axis=1)
         return np.asarray(leads if self.constructive else -leads)
 
-    def _margin(self, scores: Array) -> Array:
-        leads = self._leads(scores)
+    def margins(self, scores: Array) -> Array:
+        """float[scenarios]: the attacker's margin, given float[scenarios, candidates] scores."""
+        leads = self.leads_in(scores)
         margin = leads.min(axis=1) if self.constructive else leads.max(axis=1)
         return np.where(np.abs(margin) <= self._tie, 0.0, margin)
 
-    def _tally(self) -> Any:
-        from scipy import sparse
 
-        tally = self._rule.tally(self._rankings)
-        tally = sparse.csr_array(tally) if sparse.issparse(tally) else np.asarray(tally)
-        if tally.ndim != 2 or tally.shape[0] != len(self._rankings) or not tally.shape[1]:
-            raise self._fault("tally", tally.shape, f"({len(self._rankings)}, width)")
-        # Differences need room and a sign; small types stay small, as tallies can be wide.
-        return tally.astype(np.promote_types(tally.dtype, np.int16), copy=False)
+def _reduced(
+    count: Count, districts: Districts | None, edits: Edits, sides: Sequence[int]
+) -> tuple[Array, Any, list[Array], tuple[Array, Array]]:
+    """The tally at the start, sparse [width, classes] changes to it, each layer's classes, and
+    each class's side and district. The attacker's classes come first.
+    """
+    from scipy import sparse
 
-    def _checked(self, method: str, answer: Any, shape: tuple[int, ...]) -> Array:
-        array = np.asarray(answer, float)
-        if array.shape != shape:
-            raise self._fault(method, array.shape, shape)
-        if not np.isfinite(array).all():
-            raise SwaylabError(f"The rule {type(self._rule).__name__} gave {method} of NaN or inf.")
-        return array
+    tally, ballots = count.tally(), len(edits.rankings)
+    parts, width = len(districts.names) if districts else 1, tally.shape[1]
+    start = edits.ballots[: edits.voters].astype(np.int64)
+    if districts:
+        start += districts.of * ballots
+    cast = np.bincount(start, minlength=parts * ballots).reshape(parts, ballots)
+    base = np.asarray(cast @ tally, float).ravel()
 
-    def _fault(self, method: str, found: object, wanted: object) -> SwaylabError:
-        name = type(self._rule).__name__
-        return SwaylabError(f"The rule {name} gave {method} of shape {found}, not {wanted}.")
+    # First the distinct changes to a district's tally, then who makes them where.
+    codes = [layer.before.astype(np.int64) * ballots + layer.after for layer in edits.layers]
+    pairs, change = _distinct(np.concatenate([*codes, np.zeros(0, np.int64)]))
+    changes = tally[pairs % ballots] - tally[pairs // ballots]
+    if not sparse.issparse(changes) and len(pairs):
+        changes, merged = distinct_rows(changes)
+        change = merged[change]
+    changes = sparse.csr_array(changes, dtype=float)
+    changes.eliminate_zeros()
+    rows = max(changes.shape[0], 1)
+    by_layer = np.split(change, np.cumsum([len(code) for code in codes]))
+    for layer, side, own in zip(edits.layers, sides, by_layer, strict=False):
+        own += rows * ((1 - side) * parts + (districts.of[layer.voters] if districts else 0))
+    used, kind = _distinct(change)
+    moved = np.diff(changes.indptr)[used % rows] > 0
+    kind = np.where(moved, np.cumsum(moved) - 1, -1).astype(np.int32)[kind]
+    place, row = np.divmod(used[moved], rows)
+    side, district = 1 - place // parts, place % parts
+    own = changes[row].tocoo()
+    at = own.col + width * district[own.row], own.row
+    table = sparse.csr_array((own.data, at), (parts * width, len(row)))
+    kinds = np.split(kind, np.cumsum([len(code) for code in codes]))[:-1] if codes else []
+    return base, table, kinds, (frozen(side, np.int8), frozen(district, np.int64))
+
+
+def _distinct(codes: Array) -> tuple[Array, Array]:
+    """As `np.unique` with the inverse, without sorting millions of small numbers."""
+    if codes.max(initial=0) > len(codes):
+        return np.unique(codes, return_inverse=True)
+    present = np.bincount(codes) > 0
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[codes]

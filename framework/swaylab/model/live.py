@@ -1,30 +1,37 @@
-"""A sample's live graphs, drawn once and shared, and the questions that solvers ask of them."""
+"""A sample's live graphs, drawn once and shared, and the questions that solvers ask of them.
+
+A move that is not a plain seed gets a node of its own, with an arc to each voter whom it reaches.
+Every lever with a `Course` is then the same problem as seeding.
+"""
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.coverage import Coverage
-from swaylab.model.election import Election
-from swaylab.model.network import Network
-from swaylab.model.spread import LiveArcs
+from swaylab.model.stage import Reached, Stage
 from swaylab.support.arrays import Array, voter_numbers
 from swaylab.support.context import Context
+from swaylab.support.errors import Unsuited
+
+if TYPE_CHECKING:
+    from swaylab.engine.components import Effects
 
 _SMALLER = "Lower scenarios, or use a solver that stores no live graphs."
+_ALL = np.uint64(2**64 - 1)
 
 
 @dataclass(frozen=True, eq=False)
 class ReachGroups:
-    """The persuadable voters of each scenario, grouped by who in a pool reaches them.
+    """The persuadable voters of each scenario, grouped by which moves of a pool reach them.
 
     Scenario s owns the groups `starts[s]` up to `starts[s + 1]`. The first is its hub, which may
-    be empty. A group is reached if a voter listed for it in `reached_by` is a seed, or if it is
+    be empty. A group is reached if a move listed for it in `reached_by` is made, or if it is
     `below_hub` and the hub is reached.
     """
 
@@ -32,7 +39,7 @@ class ReachGroups:
     reached_by: Any
     """Sparse bool[groups, pool]."""
     sizes: Any
-    """Sparse int[groups, classes]."""
+    """Sparse int[groups, classes]: the edits that reaching it makes, less those it prevents."""
     below_hub: Array
     """bool[groups]."""
 
@@ -40,46 +47,28 @@ class ReachGroups:
 class LiveGraphs:
     """One word an arc, and two a voter, for each 64 scenarios. Get it as `sample.live`."""
 
-    def __init__(
-        self,
-        network: Network,
-        arcs: LiveArcs,
-        election: Election,
-        protected: Array,
-        keys: Array,
-        count: int,
-        context: Context,
-    ) -> None:
-        from swaylab.engine import components
-
-        started = time.perf_counter()
-        self._network, self._election, self._context = network, election, context
-        self._count, self._protected = count, protected
+    def __init__(self, stage: Stage, keys: Array, count: int, context: Context) -> None:
+        self._stage, self._keys, self._count, self._context = stage, keys, count, context
+        self._course, self._message = stage.course, stage.message or 0
         self._lanes = np.minimum(count - 64 * np.arange(len(keys)), 64)
-        scratch = context.threads * (28 * network.arcs + 80 * network.voters)
-        size = 8 * len(keys) * (network.arcs + 3 * network.voters) + scratch
+        network, links = stage.network, self._course.links
+        self._tails, self._heads, self._offsets = network.tails, network.heads, network.offsets
+        self._first = 0 if links is None else network.voters
+        self._nodes = self._first + len(stage.moves)
+        if links is not None:
+            self._tails = np.append(network.tails, self._first + links.moves).astype(np.int32)
+            self._heads = np.append(network.heads, links.voters).astype(np.int32)
+            self._offsets = np.searchsorted(self._tails, np.arange(self._nodes + 1))
+        for array in (self._tails, self._heads, self._offsets):
+            array.flags.writeable = False  # kernels are compiled for one kind of array
+        arcs, scratch = len(self._heads), 28 * len(self._heads) + 80 * self._nodes
+        size = 8 * len(keys) * (arcs + 3 * self._nodes) + context.threads * scratch
         context.reserve(size, f"{count:,} live graphs of this network", _SMALLER)
-        self._masks = np.empty((len(keys), network.arcs), np.uint64)
-        self._above, self._below = np.zeros((2, len(keys), network.voters), np.uint64)
-        open_voter = np.ones(network.voters, bool)
-        open_voter[protected] = False
-        cut = np.flatnonzero(~(open_voter[network.tails] & open_voter[network.heads]))
-        counted = (election.persuadable & open_voter).astype(np.int32)
-
-        def survey(b: int) -> Array:
-            masks, lanes = self._masks[b], int(self._lanes[b])
-            masks[:] = arcs.masks(keys[b])
-            masks[cut] = 0
-            return components.survey(
-                network.tails, network.heads, masks, lanes, counted, self._above[b], self._below[b]
-            )
-
-        self._bounds = np.zeros(network.voters, np.int64)
-        for done, bounds in enumerate(context.map(survey, range(len(keys))), 1):
-            self._bounds += bounds
-            context.progress("Sampling live graphs", done / len(keys))
-        self._bounds[protected] = 0
-        self._seconds = time.perf_counter() - started
+        self._masks = np.empty((len(keys), arcs), np.uint64)
+        self._above, self._below = np.zeros((2, len(keys), self._nodes), np.uint64)
+        self._bounds = np.zeros(self._nodes, np.int64)
+        with context.timing("sample"):
+            self._draw()
 
     def coverage(
         self,
@@ -88,53 +77,82 @@ class LiveGraphs:
         cap: int | None = None,
         among: ArrayLike | None = None,
         exact: bool = False,
+        per_cost: bool = True,
     ) -> Coverage:
-        """An empty seed set, to be grown greedily on the worth of the voters that it reaches.
+        """An empty plan, to be grown greedily on the worth of the voters that it reaches.
 
-        `values` is a whole number of 0 or more for each class, by default 1. Worth beyond `cap` in
-        a scenario does not count. Only voters `among` those given are suggested. Unless `exact`, a
-        step that would take very long is cut short.
+        `values` is a whole number for each class, by default 1; a voter is worth 0 at least. Where
+        edits are left to chance, a voter's worth is its expectation, in 1,024ths. Worth beyond
+        `cap` in a scenario does not count. Only moves `among` those given are suggested, by gain
+        for cost unless not `per_cost`. Unless `exact`, a step that would take long is cut short.
         """
-        by_class = np.ones(self._election.kinds) if values is None else values
-        worth = np.append(np.asarray(by_class, np.int64), 0)[self._election.classes]
-        worth[self._protected] = 0
-        bounds, network = self._bounds * worth.max(), self._network
-        if among is not None:
-            bounds[np.isin(np.arange(network.voters), among, invert=True)] = 0
-        graphs = network.offsets, network.heads, self._masks, self._above, self._below
-        return Coverage(graphs, self._count, worth, bounds, cap, exact, self._context)
+        from swaylab.engine import gains
+
+        stage, election = self._stage, self._stage.election
+        if stage.timed:
+            raise Unsuited("it cannot take a deadline, a rival or a warning")
+        by_class = np.ones(election.kinds) if values is None else np.asarray(values)
+        worth = np.zeros(self._nodes, np.int64)
+        if election.edits.single:
+            worth[: stage.network.voters] = np.append(by_class.clip(0), 0)[election.classes]
+        else:
+            expected = election.worth(by_class, self._message, self._others)[0]
+            worth[: stage.network.voters] = (1024 * expected.clip(0)).round()
+        worth[stage.protected] = 0
+        costs = stage.moves.costs if per_cost else np.broadcast_to(1.0, len(stage.moves))
+        offered = stage.eligible if among is None else np.intersect1d(stage.eligible, among)
+        bounds, nodes = np.zeros(self._nodes), self._first + offered.astype(np.int64)
+        bounds[nodes] = self._bounds[nodes] * float(worth.max()) / costs[nodes - self._first]
+        covered = np.zeros(self._below.shape, np.uint64)
+        if self._before is not None:
+            covered[:, : stage.network.voters] = self._before.messages[self._message]
+        hubs = self._below if self._before is None else self._below & ~covered
+        covered[-1] |= np.uint64(2**64 - 2 ** (self._count % 64 or 64))  # spare lanes gain nothing
+        totals = np.zeros((len(covered), 64), np.int64)
+        state = gains.Cover(worth, covered, totals, gains.worth(hubs, worth))
+        graphs = gains.Graphs(self._offsets, self._heads, self._masks, self._above, self._below)
+        return Coverage(graphs, state, self._count, bounds, costs, cap, exact, self._context)
 
     def groups(self, pool: ArrayLike, *, merge: bool = True) -> ReachGroups:
-        """Who among the voters of `pool` reaches whom. Without `merge`, each voter is a group."""
+        """Which moves of `pool` reach whom. Without `merge`, each voter is a group."""
         from scipy import sparse
 
         from swaylab.engine import components
 
-        network, voters = self._network, voter_numbers(pool, self._network.voters)
-        no_hub = np.zeros(network.voters, np.uint64)
+        stage, course, kinds = self._stage, self._course, self._stage.election.kinds
+        nodes = self._first + voter_numbers(pool, len(stage.moves))
+        no_hub = np.zeros(self._nodes, np.uint64)
+        others = np.concatenate([course.warners, course.rivals, course.sources])
+        clock = components.Clock(
+            0 if course.links is None else int(course.links.steps.max(initial=0)) - 1,
+            stage.deadline,
+            np.unique(others if stage.timed else others[:0]).astype(np.int32),
+        )
+        same = self._effects(0) if self._before is None and stage.election.edits.certain else None
 
         def group(b: int) -> tuple[Array, Any, Any, Array]:
             above, below = (self._above[b], self._below[b]) if merge else (no_hub, no_hub)
             starts, links, content, sunk = components.reach_groups(
-                network.tails,
-                network.heads,
+                self._tails,
+                self._heads,
                 self._masks[b],
                 int(self._lanes[b]),
                 above,
                 below,
-                voters,
-                self._election.classes,
+                nodes,
+                same or self._effects(b),
+                clock,
                 merge,
             )
             below_hub = np.zeros(starts[-1], bool)
             below_hub[sunk] = True
-
-            def table(pairs: Array, columns: int, dtype: type) -> Any:
-                entries: Any = np.ones(len(pairs) // 2, dtype), (pairs[::2], pairs[1::2])
-                return sparse.csr_array(entries, shape=(starts[-1], columns))
-
-            sizes = table(content, self._election.kinds, np.int32)
-            return np.diff(starts), table(links, len(voters), bool), sizes, below_hub
+            entries = np.ones(len(links) // 2, bool), (links[::2], links[1::2])
+            reached_by = sparse.csr_array(entries, shape=(starts[-1], len(nodes)))
+            prevented = content[1::2] >= kinds
+            at = content[::2], content[1::2] - np.int32(kinds) * prevented
+            signs = 1 - 2 * prevented.astype(np.int32)
+            sizes = sparse.csr_array((signs, at), shape=(starts[-1], kinds))
+            return np.diff(starts), reached_by, sizes, below_hub
 
         parts = [group(0)]
         size = 40 * (parts[0][1].nnz + parts[0][2].nnz) * len(self._masks)
@@ -147,3 +165,66 @@ class LiveGraphs:
             sparse.vstack(sizes, format="csr"),
             np.concatenate(below_hub),
         )
+
+    def _draw(self) -> None:
+        from swaylab.engine import components
+
+        stage, tails, heads, arcs = self._stage, self._tails, self._heads, self._stage.network.arcs
+        is_open, counted = np.ones(self._nodes, bool), np.zeros(self._nodes, np.int32)
+        is_open[stage.closed] = False
+        cut = np.flatnonzero(~(is_open[tails] & is_open[heads])) if len(stage.closed) else tails[:0]
+        counted[: stage.network.voters] = stage.election.persuadable
+        counted[stage.protected] = 0
+
+        def survey(b: int) -> Array | int:
+            masks, lanes, key = self._masks[b], int(self._lanes[b]), self._keys[b : b + 1]
+            masks[:arcs] = self._course.arcs.masks(key[0])
+            if self._course.links is not None:
+                masks[arcs:] = stage.link_masks(*stage.rows, key)[0]
+            masks[cut] = 0
+            if stage.timed:  # to reach the hub is then not to reach all of it
+                return 0
+            above, below = self._above[b], self._below[b]
+            return components.survey(tails, heads, masks, lanes, counted, above, below)
+
+        for done, bounds in enumerate(self._context.map(survey, range(len(self._keys))), 1):
+            self._bounds += bounds
+            self._context.progress("Sampling live graphs", done / len(self._keys))
+
+    @cached_property
+    def _before(self) -> Reached | None:
+        """Whom the campaigns reach under the empty plan, unless that is nobody."""
+        stage = self._stage
+        if len(stage.rivals) or len(stage.moves.sources) or len(stage.held):
+            return stage.reach(np.zeros(0, np.int32), self._keys)
+        return None
+
+    @cached_property
+    def _others(self) -> list[Array | float] | None:
+        return self._stage.chances(np.zeros(0, np.int32), self._keys)
+
+    def _effects(self, b: int) -> Effects:
+        """What giving each voter the message changes, in each lane of one batch."""
+        from swaylab.engine.components import Effects
+
+        election = self._stage.election
+        if election.edits.single and self._before is None:
+            voters = np.flatnonzero(election.persuadable)
+            classes, lanes = election.classes[voters], np.full(len(voters), _ALL)
+        else:
+            nobody = np.zeros((1, self._stage.network.voters), np.uint64)
+            rival, messages = nobody, [nobody] * election.edits.messages
+            if (before := self._before) is not None:
+                rival = nobody if before.rival is None else before.rival[b : b + 1]
+                messages = [words[b : b + 1] for words in before.messages]
+            given = [~nobody if m == self._message else x for m, x in enumerate(messages)]
+            voters, classes, lanes = election.edits.differences(
+                election.layered(None, nobody, given),
+                election.layered(None, rival, messages),
+                self._keys[b : b + 1],
+            )
+        counted = np.zeros(self._nodes, np.uint64)
+        np.bitwise_or.at(counted, voters, lanes)
+        counted[self._stage.protected] = 0
+        ends = np.append(0, np.cumsum(np.bincount(voters, minlength=self._nodes)))
+        return Effects(ends, classes.astype(np.int32), lanes, counted)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.model.attributes import numbers, texts
 from swaylab.support.arrays import Array, all_distinct, frozen
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, unknown
@@ -119,6 +120,43 @@ class Network:
         return not self.directed or np.array_equal(
             _codes(self.tails, self.heads), np.sort(_codes(self.heads, self.tails))
         )
+
+    @property
+    def out_degrees(self) -> Array:
+        """int64[voters]: the arcs that leave each voter."""
+        return np.diff(self.offsets)
+
+    def find(self, ids: Sequence[str], key: str) -> Array:
+        """int[ids]: the numbers of the voters with these ids. `key` names the list in errors."""
+        wanted = set(ids)
+        number = {name: voter for voter, name in enumerate(self.ids) if name in wanted}
+        for name in ids:
+            if name not in number:
+                raise unknown(f"voter in {key}", name, self.ids[:100_000])
+        return np.array([number[name] for name in ids], np.int64)
+
+    def arc_numbers(self, tails: ArrayLike, heads: ArrayLike) -> Array:
+        """int[pairs]: the number of the arc from each tail to its head. It must exist."""
+        start, end = _positions(tails, self.voters), _positions(heads, self.voters)
+        if not len(start):
+            return start
+        codes, wanted = np.append(_codes(self.tails, self.heads), 2**63 - 1), _codes(start, end)
+        arcs = np.searchsorted(codes, wanted)
+        for lost in np.flatnonzero(codes[arcs] != wanted)[:1]:
+            tail, head = self.ids[start[lost]], self.ids[end[lost]]
+            raise SwaylabError(f"The network has no tie from '{tail}' to '{head}'.")
+        return arcs
+
+    def texts(self, attribute: str, key: str, needed: ArrayLike = True) -> Array:
+        """str[voters]: an attribute that no `needed` voter may lack. `key` is for errors."""
+        return texts(self.ids, self.attributes, attribute, key, needed)
+
+    def numbers(self, given: float | str, key: str, needed: ArrayLike = True) -> Array:
+        """float[voters], from one number for everyone or from the name of an attribute.
+
+        It is NaN for a voter who is not `needed` and has no number. `key` is for errors.
+        """
+        return numbers(self.ids, self.attributes, given, key, needed)
 
     def probabilities(self, column: str, context: Context) -> Array:
         """float[arcs] from a column of the edges.

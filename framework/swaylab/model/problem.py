@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.course import Course
-from swaylab.model.election import Election, Outcomes, joined
-from swaylab.model.live import LiveGraphs
+from swaylab.model.election import Election
+from swaylab.model.moves import Moves
 from swaylab.model.network import Network
+from swaylab.model.outcomes import Outcomes
 from swaylab.model.reverse import ReverseSets
-from swaylab.model.spread import LiveArcs, Spread
+from swaylab.model.scenarios import Goal, Scenarios, values_of
+from swaylab.model.spread import LiveArcs
+from swaylab.model.stage import Stage
 from swaylab.support.arrays import Array, frozen, voter_numbers
-from swaylab.support.context import Context
-from swaylab.support.errors import SwaylabError
-
-if TYPE_CHECKING:
-    from swaylab.plugin.interfaces import Objective
 
 Status = Literal["optimal", "time_limit", "interrupted", "heuristic"]
+_SLACK = 1e-9  # so that three moves at 0.1 fit a budget of 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The seeds, as voter numbers, and what the solver can say for them."""
+    """The numbers of the moves, which for seeds are the voters', and what can be said for them."""
 
     seeds: Sequence[int] | Array
     _: KW_ONLY
@@ -39,210 +38,180 @@ class Plan:
     """Any other certificate: `text` says it in words, and further keys hold its numbers."""
 
 
-@dataclass(frozen=True, eq=False)
-class Scenarios:
-    """A fixed set of `count` scenarios, on which any plan can be scored. Scoring stores nothing."""
-
-    _problem: Problem
-    _stream: np.random.SeedSequence
-    count: int
-
-    def outcomes(self, seeds: ArrayLike) -> Outcomes:
-        """How each scenario ends with these seeds."""
-        return self.compare([seeds])[0]
-
-    def value(self, seeds: ArrayLike) -> float:
-        """The objective, averaged over the scenarios."""
-        return self._problem.value(self.outcomes(seeds))
-
-    def compare(
-        self, plans: Sequence[ArrayLike], protected: Sequence[ArrayLike] | None = None
-    ) -> list[Outcomes]:
-        """The outcomes of many seed sets, faster than one by one.
-
-        `protected` gives each plan further protected voters; seeds among them are lost.
-        """
-        size = 16 * len(plans) * self.count * (6 + self._problem.election.before.scores.size)
-        what = f"The outcomes of {self.count:,} scenarios"
-        self._problem._context.reserve(size, what, "Ask for fewer scenarios.")
-        blocks = list(self._blocks(plans, protected))
-        if not blocks:
-            return []
-        whole, stride = joined(blocks), 64 * len(self._keys)
-        return [whole[i * stride : i * stride + self.count] for i in range(len(plans))]
-
-    def chances(self, seeds: ArrayLike) -> Array:
-        """float[voters]: the share of the scenarios in which each voter is reached."""
-        voters, closed = self._checked(seeds, ())
-
-        def times(batch: int) -> Any:
-            words = self._reach(voters, closed, self._keys[batch : batch + 1])[0]
-            return np.bitwise_count(words & np.uint64(2 ** min(self.count - 64 * batch, 64) - 1))
-
-        total = np.zeros(self._problem.network.voters)
-        for part in self._problem._context.map(times, range(len(self._keys))):
-            total += part
-        return total / self.count
-
-    def first(self, count: int) -> Scenarios:
-        """Only the first `count` of these scenarios."""
-        return self if count >= self.count else replace(self, count=count)
-
-    @property
-    def live(self) -> LiveGraphs:
-        """The live graphs, drawn on first use. Only for a problem with `live_arcs`."""
-        problem = self._problem
-        if problem.live_arcs is None:
-            raise SwaylabError("This diffusion has no live graphs; it can only be simulated.")
-        name = self._stream.spawn_key, self.count
-        if name not in problem._drawn:
-            problem._drawn[name] = LiveGraphs(
-                problem.network,
-                problem.live_arcs,
-                problem.election,
-                problem.protected,
-                self._keys,
-                self.count,
-                problem._context,
-            )
-        return problem._drawn[name]
-
-    @cached_property
-    def _keys(self) -> Array:
-        return self._stream.generate_state(-(-self.count // 64), np.uint64)
-
-    def _checked(self, seeds: ArrayLike, protected: ArrayLike) -> tuple[Array, Array]:
-        count, closed = self._problem.network.voters, self._problem.protected
-        voters = voter_numbers(seeds, count)
-        if np.size(protected):
-            closed = frozen(np.union1d(closed, voter_numbers(protected, count)), np.int32)
-        return frozen(voters[~np.isin(voters, closed)], np.int32) if len(closed) else voters, closed
-
-    def _reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
-        problem = self._problem
-        shape = len(keys), problem.network.voters
-        try:
-            words = np.ascontiguousarray(problem._spread.reach(seeds, protected, keys))
-            if words.dtype != np.uint64 or words.shape != shape:
-                raise SwaylabError(f"it gave {words.dtype}{words.shape}, not uint64{shape}")
-            if len(protected) and words[:, protected].any():
-                raise SwaylabError("it reached a protected voter")
-        except SwaylabError as error:
-            raise SwaylabError(f"The diffusion {problem._diffusion} failed: {error}.") from None
-        return words
-
-    def _blocks(
-        self,
-        plans: Sequence[ArrayLike],
-        protected: Sequence[ArrayLike] | None = None,
-        label: str | None = None,
-    ) -> Iterator[Outcomes]:
-        """Outcomes plan after plan, in whole batches, a block of bounded size at a time."""
-        from swaylab.engine import cascades
-
-        problem, keys = self._problem, self._keys
-        election, context = problem.election, problem._context
-        closed = [()] * len(plans) if protected is None else protected
-        jobs = [self._checked(*pair) for pair in zip(plans, closed, strict=True)]
-        total = len(jobs) * len(keys)
-        size = problem.network.voters + problem.network.arcs // 8 + 64 * election.width
-        step = max(min(2**19 // size, 64, -(-total // context.threads)), 1)
-
-        def block(start: int) -> Outcomes:
-            counts, end = [], min(start + step, total)
-            while start < end:
-                job, first = divmod(start, len(keys))
-                words = self._reach(*jobs[job], keys[first : first + end - start])
-                counts.append(cascades.count(words, election.classes, election.kinds))
-                start += len(words)
-            return election.outcomes(np.concatenate(counts))
-
-        for done, outcomes in enumerate(context.map(block, range(0, total, step)), 1):
-            if label:
-                context.progress(label, min(done * step / total, 1))
-            yield outcomes
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
-    """Pick at most `budget` of the `eligible` voters, to maximize the objective.
+    """Pick `eligible` moves that cost at most `budget` together, to maximize the objective.
 
-    Plan on `sample`, and choose among plans on `validation`. The holdout is out of reach.
+    Plan on `sample`, and choose among plans on `validation`. The holdout is out of reach. With
+    the default lever, move v seeds voter v and costs 1, and `budget` is a whole number.
     """
 
-    network: Network
-    weights: Array
-    election: Election
-    objective: Objective
-    budget: int
-    protected: Array
+    stage: Stage
+    objective: Goal
+    budget: Any
+    sample: Scenarios
+    validation: Scenarios
+    sample_given: bool = False
+    """Whether the user chose the size of the sample."""
     starts: tuple[Array, ...] = ()
     """Plans that did well on a like problem, perhaps with another budget. A hint only."""
-    _spread: Spread
-    _diffusion: str
-    _streams: tuple[np.random.SeedSequence, np.random.SeedSequence]
-    _scenarios: int
-    _context: Context
-    _drawn: dict[object, LiveGraphs]
 
     @property
-    def sample(self) -> Scenarios:
-        return Scenarios(self, self._streams[0], self._scenarios)
+    def network(self) -> Network:
+        """The voters and their ties."""
+        return self.stage.network
 
     @property
-    def validation(self) -> Scenarios:
-        return Scenarios(self, self._streams[1], self._scenarios)
+    def weights(self) -> Array:
+        """float[arcs]: how readily a message crosses each."""
+        return self.stage.weights
+
+    @property
+    def election(self) -> Election:
+        """What reaching voters does to the count."""
+        return self.stage.election
+
+    @property
+    def moves(self) -> Moves:
+        """The moves on offer, with their `costs`."""
+        return self.stage.moves
+
+    @property
+    def protected(self) -> Array:
+        """The voters whom a defense protects."""
+        return self.stage.protected
+
+    @property
+    def eligible(self) -> Array:
+        """The moves that may be bought."""
+        return self.stage.eligible
 
     @property
     def live_arcs(self) -> LiveArcs | None:
-        """The law of the live graphs, or None if the diffusion can only be simulated."""
-        return self._spread if isinstance(self._spread, LiveArcs) else None
+        """The law of the live graphs, in the paper's model only.
+
+        There a plan moves, by one sure edit each, exactly those whom live arcs lead to from its
+        seeds. It is None wherever that is not the whole story; `course` covers more.
+        """
+        stage = self.stage
+        plain = stage.moves.are_seeds and stage.settled and self.election.edits.single
+        live = plain and not stage.timed and isinstance(stage.spread, LiveArcs)
+        return stage.spread if live else None  # type: ignore[return-value]
+
+    @property
+    def course(self) -> Course | None:
+        """The problem as a coverage, if a plan reaches whom its moves would reach one by one.
+
+        Where it is None, `stage.no_course` says why.
+        """
+        return None if self.stage.no_course else self.stage.course
+
+    @property
+    def monotone(self) -> bool:
+        """Whether it is certain that one more move never lowers a lead, in any scenario."""
+        election = self.election
+        if election.leads is None or self.course is None or not election.never_hurts:
+            return False
+        return bool((election.leads.effects[election.sides < 0] <= election.leads.tie).all())
 
     @cached_property
-    def eligible(self) -> Array:
-        """The voters who may be seeds."""
-        return frozen(np.delete(np.arange(self.network.voters), self.protected), np.int64)
+    def hopeless(self) -> bool:
+        """Whether it is certain that no plan ever succeeds, as reaching everyone would not."""
+        election, stage = self.election, self.stage
+        if not election.edits.certain or election.contested:
+            return False
+        if election.kinds and not (election.never_hurts and election.edits.messages == 1):
+            return False
+        return not election.outcomes(election.counts(stage.unprotected)).success[0]
 
-    def reverse_sets(self, importance: ArrayLike, rng: np.random.Generator) -> ReverseSets:
-        """An empty sample of reverse sets, with roots in proportion to float[voters]."""
-        if self.live_arcs is None:
-            raise SwaylabError("This diffusion has no live graphs; it can only be simulated.")
-        eligible = np.isin(np.arange(self.network.voters), self.protected, invert=True)
-        course = Course(arcs=self.live_arcs, eligible=eligible, closed=self.protected)
-        return ReverseSets(course, importance, rng, self._context)
+    @cached_property
+    def equal_costs(self) -> bool:
+        """Whether all eligible moves cost the same."""
+        costs = self.moves.costs
+        return not (self.moves.priced and len(self.eligible) and np.ptp(costs[self.eligible]))
+
+    @cached_property
+    def most(self) -> int:
+        """The most moves that a plan can have."""
+        if not self.moves.priced:
+            return int(self.budget)
+        return int((np.cumsum(np.sort(self.moves.costs[self.eligible])) <= self.room(())).sum())
+
+    def cost(self, plan: Iterable[int]) -> float:
+        """What these moves cost together."""
+        return float(self.moves.costs[list(plan)].sum())
+
+    def room(self, plan: Iterable[int]) -> float:
+        """The most that a further move may cost. It is below 0 if the plan is over the budget."""
+        return float(self.budget * (1 + _SLACK) - self.cost(plan))
+
+    def fitted(self, order: ArrayLike) -> Array:
+        """The plan that takes these moves in turn, and skips those that it cannot have."""
+        moves = np.asarray(order, np.int64)
+        moves, plan = moves[np.isin(moves, self.eligible)], np.zeros(0, np.int64)
+        while len(moves := moves[self.moves.costs[moves] <= self.room(plan)]):
+            fit = np.count_nonzero(np.cumsum(self.moves.costs[moves]) <= self.room(plan))
+            plan, moves = np.append(plan, moves[:fit]), moves[fit:]
+        return plan
 
     def values(self, outcomes: Outcomes) -> Array:
         """float[scenarios]: the objective in each."""
-        values = np.asarray(self.objective.values(outcomes), float)
-        if values.shape != outcomes.success.shape or not np.isfinite(values).all():
-            raise SwaylabError(
-                f"The objective {type(self.objective).__name__} must give one finite value a "
-                f"scenario, shape {outcomes.success.shape}; it gave shape {values.shape}."
-            )
-        return values
+        return values_of(self.objective, outcomes)
 
     def value(self, outcomes: Outcomes) -> float:
         """The objective's mean."""
         return float(self.values(outcomes).mean())
 
+    def reverse_sets(self, importance: ArrayLike, rng: np.random.Generator) -> ReverseSets:
+        """An empty sample of reverse sets, with roots in proportion to float[voters].
+
+        Only where there is a `course`.
+        """
+        return ReverseSets(self.stage.course, importance, rng, self.sample.context)
+
     def changed(
         self,
         *,
-        budget: int | None = None,
+        budget: float | None = None,
         scenarios: int | None = None,
         protected: ArrayLike | None = None,
         starts: Sequence[ArrayLike] | None = None,
     ) -> Problem:
         """The same election on the same random draws, with these differences."""
-        closed = self.protected
+        problem = self
         if protected is not None:
             closed = voter_numbers(np.unique(protected), self.network.voters)
-        budget = self.budget if budget is None else budget
+            if not np.array_equal(closed, self.protected):
+                problem = self.on(replace(self.stage, protected=closed))
+        count = scenarios or self.sample.count
         return replace(
-            self,
-            budget=min(budget, self.network.voters - len(closed)),
-            protected=closed,
+            problem,
+            budget=usable(problem.stage, self.budget if budget is None else budget),
             starts=self.starts if starts is None else tuple(frozen(s, np.int64) for s in starts),
-            _scenarios=self._scenarios if scenarios is None else scenarios,
-            _drawn=self._drawn if np.array_equal(closed, self.protected) else {},
+            sample=problem.sample.resized(count),
+            validation=problem.validation.resized(count),
         )
+
+    def holding(self, plan: ArrayLike, message: int | None = None) -> Problem:
+        """What is left to decide once these moves are made; with `message`, about that one alone.
+
+        Gains then count from that plan.
+        """
+        held = voter_numbers(plan, len(self.moves), "Moves")
+        message = self.stage.message if message is None else message
+        stage = replace(self.stage, held=frozen(np.append(self.stage.held, held), np.int32))
+        budget = max(self.budget - self.cost(held), 0)
+        return self.on(replace(stage, message=message)).changed(budget=budget)
+
+    def on(self, stage: Stage, objective: Goal | None = None) -> Problem:
+        """The same random draws on another stage. It shares no stored live graphs with this one."""
+        goal = objective or self.objective
+        sample, validation = self.sample.on(stage, goal), self.validation.on(stage, goal)
+        return replace(self, stage=stage, objective=goal, sample=sample, validation=validation)
+
+
+def usable(stage: Stage, budget: float) -> float:
+    """The budget, but no more than all eligible moves cost. It is an int unless they are priced."""
+    if stage.moves.priced:
+        return float(min(budget, stage.moves.costs[stage.eligible].sum()))
+    return int(min(budget + _SLACK, len(stage.eligible)))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.model.coins import Coins
 from swaylab.model.network import Network
 from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
@@ -65,48 +66,26 @@ class LiveArcs(Spread):
         low: ArrayLike | None = None,
         coins: ArrayLike | None = None,
     ) -> None:
-        from swaylab.engine.cascades import BLOCK, Law
-
-        def padded(values: Array) -> Array:
-            if values.shape != (network.arcs,):
-                raise SwaylabError(f"LiveArcs needs a value for each of the {network.arcs:,} arcs.")
-            return np.pad(values, (0, -network.arcs % BLOCK))
-
-        self._network = network
-        self._padded = network.arcs + -network.arcs % BLOCK
-        chances = np.asarray(high, float)
-        if chances.shape == (network.arcs,) and network.arcs and (chances == chances[0]).all():
-            limits = np.full(BLOCK, _fractions(chances[:1]))
-        else:
-            limits = padded(_fractions(chances))
+        if any(x is not None and np.shape(x) != (network.arcs,) for x in (high, low, coins)):
+            raise SwaylabError(f"LiveArcs needs a value for each of the {network.arcs:,} arcs.")
+        self.network, self.coins = network, Coins(high, low, coins)
         self._shared = coins is not None
-        self._law = Law(
-            np.arange(BLOCK, dtype=np.uint32)
-            if coins is None
-            else padded(np.asarray(coins, np.uint32)),
-            np.zeros(0, np.uint64) if low is None else padded(_fractions(low)),
-            limits,
-        )
 
     def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
         from swaylab.engine import cascades
 
         return cascades.spread(
-            self._network.offsets,
-            self._network.heads,
-            self._law,
-            voter_numbers(seeds, self._network.voters),
-            voter_numbers(protected, self._network.voters),
+            self.network.offsets,
+            self.network.heads,
+            self.coins.law,
+            voter_numbers(seeds, self.network.voters),
+            voter_numbers(protected, self.network.voters),
             frozen(keys, np.uint64),
         )
 
     def masks(self, key: int | np.uint64) -> Array:
         """uint64[arcs]: bit i says that the arc is live in scenario i of that key."""
-        from swaylab.engine import cascades
-
-        masks = np.empty(self._padded, np.uint64)
-        cascades.draw(np.uint64(key), self._law, masks)
-        return masks[: self._network.arcs]
+        return np.asarray(self.coins.masks(np.array([key], np.uint64))[0])
 
     def reverse_sets(
         self, roots: Array, protected: Array, keys: Array, until: ArrayLike = ()
@@ -130,18 +109,13 @@ class LiveArcs(Spread):
         sets, _ = reverse.search(self.backwards, reverse.NO_OFFERS, marks, rules, roots, keys)
         return sets.ends, sets.members
 
-    @property
-    def network(self) -> Network:
-        """The network whose arcs these are."""
-        return self._network
-
     @cached_property
     def backwards(self) -> Backwards:
         """The same law with the arcs sorted by head, as the engine's reverse search takes it."""
         from swaylab.engine import reverse
 
-        network = self._network
-        coins, low, high = (values[: network.arcs] for values in self._law)
+        network = self.network
+        coins, low, high = (values[: network.arcs] for values in self.coins.law)
         return reverse.turned(
             network.offsets,
             network.heads,
@@ -149,14 +123,3 @@ class LiveArcs(Spread):
             low / 2.0**64 if len(low) else None,
             (high if len(high) == network.arcs else high[0]) / 2.0**64,
         )
-
-
-def _fractions(values: ArrayLike) -> Array:
-    """Probabilities in units of 2**-64, with the largest word standing for 1."""
-    chances = np.asarray(values, float)
-    if not ((chances >= 0) & (chances <= 1)).all():
-        raise SwaylabError("LiveArcs needs probabilities between 0 and 1.")
-    certain = chances == 1
-    words = np.where(certain, 0, chances * 2.0**64).astype(np.uint64)
-    words[certain] = 2**64 - 1
-    return words

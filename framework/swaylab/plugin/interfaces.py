@@ -4,28 +4,38 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
 from swaylab.model.ballots import Ballots, places
+from swaylab.model.campaign import Campaign
+from swaylab.model.counting import Districts
+from swaylab.model.edits import Lottery
+from swaylab.model.moves import Moves
 from swaylab.model.network import Network
+from swaylab.model.outcomes import Outcomes
+from swaylab.model.problem import Plan, Problem
+from swaylab.model.spread import Spread
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
 
-if TYPE_CHECKING:
-    from swaylab.model.election import Outcomes
-    from swaylab.model.problem import Plan, Problem
-    from swaylab.model.spread import Spread
+KindOptions: TypeAlias = Mapping[str, tuple[Any, Any]]
 
 
 class Plugin:
     """What all kinds share. A network or ballots that are drawn, not read, are `invented`."""
 
     invented: ClassVar[bool] = False
+
+    kind_options: ClassVar[KindOptions] = {}
+    """The type and default of each option that the core offers on every plugin of a kind.
+
+    They are no fields, so a class with a field of the same name keeps its own meaning for it.
+    """
 
     def inputs(self) -> list[Path]:
         """The files that this part reads, to be checksummed: its `Path` options, and `path`."""
@@ -38,7 +48,8 @@ class NetworkSource(Plugin, ABC):
     """Reads or generates the network."""
 
     @abstractmethod
-    def load(self, context: Context) -> Network: ...
+    def load(self, context: Context) -> Network:
+        """The network, from `Network.from_edges`."""
 
     def fetch(self, context: Context) -> str:
         """Download the data, for `swaylab fetch`. Returns where it went and whom to cite."""
@@ -57,33 +68,68 @@ class Preferences(Plugin, ABC):
     """Reads or generates the ballots."""
 
     @abstractmethod
-    def ballots(self, network: Network, context: Context) -> Ballots: ...
+    def ballots(self, network: Network, context: Context) -> Ballots:
+        """A ballot for each voter of the network, or ballots with their voters' ids."""
 
 
 class Diffusion(Plugin, ABC):
-    """Says whom a message reaches. It knows nothing of elections."""
+    """Says whom a message reaches. It knows nothing of elections.
+
+    Every diffusion with `LiveArcs` takes the option `steps`, a deadline. The core sees to it.
+    """
+
+    kind_options: ClassVar[KindOptions] = {"steps": (int | None, None)}
 
     @abstractmethod
     def prepare(self, network: Network, weights: Array, context: Context) -> Spread:
         """The law of the spread. Return `LiveArcs` where it fits: more solvers can use those."""
 
 
-@dataclass(frozen=True)
-class Campaign:
-    """What the attacker is after: to lift (`constructive`) or sink candidate number `target`."""
-
-    target: int
-    constructive: bool
-    candidates: tuple[str, ...]
-    network: Network
-
-
 class Attack(Plugin, ABC):
-    """Says what a voter who is reached does to their ballot."""
+    """Says what a voter who is reached does to their ballot.
+
+    Every attack takes the option `chance`, a number or a voter attribute: the probability that a
+    reached voter does so at all. The core sees to it.
+    """
+
+    kind_options: ClassVar[KindOptions] = {"chance": (str | float, 1.0)}
+    fills_empty: ClassVar[bool] = False
+    """True for an attack that may bring a non-voter to the polls."""
 
     @abstractmethod
-    def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
-        """Every voter's ballot if reached, int[voters, candidates]. Empty ballots stay empty."""
+    def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array | Lottery:
+        """Every voter's ballot if reached, int[voters, candidates], or a `Lottery` of those.
+
+        Row v of `rankings` is a ballot that voter v may hold; this is asked once for each. Leave
+        chance to a `Lottery`: what is drawn here is drawn once, and the solver gets to see it.
+        """
+
+
+class Lever(Plugin, ABC):
+    """Says what the attacker can buy. Summaries speak of it as in "cut 12 ties"."""
+
+    verb: ClassVar[str] = "make"
+    noun: ClassVar[str] = "move"
+    plural: ClassVar[str | None] = None
+    """Where it is not `noun` with an s."""
+
+    @abstractmethod
+    def moves(self, campaign: Campaign, context: Context) -> Moves:
+        """The moves on offer in `campaign.network`."""
+
+
+@dataclass(frozen=True)
+class Rival(Plugin, ABC):
+    """A second campaign, which races the attacker's. It is fixed before the attacker plans.
+
+    Its `message`, such as against:A, acts as the run's attack. By default it opposes the attacker.
+    """
+
+    message: str | None = field(default=None, kw_only=True)
+
+    @abstractmethod
+    def choose(self, campaign: Campaign, context: Context) -> Array:
+        """int[seeds]: distinct voters, or none for no rival. `campaign` is the rival's own."""
 
 
 class Rule(Plugin, ABC):
@@ -97,6 +143,8 @@ class Rule(Plugin, ABC):
     """False for a rule that names winners but has no margin. It then overrides `winners`."""
     additive: ClassVar[bool] = False
     """True if the scores are the tallies themselves, which opens the solvers' fast path."""
+    scores_are: ClassVar[str] = "scores"
+    """What summaries call the scores, such as "seats"."""
 
     @abstractmethod
     def tally(self, rankings: Array) -> Any:
@@ -120,6 +168,13 @@ class Rule(Plugin, ABC):
         """
         return None
 
+    def divide(self, network: Network, voting: Array) -> Districts | None:
+        """The districts, for a rule that counts each apart and adds up seats; else None.
+
+        `voting` is bool[voters]. Those who do not vote may be put in any district.
+        """
+        return None
+
 
 class ScoringRule(Rule):
     """A rule that gives points by place. An unlisted candidate scores as last."""
@@ -131,6 +186,7 @@ class ScoringRule(Rule):
         """float[candidates]: the points for each place, first place first."""
 
     def tally(self, rankings: Array) -> Array:
+        """float[distinct ballots, candidates]: the points that each ballot gives."""
         candidates = rankings.shape[1]
         points = np.asarray(self.points(candidates), float)
         if points.shape != (candidates,):
@@ -155,13 +211,16 @@ class Objective(Plugin, ABC):
 
 
 class Solver(Plugin, ABC):
-    """Picks the seeds."""
+    """Picks the moves."""
 
+    any_lever: ClassVar[bool] = False
+    """True if it reads `problem.moves` and their costs. Otherwise it is given only seeds at 1."""
     keeps_budget: ClassVar[bool] = True
     """False for a solver whose plan is given from outside, and so owes nothing to the budget."""
 
     @abstractmethod
-    def solve(self, problem: Problem, context: Context) -> Plan: ...
+    def solve(self, problem: Problem, context: Context) -> Plan:
+        """Eligible moves within the budget."""
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this solver cannot take the problem, as in "it needs live graphs"; else None."""
@@ -171,8 +230,8 @@ class Solver(Plugin, ABC):
         """The size of the sample where the user gives none."""
         return problem.sample.count
 
-    def fewest_seeds(self, problem: Problem, level: float, context: Context) -> int | None:
-        """A number of seeds below which no plan succeeds in the share `level` of the sample.
+    def fewest_seeds(self, problem: Problem, level: float, context: Context) -> float | None:
+        """A budget below which no plan succeeds in the share `level` of the sample.
 
         None if this solver proves no such thing. The problem's budget is the most to consider.
         """
@@ -181,9 +240,23 @@ class Solver(Plugin, ABC):
 
 @dataclass(frozen=True)
 class Defense(Plugin, ABC):
-    """Protects up to `budget` voters: they cannot be seeded or reached, and pass nothing on."""
+    """Protects up to `budget` voters: they cannot be seeded or reached, and pass nothing on.
+
+    With `spreads`, they start a warning, which races as a rival does and changes no ballot.
+    """
+
+    any_lever: ClassVar[bool] = False
+    """True if it tells voters from moves. Otherwise it is given only seeds at 1, among everyone."""
+    keeps_budget: ClassVar[bool] = True
+    """False for a defense whose voters are given from outside."""
 
     budget: int = 10
+    spreads: bool = field(default=False, kw_only=True)
+
+    @property
+    def protects_anybody(self) -> bool:
+        """Whether it may protect anybody."""
+        return bool(self.budget) or not self.keeps_budget
 
     def __post_init__(self) -> None:
         if self.budget < 0:
@@ -193,6 +266,10 @@ class Defense(Plugin, ABC):
     def protect(self, problem: Problem, context: Context) -> Array:
         """int[protected]: distinct voters. `problem` is the attacker's, before any protection."""
 
+    def refusal(self, problem: Problem) -> str | None:
+        """Why this defense cannot take the problem; else None. It is asked before any work."""
+        return None
+
 
 KINDS: Mapping[str, type[Plugin]] = {
     "network": NetworkSource,
@@ -200,6 +277,8 @@ KINDS: Mapping[str, type[Plugin]] = {
     "preferences": Preferences,
     "diffusion": Diffusion,
     "attack": Attack,
+    "lever": Lever,
+    "rival": Rival,
     "rule": Rule,
     "objective": Objective,
     "solver": Solver,

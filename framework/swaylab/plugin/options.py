@@ -1,5 +1,6 @@
 """A plugin's options: its dataclass fields, checked against their annotations."""
 
+import copy
 import math
 import os
 import sys
@@ -18,6 +19,7 @@ from swaylab.support.errors import SwaylabError, unknown
 
 Built = TypeVar("Built")
 REQUIRED = "???"  # OmegaConf's mark for a value that must be given
+_KIND = "_kind_options"
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -29,7 +31,7 @@ def defaults(cls: type) -> dict[str, Any]:
             factory = option.default_factory
             value = option.default if factory is MISSING else factory()
             found[option.name] = REQUIRED if value is MISSING else plain(value)
-    return found
+    return found | {name: default for name, (_, default) in _of_kind(cls).items()}
 
 
 @cache
@@ -37,6 +39,9 @@ def annotations(cls: type) -> dict[str, Any]:
     """Each option's type. One that cannot be resolved is Any."""
     found = {}
     for name in defaults(cls):
+        if name in _of_kind(cls):
+            found[name] = _of_kind(cls)[name][0]
+            continue
         owner = next(base for base in cls.__mro__ if name in vars(base).get("__annotations__", {}))
         # One at a time, so that a name imported only for type checkers spoils no other option.
         holder = type("Option", (), {"__annotations__": {name: owner.__annotations__[name]}})
@@ -57,7 +62,40 @@ def build(cls: type[Built], kind: str, name: str, options: Mapping[str, Any]) ->
     for option, value in (defaults(cls) | dict(options)).items():
         if isinstance(value, str) and value == REQUIRED:
             raise SwaylabError(f"{kind}={name} needs a value for {kind}.{option}.")
-    return cls(**{key: convert(f"{kind}.{key}", v, types[key]) for key, v in options.items()})
+    own = {key: value for key, value in options.items() if key not in _of_kind(cls)}
+    plugin = cls(**{key: convert(f"{kind}.{key}", v, types[key]) for key, v in own.items()})
+    return _with_kind_options(plugin, kind, options)
+
+
+def changed(plugin: Built, kind: str, name: str, options: Mapping[str, Any]) -> Built:
+    """A like instance with these options changed."""
+    cls = type(plugin)
+    if options.keys() <= _of_kind(cls).keys():  # it may hold more than its options
+        return _with_kind_options(copy.copy(plugin), kind, options)
+    return build(cls, kind, name, {o: value_of(plugin, o) for o in defaults(cls)} | dict(options))
+
+
+def value_of(plugin: object, name: str) -> Any:
+    """The value of one option."""
+    return kind_option(plugin, name) if name in _of_kind(type(plugin)) else getattr(plugin, name)
+
+
+def kind_option(plugin: Any, name: str) -> Any:
+    """An option that the core sees to. It has its default if the plugin has one so named."""
+    return vars(plugin).get(_KIND, {}).get(name, plugin.kind_options[name][1])
+
+
+def _of_kind(cls: type) -> dict[str, Any]:
+    own = getattr(cls, "__dataclass_fields__", ())
+    return {k: v for k, v in getattr(cls, "kind_options", {}).items() if k not in own}
+
+
+def _with_kind_options(plugin: Built, kind: str, options: Mapping[str, Any]) -> Built:
+    for name, (annotation, _) in _of_kind(type(plugin)).items():
+        if name in options:
+            value = convert(f"{kind}.{name}", options[name], annotation)
+            vars(plugin)[_KIND] = vars(plugin).get(_KIND, {}) | {name: value}
+    return plugin
 
 
 def convert(key: str, value: Any, annotation: Any) -> Any:
@@ -105,7 +143,7 @@ def _scalar(key: str, value: Any, wanted: type) -> Any:
 
 def describe(plugin: object) -> dict[str, Any]:
     """An instance's options as plain data."""
-    return {name: plain(getattr(plugin, name)) for name in defaults(type(plugin))}
+    return {name: plain(value_of(plugin, name)) for name in defaults(type(plugin))}
 
 
 def plain(value: Any) -> Any:

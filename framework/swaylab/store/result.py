@@ -24,7 +24,17 @@ class Result(Stored):
     guarantee: Record | None = None
     defense: Record | None = None
     figures: Record | None = None
+    moves: tuple[Record, ...] = ()
+    cost: float = 0
+    baseline: Record | None = None
+    districts: tuple[Record, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.seeds and not self.moves:  # stored before there were other moves
+            object.__setattr__(self, "moves", [{"voter": voter} for voter in self.seeds])
+            object.__setattr__(self, "cost", len(self.seeds))
+        super().__post_init__()
 
     def __repr__(self) -> str:
         margin = f"mov={self.mov}, " if self.mov else ""
-        return f"Result({len(self.seeds)} seeds, {margin}pov={self.pov:.3f})"
+        return f"Result({len(self.moves)} {self.lever.plural}, {margin}pov={self.pov:.3f})"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -15,6 +15,7 @@ from swaylab.support.errors import SwaylabError
 from swaylab.support.files import retire_page, write_atomically
 
 FORMAT = 1
+_SEEDS = {"verb": "pick", "noun": "seed", "plural": "seeds", "priced": False, "sources": ()}
 
 
 class Record(Mapping[str, Any]):
@@ -78,6 +79,9 @@ class Stored(Shown):
     config: Record
     inputs: Record
     versions: Record
+    lever: Record = field(default_factory=lambda: Record(_SEEDS))
+    rival: Record | None = None
+    interrupted: bool = False
 
     def __post_init__(self) -> None:
         for item in fields(self):

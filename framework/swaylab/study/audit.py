@@ -7,16 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from swaylab.model.election import Outcomes
+from swaylab.model.outcomes import Outcomes
 from swaylab.model.problem import Problem
 from swaylab.plugin.interfaces import Objective, Solver
 from swaylab.plugin.registry import make
 from swaylab.store.audit import Audit
 from swaylab.store.stored import Record
-from swaylab.study import wording
-from swaylab.study.scene import Scene
+from swaylab.study import record, wording
+from swaylab.study.build import build, scaled
+from swaylab.study.session import Session
 from swaylab.study.settings import Settings, resolve
 from swaylab.study.tipping import Tipping
+from swaylab.study.turns import protect, refusal, sized
 from swaylab.support.arrays import Array
 from swaylab.support.context import Listener
 from swaylab.support.errors import SwaylabError
@@ -62,13 +64,13 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
     if any(factor < 0 for factor in factors):
         raise SwaylabError("Each of sensitivity must be 0 or more.")
     prover = make("solver", settings["prover"]) if settings["prover"] else None
-    started, scene, inputs = time.perf_counter(), Scene(settings, listener), settings.inputs()
-    loaded = scene.problem()
+    started, scene, inputs = time.perf_counter(), Session(settings, listener), settings.inputs()
+    loaded, facts = build(scene)
     loading = time.perf_counter() - started
-    chances = replace(loaded, objective=Success(loaded.election.constructive))
+    chances = loaded.on(loaded.stage, Success(loaded.election.constructive))
     # A solver that only plans for the margin still finds attacks, so let it.
-    problem = loaded if settings["solver"].refusal(chances) else chances
-    preferred = scene.sized(problem, settings["solver"]).sample.count
+    problem = loaded if refusal(settings["solver"], chances) else chances
+    preferred = sized(scene, problem).sample.count
     problem = problem.changed(scenarios=min(preferred, problem.sample.count))
 
     def conclude(tipping: Tipping, problem: Problem, found: int | None) -> dict[str, Any]:
@@ -79,7 +81,7 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
     tipping, defense = Tipping(scene, problem, "Auditing"), None
     found = tipping.find()
     # The defense prepares for the attack that just tips the race.
-    protected = scene.protect(problem.changed(budget=found or 0))
+    protected = protect(scene, problem.changed(budget=found or 0))
     if len(protected):
         defended = problem.changed(protected=protected)
         again = Tipping(scene, defended, "Auditing the defense")
@@ -95,8 +97,8 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
     finding = conclude(tipping, problem, found)
     sensitivity = []
     for factor in factors:
-        scaled, notes = scene.scaled(problem, factor)
-        tipping = Tipping(scene, scaled, f"Spread times {factor:g}")
+        other, notes = scaled(scene, problem, factor)
+        tipping = Tipping(scene, other, f"Spread times {factor:g}")
         sensitivity.append({"factor": factor, "notes": notes} | tipping.report(tipping.find(), ()))
     return Audit(
         level=level,
@@ -105,18 +107,17 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
         defense=Record(defense) if defense else None,
         findings=tuple(wording.findings(settings, finding, defense, sensitivity)),
         seconds=Record({"load": loading, "solve": time.perf_counter() - started - loading}),
-        **scene.provenance(problem, inputs),
+        **facts,
+        **record.provenance(scene, inputs),
     )
 
 
 def _lower_bound(
-    scene: Scene, problem: Problem, prover: Solver | None, most: int | None
-) -> dict[str, int] | None:
-    if prover is None or not most:
+    scene: Session, problem: Problem, prover: Solver | None, most: int | None
+) -> dict[str, float] | None:
+    if prover is None or not most or (not prover.any_lever and refusal(prover, problem)):
         return None
-    problem = replace(problem, objective=Success(problem.election.constructive)).changed(
-        budget=most
-    )
+    problem = problem.on(problem.stage, Success(problem.election.constructive)).changed(budget=most)
     context = replace(scene.context("solver"), notes=[])
     context.progress("Proving a lower bound")
     count = min(problem.sample.count, prover.scenarios(problem, context))

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.model.election import Outcomes
 from swaylab.model.estimates import mean_of, mov_of, share_of
+from swaylab.model.outcomes import Outcomes
 from swaylab.model.problem import Problem
-from swaylab.study.scene import Scene
+from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 
 _MAP_VOTERS, _MAP_EDGES, _MARGINS = 2000, 6000, 400
 
 
-def outcomes(scene: Scene, fresh: Outcomes) -> dict[str, Any]:
+def outcomes(problem: Problem, fresh: Outcomes) -> dict[str, Any]:
     """The holdout in brief: mean scores after the attack, and how often each margin came up."""
     brief = {"scenarios": len(fresh.success), "persuaded": asdict(mean_of(fresh.persuaded))}
     if np.isnan(fresh.margin[0]):
@@ -26,11 +26,11 @@ def outcomes(scene: Scene, fresh: Outcomes) -> dict[str, Any]:
         # Rounding up keeps every margin on its side of the winning line.
         width = 2.0 ** np.ceil(np.log2(np.ptp(values) / _MARGINS))
         values, counts = np.unique(np.ceil(fresh.margin / width) * width, return_counts=True)
-    scores = dict(zip(scene.standings["scores"], fresh.scores.mean(axis=0), strict=True))
+    scores = dict(zip(problem.election.campaign.candidates, fresh.scores.mean(axis=0), strict=True))
     return brief | {"scores": scores, "margins": {"values": values, "counts": counts}}
 
 
-def plan(scene: Scene, problem: Problem, seeds: Array) -> dict[str, Any]:
+def plan(scene: Session, problem: Problem, seeds: Array) -> dict[str, Any]:
     """The value of the plan's first k seeds, and a map of whom it reaches."""
     network, context = problem.network, scene.context("figures")
     context.progress("Preparing the figures")
@@ -46,7 +46,9 @@ def plan(scene: Scene, problem: Problem, seeds: Array) -> dict[str, Any]:
         for size, ends in zip(sizes, fresh.compare([seeds[:size] for size in sizes]), strict=True)
     ]
     chances = fresh.chances(seeds)
-    shown = _neighborhood(problem, np.append(seeds, problem.protected), context.rng)
+    shown = _neighborhood(
+        problem, np.append(problem.moves.seeded(seeds), problem.protected), context.rng
+    )
     position = np.full(network.voters, -1)
     position[shown] = np.arange(len(shown))
     ends = np.stack([position[network.tails], position[network.heads]], axis=1)

@@ -8,30 +8,32 @@ import numpy as np
 
 from swaylab.model.ballots import Ballots
 from swaylab.model.network import Network
-from swaylab.support.arrays import Array, frozen
+from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
 
 
 def join(network: Network, ballots: Ballots, context: Context) -> tuple[Network, Array]:
-    """The network with every voter in it, and int[voters, candidates] rankings in its order."""
+    """The network with every voter in it, and int[ballots]: the voter of each ballot."""
     if ballots.voters is None:
-        return network, ballots.rankings
+        return network, np.arange(network.voters)
     position = dict(zip(network.ids, range(network.voters), strict=True))
     rows = np.fromiter(map(position.get, ballots.voters, repeat(-1)), np.int64)
-    outsiders = [ballots.voters[row] for row in np.flatnonzero(rows < 0)]
+    strays = [ballots.voters[row] for row in np.flatnonzero(rows < 0)]
+    outsiders = list(dict.fromkeys(strays))  # an uncertain voter has several ballots
     silent = np.delete(np.arange(network.voters), rows[rows >= 0])
     nodes = ", ".join(repr(network.ids[voter]) for voter in silent[:3])
     voters = ", ".join(map(repr, outsiders[:3]))
-    shared = len(rows) - len(outsiders)
-    if 2 * shared < min(len(rows), network.voters):
+    shared = network.voters - len(silent)
+    if 2 * shared < min(shared + len(outsiders), network.voters):
         given = set(ballots.voters)
         alike = [k for k, v in network.attributes.items() if len(given.intersection(v)) > shared]
         hint = f" They match the nodes' '{alike[0]}': try network.ids={alike[0]}." if alike else ""
         raise SwaylabError(
-            f"Only {shared:,} of the {len(rows):,} ballots belong to one of the network's "
-            f"{network.voters:,} nodes. Ids only in the network: {nodes}. Ids only in the ballots: "
-            f"{voters}. Ids are compared as text, so make the two files spell them alike.{hint}"
+            f"Only {shared:,} of the {shared + len(outsiders):,} ballots belong to one of the "
+            f"network's {network.voters:,} nodes. Ids only in the network: {nodes}. Ids only in "
+            f"the ballots: {voters}. "
+            f"Ids are compared as text, so make the two files spell them alike.{hint}"
         )
     if outsiders:
         context.note(
@@ -43,7 +45,6 @@ def join(network: Network, ballots: Ballots, context: Context) -> tuple[Network,
             f"{len(silent):,} node(s) have no ballot, such as {nodes}: "
             "they pass messages on and do not vote."
         )
-    rows[rows < 0] = network.voters + np.arange(len(outsiders))
-    rankings = np.full((network.voters + len(outsiders), len(ballots.candidates)), -1, np.int16)
-    rankings[rows] = ballots.rankings
-    return network.with_isolated(outsiders), frozen(rankings, np.int16)
+    added = {name: voter for voter, name in enumerate(outsiders, network.voters)}
+    rows[rows < 0] = [added[name] for name in strays]
+    return network.with_isolated(outsiders), rows

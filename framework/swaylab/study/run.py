@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from swaylab.model.election import Outcomes
-from swaylab.model.estimates import mean_of, mov_of, share_of
-from swaylab.model.problem import Plan, Problem
+from swaylab.model.estimates import mean_of
+from swaylab.model.problem import Problem
 from swaylab.plugin.options import plain
 from swaylab.store.result import Result
-from swaylab.study import figures
-from swaylab.study.scene import Scene
+from swaylab.study import figures, record
+from swaylab.study.attempt import Attempt, attempt
+from swaylab.study.build import build
+from swaylab.study.session import Session
 from swaylab.study.settings import Settings, resolve
+from swaylab.study.turns import protect, sized
 from swaylab.support.context import Listener
 from swaylab.support.files import check_writable
+from swaylab.support.interrupts import watching
 from swaylab.support.progress import showing
+
+_PHASES = "load", "sample", "solve", "evaluate"
 
 
 def run(*, progress: bool = False, **keys: Any) -> Result:
@@ -29,6 +32,7 @@ def run(*, progress: bool = False, **keys: Any) -> Result:
     Each part is a name, a plugin instance, or a dict of options with the name under "plugin":
     `run(network="edges.csv", weights={"plugin": "uniform", "p": 0.2}, solver="greedy")`.
     Nothing is printed without `progress`, and nothing is written without `output`.
+    Once there is a plan, Ctrl-C gives the result so far, marked as `interrupted`.
     """
     settings = resolve(keys)
     output: Path | None = settings["output"]
@@ -43,95 +47,95 @@ def run(*, progress: bool = False, **keys: Any) -> Result:
 
 def execute(settings: Settings, listener: Listener | None, *, with_figures: bool) -> Result:
     """The run itself; it writes nothing. `with_figures` adds the data for a full report."""
-    scene = Scene(settings, listener)
-    seconds = dict.fromkeys(("load", "sample", "solve", "evaluate"), 0.0)
-
-    @contextmanager
-    def timed(phase: str) -> Iterator[None]:
-        started = time.perf_counter()
-        yield
-        seconds[phase] += time.perf_counter() - started
-
-    def attack(problem: Problem) -> tuple[Plan, Outcomes]:
-        with timed("solve"):
-            plan = scene.solve(problem)
-        # Solvers draw the live graphs when they first need them.
-        drawing = sum(live._seconds for live in problem._drawn.values())
-        seconds["sample"] += drawing
-        seconds["solve"] -= drawing
-        problem._drawn.clear()
-        with timed("evaluate"):
-            return plan, scene.score(problem, plan.seeds)
-
-    with timed("load"):
-        inputs = settings.inputs()
-        problem = scene.problem()
-    with timed("solve"):
-        protected = scene.protect(problem)
-        problem._drawn.clear()
-    problem = scene.sized(problem, settings["solver"])
-    plan, outcomes = attack(problem)
-    defense = None
-    if len(protected):
-        without, exposed = _scored(problem, plan, outcomes), problem.values(outcomes)
-        problem = problem.changed(protected=protected)
-        stopped = plan.status == "interrupted"
-        plan, outcomes = attack(problem)
-        if stopped:
-            scene.notes.append("The attack without the defense was interrupted, so it may be weak.")
-        defense = {
-            "protected": [problem.network.ids[voter] for voter in protected],
-            "without": without,
-            "reduction": mean_of(exposed - problem.values(outcomes)),
-        }
-    with timed("evaluate"):
-        scored = _scored(problem, plan, outcomes)
-        sample = problem.values(problem.sample.outcomes(plan.seeds))
-        _remark(scene, problem, plan, float(sample.mean()), problem.values(outcomes))
-        holdout = figures.outcomes(scene, outcomes)
-        drawn = figures.plan(scene, problem, np.asarray(plan.seeds)) if with_figures else None
+    session = Session(settings, listener, seconds=dict.fromkeys(_PHASES, 0.0))
+    timing = session.context("solver").timing
+    with timing("load"):
+        inputs, (problem, facts) = settings.inputs(), build(session)
+    attack = attempt(session, sized(session, problem))
+    attack, defense, stopped = _defended(session, problem, attack)
+    with timing("evaluate"):
+        try:
+            details = _details(session, attack, brief=attack.cut, with_figures=with_figures)
+        except KeyboardInterrupt:
+            details, stopped = _details(session, attack, brief=True, with_figures=False), True
     return Result(
-        **scored,
-        sample=plain(
-            {
-                "value": sample.mean(),
-                "bound": plan.bound,
-                "status": plan.status,
-                "scenarios": len(sample),
-            }
-        ),
-        holdout=plain(holdout),
-        guarantee=plain(plan.guarantee),
-        defense=defense,  # type: ignore[arg-type]
-        figures=plain(drawn),
-        seconds=plain(seconds),
-        **scene.provenance(problem, inputs),
+        **attack.scored() | details | facts,
+        guarantee=plain(attack.plan.guarantee),
+        defense=defense,
+        interrupted=stopped,
+        seconds=plain(session.seconds),
+        **record.provenance(session, inputs),
     )
 
 
-def _scored(problem: Problem, plan: Plan, outcomes: Outcomes) -> dict[str, Any]:
-    pov = share_of(outcomes.success)
-    return {
-        "seeds": [problem.network.ids[voter] for voter in plan.seeds],
-        "mov": mov_of(outcomes.gain),
-        "pov": pov,
-        "value": pov
-        if problem.objective.measure == "success"
-        else mean_of(problem.values(outcomes)),
+def _defended(session: Session, problem: Problem, exposed: Attempt) -> tuple[Attempt, Any, bool]:
+    """The attack to report, what the defense did to it, and whether Ctrl-C cut any of it short."""
+    context, wanted = session.context("defense"), session.settings["defense"].protects_anybody
+    with suppress(KeyboardInterrupt), watching() as pressed:
+        if exposed.interrupted and wanted:
+            raise KeyboardInterrupt
+        with context.timing("solve"):
+            protected = protect(session, problem.on(problem.stage))
+        if pressed.is_set():  # a defense that rehearses attacks may have caught it
+            raise KeyboardInterrupt
+        if not len(protected):
+            return exposed, None, exposed.interrupted
+        attack = attempt(session, exposed.problem.changed(protected=protected))
+        values = problem.values(attack.outcomes)
+        defense = {
+            "protected": record.names(problem.stage, protected),
+            "without": exposed.scored(),
+            "reduction": mean_of(problem.values(exposed.outcomes)[: len(values)] - values),
+        }
+        return attack, defense, attack.interrupted
+    if wanted:
+        context.note("The defense was interrupted, so these figures are for the race without it.")
+    return exposed, None, True
+
+
+def _details(
+    session: Session, attack: Attempt, *, brief: bool, with_figures: bool
+) -> dict[str, Any]:
+    """All that takes further scenarios to tell. If `brief`, it takes very few."""
+    problem, plan = attack.problem, attack.plan
+    sample, fresh = (x.first(64) if brief else x for x in (problem.sample, attack.fresh))
+    on_sample = sample.value(plan.seeds)
+    drawn = with_figures and not brief
+    details = {
+        "sample": {
+            "value": on_sample,
+            "bound": plan.bound if sample is problem.sample else None,
+            "status": plan.status,
+            "scenarios": sample.count,
+        },
+        "holdout": figures.outcomes(problem, attack.outcomes),
+        "districts": record.districts(fresh, plan.seeds),
+        "figures": figures.plan(session, problem, np.asarray(plan.seeds)) if drawn else None,
     }
+    baseline = attack.baseline(fresh)
+    _remark(session, attack, None if brief else on_sample)
+    return {**plain(details), "baseline": baseline}
 
 
-def _remark(scene: Scene, problem: Problem, plan: Plan, on_sample: float, fresh: Any) -> None:
+def _remark(session: Session, attack: Attempt, on_sample: float | None) -> None:
     """Notes on how far the plan and its numbers can be trusted."""
-    note, election = scene.context("solver").note, problem.election
-    if not election.outcomes(election.counts(problem.eligible)).success[0] and election.kinds:
+    note, problem, plan = session.context("solver").note, attack.problem, attack.plan
+    if attack.cut:
+        note(f"Scoring was interrupted after {attack.fresh.count:,} fresh scenarios.")
+    if problem.hopeless and problem.election.kinds:
         who = "unprotected voter" if len(problem.protected) else "voter"
         note(f"Even if every {who} were reached, the attacker would fail.")
-    if len(plan.seeds) < problem.budget and plan.status != "interrupted":
-        note(f"The plan uses {len(plan.seeds):,} of the {problem.budget:,} seeds allowed.")
-    estimate = mean_of(fresh)
+    spare = np.setdiff1d(problem.eligible, plan.seeds, assume_unique=True)
+    unspent = (problem.moves.costs[spare] <= problem.room(plan.seeds)).any()
+    if unspent and plan.status != "interrupted":
+        spent, what = problem.cost(plan.seeds), record.plural(session.settings)
+        if problem.moves.priced:
+            note(f"The plan spends {spent:,g} of the budget of {problem.budget:,g}.")
+        else:
+            note(f"The plan uses {len(plan.seeds):,} of the {problem.budget:,} {what} allowed.")
+    estimate = mean_of(problem.values(attack.outcomes))
     scale = 1 if problem.objective.measure == "success" else abs(estimate.mean)
-    if on_sample > max(estimate.high, estimate.mean + 0.03 * scale):
+    if on_sample is not None and on_sample > max(estimate.high, estimate.mean + 0.03 * scale):
         note(
             f"The plan scores {on_sample:.4g} on its own {problem.sample.count:,} scenarios but "
             f"{estimate.mean:.4g} on fresh ones. Trust the fresh figure. Raising scenarios "

@@ -23,14 +23,14 @@ from swaylab.support.machine import cores
 # The type and the least value of each key that is not a plugin.
 SCALARS: Mapping[str, tuple[Any, int | None]] = {
     "target": (str | None, None),
-    "budget": (int, 0),
+    "budget": (float | int, 0),
     "scenarios": (int | None, 1),
     "holdout": (int, 2),
     "random_seed": (int, 0),
     "threads": (int | None, 1),
     "output": (Path | None, None),
     "level": (float, None),
-    "max_budget": (int | None, 0),
+    "max_budget": (float | int | None, 0),
     "sensitivity": (tuple[float, ...], None),
     "prover": (str | None, None),
 }
@@ -137,10 +137,7 @@ def _part(kind: str, value: Any, default: str, dotted: Mapping[str, Any]) -> Plu
         raise SwaylabError(
             f"{kind} must be a name or an instance of swaylab.{KINDS[kind].__name__}, not {found}."
         )
-    if not dotted:
-        return part
-    own = {option: getattr(part, option) for option in options.defaults(type(part))}
-    return options.build(type(part), kind, registry.name_of(kind, part), own | dict(dotted))
+    return options.changed(part, kind, registry.name_of(kind, part), dotted) if dotted else part
 
 
 @cache

@@ -9,7 +9,9 @@ import numpy as np
 
 from swaylab.model.estimates import Estimate, mov_of, share_of
 from swaylab.model.problem import Problem
-from swaylab.study.scene import Scene
+from swaylab.study import record
+from swaylab.study.session import Session
+from swaylab.study.turns import solve
 from swaylab.support.arrays import Array
 
 
@@ -23,20 +25,18 @@ class _Trial:
 class Tipping:
     """Tries budgets on one sample, handing each plan on as a start for the next."""
 
-    def __init__(self, scene: Scene, problem: Problem, label: str) -> None:
+    def __init__(self, scene: Session, problem: Problem, label: str) -> None:
         self._scene, self._problem, self._label = scene, problem, label
         self._level: float = scene.settings["level"]
         limit = scene.settings["max_budget"]
-        self.limit: int = min(
-            len(problem.eligible), problem.network.voters if limit is None else limit
-        )
+        self.limit: int = int(problem.changed(budget=np.inf if limit is None else limit).budget)
         self._trials: dict[int, _Trial] = {}
         self._fresh: dict[_Trial, dict[str, Any]] = {}
         election = problem.election
-        self._everyone = bool(election.outcomes(election.counts(problem.eligible)).success[0])
-        leads = election.leads
-        monotone = leads is not None and bool((leads.effects >= -leads.tie).all())
-        self.impossible = not self._everyone and (monotone or not election.kinds)
+        self._everyone = bool(
+            election.outcomes(election.counts(problem.stage.unprotected)).success[0]
+        )
+        self.impossible = problem.hopeless
 
     def find(self) -> int | None:
         """Bracket and narrow on the validation scenarios, then confirm on the holdout."""
@@ -80,10 +80,9 @@ class Tipping:
         for share in shares:
             self._trial(min(round(scale * share), self.limit))
         plan = None if found is None else self._trials[found]
-        ids = self._problem.network.ids
         return {
             "tipping_budget": found,
-            "seeds": None if plan is None else [ids[voter] for voter in plan.seeds],
+            "seeds": None if plan is None else record.plan(self._problem, plan.seeds)["seeds"],
             "pov": None if plan is None else self._scored(plan)["pov"],
             "everyone_succeeds": self._everyone,
             "impossible": self.impossible,
@@ -117,7 +116,7 @@ class Tipping:
                 nearest = sorted(self._trials, key=lambda tried: abs(tried - budget))[:2]
                 starts = [self._trials[tried].seeds for tried in nearest]
                 quiet = replace(self._scene, listener=None)
-                plan = quiet.solve(self._problem.changed(budget=budget, starts=starts))
+                plan = solve(quiet, self._problem.changed(budget=budget, starts=starts))
                 if plan.status == "interrupted":
                     raise KeyboardInterrupt
                 seeds = np.asarray(plan.seeds)[:budget]
@@ -131,6 +130,8 @@ class Tipping:
         """A solver stops once its sample is won, yet more seeds guard against rarer scenarios."""
         problem = self._problem
         if len(seeds) == budget or not self._scene.settings["solver"].keeps_budget:
+            return []
+        if not problem.moves.are_seeds or problem.moves.priced:
             return []
         spare = np.setdiff1d(
             problem.eligible[problem.election.persuadable[problem.eligible]], seeds

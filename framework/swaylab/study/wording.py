@@ -39,7 +39,7 @@ def findings(
             f"No attack with up to {tried} was found that succeeds with probability {level:g}. "
             f"That does not prove that there is none. Reaching every {who} would {everyone}."
         )
-    if (bound := finding["lower_bound"]) and bound["seeds"] > 1:
+    if (bound := finding["lower_bound"]) and max(bound["seeds"] - 1, 0):
         yield (
             f"On a sample of {bound['scenarios']:,} scenarios, no attack with fewer than "
             f"{_count(bound['seeds'], 'seed')} can reach the level. That is proven, on that sample."

@@ -63,11 +63,11 @@ def all_distinct(names: Sequence[str]) -> bool:
     return bool((hashes[1:] != hashes[:-1]).all()) or len(set(names)) == len(names)
 
 
-def voter_numbers(given: ArrayLike, voters: int) -> Array:
+def voter_numbers(given: ArrayLike, voters: int, what: str = "Voters") -> Array:
     """int32[given], checked: kernels do not check their indices."""
     numbers = np.asarray(given).ravel()
     if numbers.size and (
         numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= voters
     ):
-        raise SwaylabError(f"Voters are numbered 0 to {voters - 1}.")
+        raise SwaylabError(f"{what} are numbered 0 to {voters - 1}.")
     return frozen(numbers, np.int32)

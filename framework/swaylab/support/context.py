@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
@@ -39,6 +41,7 @@ class Context:
     notes: list[str] = field(default_factory=list)
     listener: Listener | None = None
     readings: list[Reading] = field(default_factory=list)
+    seconds: dict[str, float] = field(default_factory=dict)
 
     def note(self, text: str) -> None:
         """Tell the user about something that was dropped, merged, scaled or assumed."""
@@ -63,6 +66,16 @@ class Context:
         """Say what is under way and, if known, how much of it is done."""
         if self.listener:
             self.listener(text, fraction)
+
+    @contextmanager
+    def timing(self, phase: str) -> Iterator[None]:
+        """Add the time spent inside to that phase's `seconds`, less what inner phases claim."""
+        started = time.perf_counter() - sum(self.seconds.values())
+        try:
+            yield
+        finally:
+            own = time.perf_counter() - sum(self.seconds.values()) - started
+            self.seconds[phase] = self.seconds.get(phase, 0.0) + max(own, 0)
 
     def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
         """`map` on the run's threads. Answers come in order, and only a few are held at once."""

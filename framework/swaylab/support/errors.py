@@ -15,6 +15,10 @@ class SwaylabError(ValueError):
     """A mistake in the settings, the input or a plugin. The message names the way out."""
 
 
+class Unsuited(SwaylabError):
+    """A plugin asked the problem for something that this model does not have."""
+
+
 def unknown(what: str, name: object, valid: Iterable[str]) -> SwaylabError:
     """The error for a name that is not among the valid ones, with the nearest of those."""
     names = list(valid)

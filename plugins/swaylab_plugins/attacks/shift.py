@@ -22,22 +22,16 @@ class Shift(Attack):
             raise SwaylabError(f"attack.places must be 1 or more, not {self.places}.")
 
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
-        edited, target = rankings.copy(), campaign.target
-        candidates = rankings.shape[1]
-        for _ in range(min(self.places, candidates)):
-            place, length = places(edited)[:, target], (edited >= 0).sum(axis=1)
-            listed = place < length
-            if campaign.constructive:
-                ends = np.flatnonzero(~listed & (length > 0))
-                edited[ends, length[ends]] = target
-                rows, step = np.flatnonzero(listed & (place > 0)), -1
-            else:
-                ends = np.flatnonzero((place == length - 1) & (length < candidates))
-                edited[ends, place[ends]] = -1
-                rows, step = np.flatnonzero(place < length - 1), 1
-            edited[rows, place[rows]] = edited[rows, place[rows] + step]
-            edited[rows, place[rows] + step] = target
-        return edited
+        # With two candidates a single vote is a whole ballot, and never arrives here as one.
+        if campaign.constructive and self.places == 1 and (rankings[:, 1] < 0).all():
+            context.note(
+                "Each ballot names one candidate, so attack=shift only adds "
+                f"{campaign.candidates[campaign.target]} in second place, and cannot change a "
+                "first place. With attack=extreme, a reached voter changes their vote."
+            )
+        for _ in range(min(self.places, rankings.shape[1])):
+            rankings = stepped(rankings, campaign)
+        return rankings
 
 
 @dataclass(frozen=True)
@@ -49,3 +43,20 @@ class Extreme(Attack):
 
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
         return Shift(places=rankings.shape[1]).apply(rankings, campaign, context)
+
+
+def stepped(rankings: Array, campaign: Campaign) -> Array:
+    """The ballots with the target one place further on."""
+    edited, target, candidates = rankings.copy(), campaign.target, rankings.shape[1]
+    place, length = places(edited)[:, target], (edited >= 0).sum(axis=1)
+    if campaign.constructive:
+        ends = np.flatnonzero((place >= length) & (length > 0))
+        edited[ends, length[ends]] = target
+        rows, step = np.flatnonzero((place < length) & (place > 0)), -1
+    else:
+        ends = np.flatnonzero((place == length - 1) & (length < candidates))
+        edited[ends, place[ends]] = -1
+        rows, step = np.flatnonzero(place < length - 1), 1
+    edited[rows, place[rows]] = edited[rows, place[rows] + step]
+    edited[rows, place[rows] + step] = target
+    return edited

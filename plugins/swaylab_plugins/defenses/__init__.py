@@ -2,11 +2,12 @@
 
 from swaylab import Plugin
 from swaylab_plugins.defenses.best_response import BestResponse
-from swaylab_plugins.defenses.simple import Degree, NoDefense, Random
+from swaylab_plugins.defenses.simple import Degree, Fixed, NoDefense, Random
 
 PLUGINS: dict[str, type[Plugin]] = {
     "none": NoDefense,
     "random": Random,
     "degree": Degree,
     "best_response": BestResponse,
+    "fixed": Fixed,
 }

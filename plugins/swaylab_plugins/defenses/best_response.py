@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swaylab import Array, Context, Defense, Problem, SwaylabError
+from swaylab import Array, Context, Defense, LiveArcs, Problem, SwaylabError
 from swaylab_plugins.defenses.simple import Degree
 from swaylab_plugins.solvers.baselines import out_degrees, top
 from swaylab_plugins.solvers.clock import Clock
@@ -22,22 +22,26 @@ class BestResponse(Defense):
     """
 
     rounds: int = 6
+    any_lever = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.rounds < 1:
-            raise SwaylabError(f"defense.rounds must be 1 or more, not {self.rounds}.")
+        if not 1 <= self.rounds <= 1000:
+            raise SwaylabError(f"defense.rounds must be from 1 to 1,000, not {self.rounds}.")
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        budget = min(self.budget, len(problem.eligible))
+        budget = min(self.budget, len(problem.stage.unprotected))
         by_degree = Degree(budget).protect(problem, context)
-        if budget and not problem.budget:
+        if budget and not problem.most:
             context.note("There is no attack to respond to, so best_response protects by degree.")
-        if budget in (0, len(problem.eligible)) or not problem.budget:
+        if budget in (0, len(problem.stage.unprotected)) or not problem.most:
             return by_degree
         # Simulating every plan is slow, so a duel without the fast path is a small one.
-        fast = problem.live_arcs and problem.election.leads
-        duel = _Duel(problem, context, 1024 if fast else 256 if problem.live_arcs else 64)
+        live = isinstance(problem.stage.spread, LiveArcs)
+        fast = (
+            problem.course and problem.election.leads and not (self.spreads or problem.stage.timed)
+        )
+        duel = _Duel(problem, context, 1024 if fast else 256 if live else 64)
         protected: list[int] = []
         sizes = np.unique(np.linspace(0, budget, self.rounds + 1).round().astype(int))[1:]
         for step, size in enumerate(sizes):
@@ -58,6 +62,7 @@ class _Duel:
 
     def __init__(self, problem: Problem, context: Context, scenarios: int) -> None:
         self._problem = problem.changed(scenarios=min(problem.sample.count, scenarios))
+        self._seeds, self._move_for = _seeding(problem)
         self._context, self._degrees = replace(context, listener=None), out_degrees(problem)
         self._attacks: list[tuple[int, ...]] = []
         self._harms: dict[frozenset[int], tuple[float, float]] = {}
@@ -97,10 +102,13 @@ class _Duel:
         """The mean margin of some of the attacks, under each protection."""
         attacks = self._threats()
         sample = self._problem.sample.first(max(self._problem.sample.count // 4, 64))
+        # Protection also moves the outcome of the empty plan, from which MOV counts.
+        by_gain = self._problem.objective.measure == "gain" and not self._problem.stage.settled
         harms = np.zeros(len(protections))
         for attack in attacks:
             plans = [self._adapted(attack, closed) for closed in protections]
-            harms += [ends.guide.mean() for ends in sample.compare(plans, protections)]
+            ends = sample.compare(plans, protections)
+            harms += [(end.gain if by_gain else end.guide).mean() for end in ends]
         return harms / len(attacks)
 
     def _threats(self) -> list[tuple[int, ...]]:
@@ -111,12 +119,14 @@ class _Duel:
     def _adapted(self, attack: tuple[int, ...], protected: list[int]) -> list[int]:
         """A protected seed moves next door. Otherwise, losing one spark would look like a cure."""
         network, closed = self._problem.network, set(protected)
-        seeds = [seed for seed in attack if seed not in closed]
-        for seed in closed.intersection(attack):
+        moves = [move for move in attack if self._seeds[move] not in closed]
+        for move in set(attack).difference(moves):
+            seed, alike = self._seeds[move], self._move_for[self._problem.moves.sends[move]]
             around = network.heads[network.offsets[seed] : network.offsets[seed + 1]]
+            around = around[alike[around] >= 0]
             around = around[np.argsort(-self._degrees[around], kind="stable")][: len(closed) + 1]
-            seeds += [voter for voter in around.tolist() if voter not in closed][:1]
-        return seeds
+            moves += [int(alike[voter]) for voter in around.tolist() if voter not in closed][:1]
+        return moves
 
     def _shortlist(self, protected: list[int], count: int) -> Array:
         """The attacks' seeds, and voters who are often reached and often the only way onward."""
@@ -128,4 +138,20 @@ class _Duel:
         sole = flow * np.exp(-np.bincount(network.heads, flow, network.voters))[network.heads]
         worth = persuadable + persuadable.mean()
         carried = np.bincount(network.tails, sole * worth[network.heads], network.voters)
-        return top(problem, chance * persuadable + carried, 2 * count)
+        in_the_way = top(problem, chance * persuadable + carried, 2 * count)
+        if not problem.stage.warns:
+            return in_the_way
+        # A warning is worth most where it spreads fastest, wherever the attack may be.
+        return np.union1d(in_the_way, top(problem, self._degrees, count))
+
+
+def _seeding(problem: Problem) -> tuple[Array, Array]:
+    """The one voter whom each move seeds, and int[messages, voters], the move that does; or -1."""
+    moves = problem.moves
+    seeds = np.full(len(moves), -1)
+    owners, voters = moves.reaches
+    lone = (np.bincount(owners, minlength=len(moves))[owners] == 1) & moves.allowed[owners]
+    seeds[owners[lone]] = voters[lone]
+    move_for = np.full((max(len(moves.messages), 1), problem.network.voters), -1)
+    move_for[moves.sends[owners[lone]], voters[lone]] = owners[lone]
+    return seeds, move_for

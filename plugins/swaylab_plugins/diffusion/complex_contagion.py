@@ -13,21 +13,25 @@ class ComplexContagion(Diffusion):
     """A voter is reached once `exposures` live arcs arrive from reached voters.
 
     Arcs are live as in icm. Seeds work together, so there are no reach sets: it can only be
-    simulated.
+    simulated. With `steps`, the vote comes after that many rounds.
     """
 
     exposures: int = 2
+    steps: int | None = None
 
     def __post_init__(self) -> None:
         if self.exposures < 1:
             raise SwaylabError(f"diffusion.exposures must be 1 or more, not {self.exposures}.")
+        if self.steps is not None and self.steps < 0:
+            raise SwaylabError(f"diffusion.steps must be 0 or more, or null, not {self.steps}.")
 
     def prepare(self, network: Network, weights: Array, context: Context) -> Spread:
-        return _Exposures(network, weights, self.exposures)
+        return _Exposures(network, weights, self.exposures, self.steps)
 
 
 class _Exposures(Spread):
-    def __init__(self, network: Network, weights: Array, exposures: int) -> None:
+    def __init__(self, network: Network, weights: Array, exposures: int, steps: int | None) -> None:
+        self._steps = network.voters if steps is None else min(steps, network.voters)
         self._network = network
         self._exposures = min(exposures, network.voters)  # nobody has that many neighbors
         # Solvers score many plans on the same few batches; keep up to 256 MB of them.
@@ -40,5 +44,6 @@ class _Exposures(Spread):
         offsets, heads = self._network.offsets, self._network.heads
         reached = np.zeros((len(keys), self._network.voters), np.uint64)
         for key, row in zip(keys.tolist(), reached, strict=True):
-            expose(offsets, heads, self._masks(key), self._exposures, seeds, protected, row)
+            masks = self._masks(key)
+            expose(offsets, heads, masks, self._exposures, self._steps, seeds, protected, row)
         return reached

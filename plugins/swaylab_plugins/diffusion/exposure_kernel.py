@@ -15,11 +15,12 @@ def expose(
     heads: Array,
     masks: Array,
     exposures: int,
+    steps: int,
     seeds: Array,
     protected: Array,
     reached: Array,
 ) -> None:
-    """Fill reached[voters] with the lanes in which each voter is reached."""
+    """Fill reached[voters] with the lanes in which each voter is reached by that step."""
     voters, digits = len(reached), 0
     while 1 << digits < exposures:
         digits += 1
@@ -29,32 +30,38 @@ def expose(
     for voter in range(voters):
         for digit in range(digits):
             counter[voter, digit] = ALL if start >> digit & 1 else NONE
-    fresh, queue = np.zeros(voters, np.uint64), np.empty(voters + 1, np.int32)
+    fresh, later = np.zeros(voters, np.uint64), np.empty(voters, np.int32)
+    front, news = np.empty(voters, np.int32), np.empty(voters, np.uint64)
     for voter in protected:
         reached[voter] = ALL
-    first = last = 0
+    queued = 0
     for voter in seeds:
         if reached[voter] == NONE:
             reached[voter] = fresh[voter] = ALL
-            queue[last] = voter
-            last += 1
-    while first != last:
-        tail = queue[first]
-        first = first + 1 if first < voters else 0
-        lanes, fresh[tail] = fresh[tail], NONE
-        for arc in range(offsets[tail], offsets[tail + 1]):
-            head = heads[arc]
-            carry = lanes & masks[arc] & ~reached[head]
-            for digit in range(digits):
-                counter[head, digit], carry = (
-                    counter[head, digit] ^ carry,
-                    counter[head, digit] & carry,
-                )
-            if carry != NONE:
-                if fresh[head] == NONE:
-                    queue[last] = head
-                    last = last + 1 if last < voters else 0
-                fresh[head] |= carry
-                reached[head] |= carry
+            later[queued] = voter
+            queued += 1
+    for _ in range(steps):
+        size, queued = queued, 0
+        if size == 0:
+            break
+        for index in range(size):
+            front[index], news[index] = later[index], fresh[later[index]]
+            fresh[later[index]] = NONE
+        for index in range(size):
+            tail, lanes = front[index], news[index]
+            for arc in range(offsets[tail], offsets[tail + 1]):
+                head = heads[arc]
+                carry = lanes & masks[arc] & ~reached[head]
+                for digit in range(digits):
+                    counter[head, digit], carry = (
+                        counter[head, digit] ^ carry,
+                        counter[head, digit] & carry,
+                    )
+                if carry != NONE:
+                    if fresh[head] == NONE:
+                        later[queued] = head
+                        queued += 1
+                    fresh[head] |= carry
+                    reached[head] |= carry
     for voter in protected:
         reached[voter] = NONE

@@ -6,6 +6,7 @@ from swaylab_plugins.rules.pairwise import Copeland, Maximin
 from swaylab_plugins.rules.plurality import Plurality
 from swaylab_plugins.rules.positional import Approval, Borda, Scoring, Veto
 from swaylab_plugins.rules.runoff import Runoff
+from swaylab_plugins.rules.seats import ByDistrict, DHondt
 
 PLUGINS: dict[str, type[Plugin]] = {
     "plurality": Plurality,
@@ -17,4 +18,6 @@ PLUGINS: dict[str, type[Plugin]] = {
     "maximin": Maximin,
     "runoff": Runoff,
     "instant_runoff": InstantRunoff,
+    "districts": ByDistrict,
+    "dhondt": DHondt,
 }

@@ -1,4 +1,4 @@
-"""Plans that ignore the election."""
+"""Plans that ignore the election. A move ranks as the voters that it touches do, added up."""
 
 from __future__ import annotations
 
@@ -6,31 +6,48 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError, unknown
+from swaylab import Array, Context, Plan, Problem, Solver
 
 
 def top(problem: Problem, merit: Array, count: int) -> Array:
-    """The eligible voters of highest merit; a tie goes to the lower number."""
-    return problem.eligible[np.argsort(-merit[problem.eligible], kind="stable")[:count]]
+    """The unprotected voters of highest merit; a tie goes to the lower number."""
+    voters = problem.stage.unprotected
+    return voters[np.argsort(-merit[voters], kind="stable")[:count]]
+
+
+def ranked(problem: Problem, merit: Array) -> Array:
+    """The eligible moves, by the merit of their voters; a tie goes to the lower number."""
+    total = merit if problem.moves.are_seeds else problem.moves.total(merit)
+    return problem.eligible[np.argsort(-total[problem.eligible], kind="stable")]
 
 
 def out_degrees(problem: Problem) -> Array:
     """float[voters]: the neighbors that each voter can pass a message to."""
     network = problem.network
+    if not len(problem.protected):
+        return network.out_degrees.astype(float)
     return np.bincount(network.tails, ~np.isin(network.heads, problem.protected), network.voters)
+
+
+def by_degree(problem: Problem) -> Array:
+    return problem.fitted(ranked(problem, out_degrees(problem)))
 
 
 @dataclass(frozen=True)
 class Degree(Solver):
-    """The voters with the most outgoing arcs."""
+    """The voters with the most outgoing arcs, or the ties between them, as far as they fit."""
+
+    any_lever = True
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        return Plan(top(problem, out_degrees(problem), problem.budget))
+        return Plan(by_degree(problem))
 
 
 @dataclass(frozen=True)
 class PageRank(Solver):
     """The voters of highest PageRank (damping 0.85) with the arcs reversed: sources, not sinks."""
+
+    any_lever = True
 
     def solve(self, problem: Problem, context: Context) -> Plan:
         import igraph
@@ -40,34 +57,14 @@ class PageRank(Solver):
         arcs = arcs[~np.isin(arcs, problem.protected).any(axis=1)]
         ranks = np.array(igraph.Graph(network.voters, arcs, directed=True).pagerank())
         # igraph's own threads leave noise in the last digits, which must not break ties.
-        return Plan(top(problem, (ranks * network.voters).round(7), problem.budget))
+        return Plan(problem.fitted(ranked(problem, (ranks * network.voters).round(7))))
 
 
 @dataclass(frozen=True)
 class Random(Solver):
-    """Voters drawn uniformly at random."""
+    """Moves drawn uniformly at random, as far as they fit."""
+
+    any_lever = True
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        return Plan(context.rng.permutation(problem.eligible.copy())[: problem.budget])
-
-
-@dataclass(frozen=True)
-class Fixed(Solver):
-    """Scores the given `seeds`, a list of voter ids, whatever the budget."""
-
-    seeds: tuple[str, ...]
-    keeps_budget = False
-
-    def solve(self, problem: Problem, context: Context) -> Plan:
-        number = {name: voter for voter, name in enumerate(problem.network.ids)}
-        voters: dict[int, None] = {}
-        for name in self.seeds:
-            if name not in number:
-                raise unknown("voter in solver.seeds", name, number)
-            if number[name] in voters:
-                raise SwaylabError(f"solver.seeds lists '{name}' twice.")
-            voters[number[name]] = None
-        seeds = np.array(list(voters), int)
-        if lost := int(np.isin(seeds, problem.protected).sum()):
-            context.note(f"{lost:,} of the given seeds are protected, and were left out.")
-        return Plan(seeds[~np.isin(seeds, problem.protected)])
+        return Plan(problem.fitted(context.rng.permutation(problem.eligible.copy())))

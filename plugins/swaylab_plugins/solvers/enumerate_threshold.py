@@ -8,7 +8,7 @@ import numpy as np
 
 from swaylab import Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.greedy import CUT_SHORT, greedy
-from swaylab_plugins.solvers.needs import NO_LIVE_GRAPHS
+from swaylab_plugins.solvers.needs import beyond_the_paper
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,18 @@ class EnumerateThreshold(Solver):
             raise SwaylabError(f"solver.caps must be 1 or more, or null, not {self.caps}.")
 
     def refusal(self, problem: Problem) -> str | None:
-        return None if problem.live_arcs else NO_LIVE_GRAPHS
+        return beyond_the_paper(problem)
 
     def solve(self, problem: Problem, context: Context) -> Plan:
         live = problem.sample.live
-        persuadable = int(problem.election.persuadable[problem.eligible].sum())
+        persuadable = int(problem.election.persuadable[problem.stage.unprotected].sum())
         caps = np.arange(min(fewest_to_win(problem), persuadable), persuadable + 1)
         if self.caps is not None:
             caps = context.rng.permutation(caps)[: self.caps]
 
         def plan_for(cap: int | None) -> tuple[tuple[int, ...], int]:
             h = live.coverage(cap=cap)
-            seeds = tuple(greedy(h, problem.budget))
+            seeds = tuple(greedy(h, problem))
             if h.cut_short:
                 context.note(CUT_SHORT)
             return seeds, int(h.totals.max())
@@ -63,7 +63,7 @@ def fewest_to_win(problem: Problem) -> int:
     leads = problem.election.leads
     if leads is None:
         return 1
-    sizes = problem.election.counts(problem.eligible)[0].astype(int)
+    sizes = problem.election.counts(problem.stage.unprotected)[0].astype(int)
     needed = []
     for base, effects in zip(leads.base, leads.effects.T, strict=True):
         best_first = np.sort(np.repeat(effects.clip(0), sizes))[::-1]

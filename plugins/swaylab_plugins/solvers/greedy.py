@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
-from swaylab import Array, Context, Plan, Problem, Solver
+from swaylab import Array, Context, LiveArcs, Outcomes, Plan, Problem, Solver
+from swaylab_plugins.solvers.gains import Gains, Gauge, gauge, slopes, without_idle_deadline
 from swaylab_plugins.solvers.simulated import SimulatedGains, small_sample
 
 CUT_SHORT = (
@@ -15,56 +15,78 @@ CUT_SHORT = (
 )
 
 
-class Gains(Protocol):
-    """A set function h, and the set S that is being grown."""
-
-    work: int
-    cut_short: bool
-
-    def best(self) -> int | None:
-        """The voter v with the largest h(S + v) - h(S), or None if that is 0 for all."""
-
-    def add(self, voter: int) -> None: ...
-
-    def leaders(self, count: int) -> Array:
-        """Voters with large gains."""
-
-
-def greedy(h: Gains, budget: int) -> Iterator[int]:
-    """The seeds, in the order in which they are picked."""
-    for _ in range(budget):
-        voter = h.best()
-        if voter is None:
+def greedy(h: Gains, problem: Problem, start: Sequence[int] = ()) -> Iterator[int]:
+    """The moves that fill `start` up to the budget, in the order in which they are picked."""
+    for move in start:
+        h.add(move)
+    room, costs = problem.room(start), problem.moves.costs
+    for _ in range(problem.most - len(start)):
+        best = h.best() if problem.equal_costs else h.best(room)
+        if best is None:
             return
-        h.add(voter)
-        yield voter
+        h.add(best)
+        room -= costs[best]
+        yield best
 
 
-def persuaded(problem: Problem, exact: bool = False) -> Gains:
-    """The paper's h: the expected number of persuadable voters reached."""
-    if problem.live_arcs:
-        return problem.sample.live.coverage(exact=exact)
-    return SimulatedGains(problem, lambda outcomes: float(outcomes.persuaded.sum()), exact)
+class Persuaded:
+    """The paper's h: the expected number of voters persuaded, and of those kept from a rival.
+
+    Where the lever has messages of its own, an edit counts as it moves the margin.
+    """
+
+    def __init__(self, problem: Problem, context: Context, way: Gauge | None, exact: bool) -> None:
+        self._problem, self._way, self._exact = problem, way, exact
+        self._own_aim = problem.moves.messages in ((), (problem.election.campaign.message,))
+        self.worth: Array = problem.election.sides.astype(float)
+        if way and not self._own_aim:
+            self.worth = slopes(problem, (), context)
+
+    def __call__(self, per_cost: bool = True) -> Gains:
+        if self._way:
+            return self._way(self.worth, None, per_cost)
+        return SimulatedGains(self._problem, self.merit, self._exact, per_cost)
+
+    def merit(self, outcomes: Outcomes) -> float:
+        counted = self._own_aim and not self._problem.election.contested
+        return float((outcomes.persuaded if counted else outcomes.guide).sum())
+
+    def best_single(self) -> tuple[int, ...]:
+        """The best move whatever its cost, and what else then fits.
+
+        Going by gain for cost can spend a little, and then not afford the one move that matters.
+        """
+        move = self(per_cost=False).best(self._problem.room(()))
+        return () if move is None else (move, *greedy(self(), self._problem, [move]))
 
 
 @dataclass(frozen=True)
 class Greedy(Solver):
-    """The paper's Algorithm 1: keep adding the voter who reaches the most persuadable voters.
+    """The paper's Algorithm 1: keep adding the move that reaches the most persuadable voters.
 
-    It ignores which rival loses the vote, and plans the same for MOV and POV. Where a step would
-    take very long, it compares only the most promising voters and says so, unless `exact`.
+    It ignores which rival loses the vote, and plans the same for MOV and POV. With costs, it goes
+    by gain for cost, and also tries starting from the best single move. Where a step would take
+    very long, it compares only the most promising voters and says so, unless `exact`.
     """
 
     exact: bool = False
+    any_lever = True
 
     def scenarios(self, problem: Problem, context: Context) -> int:
-        return problem.sample.count if problem.live_arcs else small_sample(problem)
+        live = isinstance(problem.stage.spread, LiveArcs)
+        return problem.sample.count if live else small_sample(problem)
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        seeds, h = [], persuaded(problem, self.exact)
-        for voter in greedy(h, problem.budget):
-            seeds.append(voter)
-            context.progress("Choosing seeds", len(seeds) / problem.budget)
+        problem = without_idle_deadline(problem)
+        paper = Persuaded(problem, context, gauge(problem, context, self.exact), self.exact)
+        plan, h = [], paper()
+        for move in greedy(h, problem):
+            plan.append(move)
+            context.progress("Choosing greedily", len(plan) / problem.most)
         if h.cut_short:
             context.note(CUT_SHORT + " To compare all, which is slow, set solver.exact=true.")
-        return Plan(seeds)
+        if problem.equal_costs:
+            return Plan(plan)
+        plans = plan, paper.best_single()
+        by_cost, by_gain = map(paper.merit, problem.sample.compare(plans))
+        return Plan(plans[by_gain > by_cost])

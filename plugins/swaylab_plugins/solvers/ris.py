@@ -11,7 +11,7 @@ import numpy as np
 
 from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.clock import running
-from swaylab_plugins.solvers.needs import not_monotone
+from swaylab_plugins.solvers.needs import beyond_the_paper, not_monotone
 
 _ROUNDS = 24  # of doubling; the chance of a false certificate is shared among them
 _FIRST = 256
@@ -37,7 +37,10 @@ class Ris(Solver):
 
     def refusal(self, problem: Problem) -> str | None:
         is_mov = problem.objective.measure == "gain"
-        return not_monotone(problem) or (None if is_mov else "it needs a MOV objective")
+        reason = not_monotone(problem) or beyond_the_paper(problem)
+        if not problem.moves.allowed.all():
+            reason = "it cannot take lever.among"
+        return reason or (None if is_mov else "it needs a MOV objective")
 
     def solve(self, problem: Problem, context: Context) -> Plan:
         from scipy import sparse

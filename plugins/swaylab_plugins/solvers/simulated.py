@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from swaylab import Array, Outcomes, Problem
-from swaylab_plugins.solvers.baselines import out_degrees, top
+from swaylab_plugins.solvers.baselines import out_degrees, ranked
 
 _POOL = 4000  # the most voters considered on a large network
 _STEP = 600  # simulated batches for each step, beyond a first look at everyone
@@ -20,7 +21,7 @@ def small_sample(problem: Problem) -> int:
 
 
 class SimulatedGains:
-    """Grows a seed set on `merit`, which need not be submodular.
+    """Grows a plan on `merit`, which need not be submodular.
 
     While that is cheap, every voter is tried on the whole sample. Beyond, a step tries on 64
     scenarios those who did best last time, a share of the others in turn, and the seeds'
@@ -28,22 +29,27 @@ class SimulatedGains:
     """
 
     def __init__(
-        self, problem: Problem, merit: Callable[[Outcomes], float], exact: bool = False
+        self,
+        problem: Problem,
+        merit: Callable[[Outcomes], float],
+        exact: bool = False,
+        per_cost: bool = True,
     ) -> None:
         self.seeds: list[int] = []
         self.work, self.cut_short, self._exact = 0, False, exact
         self._problem, self._merit = problem, merit
         reach = out_degrees(problem) + problem.election.persuadable
         self._pool = np.sort(
-            top(problem, reach, problem.network.voters if exact else max(_POOL, 2 * problem.budget))
+            ranked(problem, reach)[: None if exact else max(_POOL, 2 * problem.most)]
         )
-        self._known = np.full(problem.network.voters, np.inf)
-        self._age = np.zeros(problem.network.voters)
+        self._known, self._age = np.full(len(problem.moves), np.inf), np.zeros(len(problem.moves))
+        self._costs = problem.moves.costs if per_cost else np.ones(len(problem.moves))
 
     def add(self, voter: int) -> None:
         self.seeds.append(voter)
 
-    def best(self) -> int | None:
+    def best(self, room: float = math.inf) -> int | None:
+        self._pool = self._pool[self._problem.moves.costs[self._pool] <= room]
         voters = self._shortlist()
         if not len(voters):
             return None
@@ -76,13 +82,15 @@ class SimulatedGains:
     def _gains(self, voters: Array, scenarios: int) -> Array:
         plans = [self.seeds, *([*self.seeds, voter] for voter in voters.tolist())]
         merits = merits_of(self._problem, plans, self._merit, scenarios)
-        return np.asarray(merits[1:] - merits[0])
+        return np.asarray((merits[1:] - merits[0]) / self._costs[voters])
 
-    def _neighbors(self, voters: Sequence[int]) -> Array:
-        """Voters within two arcs: those who can share an audience with them."""
-        network = self._problem.network
+    def _neighbors(self, plan: Sequence[int]) -> Array:
+        """Moves within two arcs: those that can share an audience with these."""
+        network, moves = self._problem.network, self._problem.moves
+        voters = moves.seeded(np.array(plan, int))
         next_to = np.append(voters, network.heads[np.isin(network.tails, voters)])
-        return np.append(next_to, network.tails[np.isin(network.heads, next_to)])
+        near = np.append(next_to, network.tails[np.isin(network.heads, next_to)])
+        return np.asarray(moves.reaches.moves[np.isin(moves.reaches.items, near)])
 
 
 def merits_of(

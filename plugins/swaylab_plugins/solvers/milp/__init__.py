@@ -26,6 +26,7 @@ class Exact(Solver):
     gap: float = 0
     export: str | None = None
     reduce: bool = True
+    any_lever = True
 
     def __post_init__(self) -> None:
         check_limit(self.time_limit)
@@ -62,7 +63,7 @@ class Exact(Solver):
         value = problem.sample.value(seeds)
         if solution.point is not None:
             found = milp.seeds(solution.point)
-            if len(found) <= problem.budget and problem.sample.value(found) > value:
+            if problem.room(found) >= 0 and problem.sample.value(found) > value:
                 seeds, value = found, problem.sample.value(found)
         total = solution.bound
         if milp.step:  # totals are whole numbers, so the bound rounds down
@@ -83,23 +84,27 @@ class Exact(Solver):
             )
         return Plan(seeds, status=clock.status, bound=bound)
 
-    def fewest_seeds(self, problem: Problem, level: float, context: Context) -> int | None:
+    def fewest_seeds(self, problem: Problem, level: float, context: Context) -> float | None:
         if self.refusal(problem) or problem.objective.measure != "success":
             return None
         if problem.sample.count * problem.network.voters > 2_000_000:
             return None
         milp = Formulation(problem)
         wins = math.ceil(level * problem.sample.count - 1e-9)
-        alone = bisect_left(range(problem.budget + 1), float(wins), key=milp.ceiling)
-        if alone > problem.budget:
-            return alone
-        together = highs.least_relaxed(milp.model, milp.reach.seeds, wins)
-        return max(alone, math.ceil(min(together, problem.budget + 1) - 1e-4))
+        alone = bisect_left(range(problem.most + 1), float(wins), key=milp.ceiling)
+        priced = problem.moves.priced
+        if alone > problem.most:
+            return float(problem.budget) if priced else alone
+        together = highs.least_relaxed(milp.model, milp.reach.seeds, milp.reach.costs, wins)
+        if priced:
+            cheapest = float(np.sort(problem.moves.costs[problem.eligible])[:alone].sum())
+            return max(cheapest, min(together * (1 - 1e-6), float(problem.budget)))
+        return max(alone, math.ceil(min(together, problem.most + 1) - 1e-4))
 
     def _optimize(
         self, milp: Formulation, seeds: Array, problem: Problem, context: Context, clock: Clock
     ) -> Solution:
-        start, ceiling = milp.point(seeds), milp.ceiling(problem.budget)
+        start, ceiling = milp.point(seeds), milp.ceiling(problem.most)
         known = float(milp.model.cost @ start)
 
         def watch(incumbent: float, bound: float) -> bool:
@@ -145,7 +150,9 @@ class Gurobi(Exact):
 
 def _export(milp: Formulation, problem: Problem, path: Path, context: Context) -> None:
     names = milp.model.names()
-    for column, voter in zip(milp.reach.seeds, milp.reach.voters, strict=True):
-        names[column] += "_" + re.sub(r"[^A-Za-z0-9]", "_", problem.network.ids[voter][:40])
+    for column, move in zip(
+        milp.reach.seeds, problem.moves.describe(milp.reach.voters), strict=True
+    ):
+        names[column] += "_" + re.sub(r"[^A-Za-z0-9]", "_", "_".join(move.values())[:40])
     highs.write(milp.model, milp.in_objective_units(1), names, path.expanduser())
     context.note(f"The MILP was written to {path}.")

@@ -1,6 +1,6 @@
 """The sample-average MILP of Wilder and Vorobeychik, for any rule that gives points by place.
 
-In scenario y, the lead against rival r is base[r] + g[y, r], where g sums the effects of the
+In scenario y, the lead against rival r is base[y, r] + g[y, r], where g sums the effects of the
 groups reached. The margin m[y] is the least lead in constructive control; in destructive control
 it is the greatest, and binaries z[y, r] choose it. For POV a binary says that the attacker wins.
 The model's objective is the sum over scenarios, in the units of `Reach`.
@@ -25,13 +25,15 @@ class Formulation:
         self.reach = reach = Reach(problem, self.model, reduce)
         self._reduce, self._constructive = reduce, problem.election.constructive
         self._pov = problem.objective.measure == "success"
-        self._rivals = range(len(reach.base))
+        self._rivals = range(reach.base.shape[1])
         self._pick = np.min if self._constructive else np.max
-        self._before = float(self._pick(reach.base))
+        self._before = self._pick(reach.base, axis=1)
         # Without a common unit a tie must count as a win here; the bound stays valid.
         self._need = (1.0 if reach.whole else 0.0) - reach.base
-        self._most = self._most_gained(problem.budget)
-        self._large = float(np.abs(reach.base).sum() + reach.total(reach.effects.sum(1)).max() + 1)
+        self._most = self._most_gained(problem.most)
+        self._least = -np.column_stack([reach.most(-e) for e in reach.effects.T])
+        swing = reach.total(np.abs(reach.effects).sum(axis=1))
+        self._large = float(np.abs(reach.base).sum(axis=1).max() + swing.max() + 1)
         self._fillers: list[tuple[Array, Callable[[Array], Array]]] = []
         self.step = float(self._pov or reach.whole)
         if self._pov:
@@ -41,16 +43,17 @@ class Formulation:
 
     def _margin_of_victory(self) -> None:
         model, reach, count = self.model, self.reach, self.reach.scenarios
-        base = reach.base - self._before
+        base = reach.base - self._before[:, None]
         upper = self._pick(base + self._most, axis=1) if self._reduce else 2 * self._large
-        m = model.variables("margin_gain", count, upper=upper, cost=1)
+        lower = self._pick(base + self._least, axis=1)
+        m = model.variables("margin_gain", count, lower=lower, upper=upper, cost=1)
         self._fillers.append((m, lambda g: self._pick(base + g, axis=1)))
         ahead = self._ahead()
         contends = self._contenders(ahead)
         if self._constructive:
             for r in self._rivals:
                 g = reach.term(-reach.effects[:, r])
-                model.at_most(np.full(count, base[r]), (1, m), g, where=contends[:, r])
+                model.at_most(base[:, r], (1, m), g, where=contends[:, r])
             return
         z = self._choice("leads", contends, lambda g: np.where(contends, base + g, -np.inf))
         model.at_most(np.full(count, -1), *((-1, z[:, q]) for q in self._rivals))
@@ -58,14 +61,14 @@ class Formulation:
             # If q leads, m is at most r's lead plus the most that q can be ahead of r.
             slack = [(-ahead[:, q, r], z[:, q]) for q in self._rivals]
             g = reach.term(-reach.effects[:, r])
-            model.at_most(np.full(count, base[r]), (1, m), g, *slack, where=contends[:, r])
+            model.at_most(base[:, r], (1, m), g, *slack, where=contends[:, r])
         if self._reduce:
             # Whoever leads gains no more than each group's best effect. What goes with the hub
             # is known for each rival, so z can carry it.
             outside = reach.term(-reach.effects.max(axis=1) * ~reach.with_hub)
-            start = [(-base[q] - self._hub_gain(q), z[:, q]) for q in self._rivals]
+            start = [(-base[:, q] - self._hub_gain(q), z[:, q]) for q in self._rivals]
             model.at_most(np.zeros(count), (1, m), outside, *start)
-            start = [(-base[q], z[:, q]) for q in self._rivals]
+            start = [(-base[:, q], z[:, q]) for q in self._rivals]
             model.at_most(np.zeros(count), (1, m), reach.term(-reach.effects.max(axis=1)), *start)
 
     def _chance_of_victory(self) -> None:
@@ -74,26 +77,25 @@ class Formulation:
         if self._constructive:
             u = model.variables("wins", count, upper=possible.all(axis=1), cost=1, integer=True)
             self._fillers.append((u, lambda g: (g >= need).min(axis=1)))
-            z = np.repeat(u[:, None], len(need), axis=1)
+            z = np.repeat(u[:, None], len(self._rivals), axis=1)
         else:
             z = self._choice("wins", possible, lambda g: np.where(g >= need, 1, -np.inf), cost=1)
         if not self._reduce:
             for r in self._rivals:
                 g = reach.term(-reach.effects[:, r])
-                model.at_most(np.full(count, self._large - need[r]), (self._large, z[:, r]), g)
+                model.at_most(self._large - need[:, r], (self._large, z[:, r]), g)
             return
-        # Gains are never negative, so the need itself serves as big M. And the hub gives no more
-        # than all that lies below it, so the other groups must give the rest.
-        left = np.column_stack([need[r] - self._hub_gain(r) for r in self._rivals])
-        for needed, groups in ((np.tile(need, (count, 1)), True), (left, ~reach.with_hub)):
+        # Big M is the need less the least gain, which is 0 but against some rivals. And the hub
+        # gives no more than all that lies below it, so the other groups must give the rest.
+        left = np.column_stack([need[:, r] - self._hub_gain(r) for r in self._rivals])
+        for needed, groups in ((need, True), (left, ~reach.with_hub)):
             fresh = (needed < need).any(axis=1) | (groups is True)
             for r in self._rivals:
-                g, used = reach.term(-reach.effects[:, r] * groups), fresh & (needed[:, r] > 0)
-                model.at_most(
-                    np.zeros(count), (needed[:, r], z[:, r]), g, where=used & possible[:, r]
-                )
-            if not self._constructive and len(need) > 1:
-                g = reach.term(-reach.effects.max(axis=1) * groups)
+                g, least = reach.term(-reach.effects[:, r] * groups), self._least[:, r]
+                used = fresh & (needed[:, r] > least) & possible[:, r]
+                model.at_most(-least, (needed[:, r] - least, z[:, r]), g, where=used)
+            if not self._constructive and len(self._rivals) > 1:
+                g = reach.term(-reach.effects.max(axis=1).clip(0) * groups)
                 wins = [(needed[:, r].clip(0), z[:, r]) for r in self._rivals]
                 model.at_most(np.zeros(count), g, *wins, where=fresh)
 
@@ -120,7 +122,7 @@ class Formulation:
             ahead[:, q, r] = self._large
             if self._reduce:
                 gained = reach.most(reach.effects[:, q] - reach.effects[:, r])
-                ahead[:, q, r] = reach.base[q] - reach.base[r] + gained
+                ahead[:, q, r] = reach.base[:, q] - reach.base[:, r] + gained
         return ahead
 
     def _contenders(self, ahead: Array) -> Array:
@@ -138,9 +140,9 @@ class Formulation:
     def _most_gained(self, budget: int) -> Array:
         return np.column_stack([self.reach.most(e, budget) for e in self.reach.effects.T])
 
-    def ceiling(self, budget: int) -> float:
-        """A bound that needs no solver: as if each scenario could have seeds of its own."""
-        most = self._most_gained(budget)
+    def ceiling(self, moves: int) -> float:
+        """A bound that needs no solver: as if each scenario had that many moves of its own."""
+        most = self._most_gained(moves)
         if self._pov:
             return float(self._pick(most >= self._need, axis=1).sum())
         return float((self._pick(self.reach.base + most, axis=1) - self._before).sum())

@@ -45,11 +45,11 @@ def optimize(request: Request) -> Solution:
         )
 
 
-def least_relaxed(model: Model, columns: Array, objective: float) -> float:
-    """The least sum of `columns` at which the model's linear relaxation reaches `objective`."""
+def least_relaxed(model: Model, columns: Array, costs: Array, objective: float) -> float:
+    """The least cost of `columns` at which the model's linear relaxation reaches `objective`."""
     program = _program(model)
     program.integrality_ = []
-    program.col_cost_ = -1.0 * np.isin(np.arange(len(model.cost)), columns)
+    program.col_cost_ = -np.bincount(columns, costs, len(model.cost)).astype(float)
     with _loaded(program, {}) as solver:
         paid = np.flatnonzero(model.cost)
         _check(solver.addRow(objective, math.inf, len(paid), paid, model.cost[paid]), "add a row")

@@ -15,6 +15,9 @@ from swaylab_plugins.solvers.milp.model import Model
 class Reach:
     """Seed variables s, and for each group of voters a variable x <= the seeds that reach it.
 
+    Where reaching a group can lower a lead, x is also at least each of those seeds. `base` is
+    float[scenarios, rivals]: the leads under the empty plan.
+
     Leads are in units of `unit` points. If `whole`, every lead is a whole number of them.
     """
 
@@ -23,12 +26,11 @@ class Reach:
 
         leads = problem.election.leads
         assert leads is not None
-        self.scenarios, self._budget = problem.sample.count, problem.budget
+        self.scenarios, self._budget = problem.sample.count, problem.most
         common = _common_unit(np.append(leads.effects, leads.base))
         self.unit, self.whole = common or 1.0, common is not None
-        base, effects = (
-            np.round(x / self.unit) if common else x for x in (leads.base, leads.effects)
-        )
+        start = problem.election.leads_in(problem.sample.outcomes(()).scores)
+        base, effects = (np.round(x / self.unit) if common else x for x in (start, leads.effects))
         groups = problem.sample.live.groups(problem.eligible, merge=reduce)
         useful = np.bincount(groups.reached_by.indices, minlength=len(problem.eligible)) > 0
         self.voters = problem.eligible[useful]
@@ -41,9 +43,12 @@ class Reach:
         self.with_hub: Array = self._is_hub | self._below
 
         self.seeds = model.variables("seed", len(self.voters), integer=True)
-        model.at_most(
-            np.array([problem.budget]), (sparse.csr_array([[1] * len(self.seeds)]), self.seeds)
-        )
+        # Equal costs are a count, which keeps the row free of rounding.
+        self.costs = problem.moves.costs[self.voters]
+        prices, limit = self.costs, problem.room(())
+        if problem.equal_costs:
+            prices, limit = np.ones(len(self.seeds)), problem.most
+        model.at_most(np.array([limit]), (sparse.csr_array(prices[None]), self.seeds))
         # Groups with the same reach set share a variable, whatever their scenarios, and a group
         # that one voter reaches is that voter's seed variable.
         hub = self._hubs[self._scenario]
@@ -57,6 +62,10 @@ class Reach:
         self.columns[~alone] = x[shared]
         through_hub = -1.0 * self._below[own], self.columns[hub[own]]
         model.at_most(np.zeros(len(own)), (1, x), (-members[own], self.seeds), through_hub)
+        # Only a race against a rival has such groups, and a race has no hub.
+        hurts = np.unique(self.columns[(self.effects < -leads.tie).any(axis=1) & ~alone])
+        group, seed = members[own[np.searchsorted(x, hurts)]].nonzero()
+        model.at_most(np.zeros(len(seed)), (1, self.seeds[seed]), (-1, hurts[group]))
 
     def term(self, worth: Array) -> tuple[Any, Array]:
         """The worth reached in each scenario, given float[groups], as a term of a row."""

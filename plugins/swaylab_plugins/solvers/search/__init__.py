@@ -3,31 +3,40 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from math import comb
 
-from swaylab import Context, Plan, Problem, Solver, SwaylabError
+import numpy as np
+
+from swaylab import Context, LiveArcs, Plan, Problem, Solver, SwaylabError
+from swaylab_plugins.solvers.baselines import by_degree
 from swaylab_plugins.solvers.clock import Clock, check_limit, running
-from swaylab_plugins.solvers.greedy import CUT_SHORT, greedy, persuaded
+from swaylab_plugins.solvers.gains import gauge, without_idle_deadline
+from swaylab_plugins.solvers.greedy import CUT_SHORT, Persuaded, greedy
 from swaylab_plugins.solvers.needs import not_linear
 from swaylab_plugins.solvers.search import general, linear
-from swaylab_plugins.solvers.search.plans import Plans, Seeds
-from swaylab_plugins.solvers.search.starts import Scout
+from swaylab_plugins.solvers.search.noisy import fits_its_sample, reverse_plans
+from swaylab_plugins.solvers.search.plans import Plans, Seeds, fittest
+from swaylab_plugins.solvers.search.starts import Scout, hinted
 from swaylab_plugins.solvers.simulated import small_sample
+
+_HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
+_MESSAGES = 3  # the most that get a whole search each
 
 
 @dataclass(frozen=True)
 class Search(Solver):
     """Local search on the true objective, from the paper's greedy plan and others.
 
-    On its sample it never ends below greedy. It picks among its plans on `validation` further
-    scenarios: by default as many as the sample, and with 0 on the sample itself. A `time_limit`
-    in seconds or Ctrl-C gives the best plan so far; the limit lets greedy finish first.
+    It picks among its plans on `validation` further scenarios: by default as many as it takes,
+    and with 0 on the sample itself. On a sample whose size you set, it never ends below greedy.
+    A `time_limit` in seconds or Ctrl-C gives the best plan so far; the limit lets greedy finish.
     """
 
     time_limit: float | None = None
     validation: int | None = None
+    any_lever = True
 
     def __post_init__(self) -> None:
         check_limit(self.time_limit)
@@ -35,49 +44,110 @@ class Search(Solver):
             raise SwaylabError(f"solver.validation must be 0 or more, not {self.validation}.")
 
     def scenarios(self, problem: Problem, context: Context) -> int:
-        if not_linear(problem):
-            return problem.sample.count if problem.live_arcs else small_sample(problem)
+        if not isinstance(problem.stage.spread, LiveArcs):
+            return small_sample(problem)
         # Sampling error, not the search, is what limits a plan, so buy more where it is cheap.
         cheap = problem.network.voters + problem.network.arcs <= 50_000
         plenty = 4096 if problem.objective.measure == "success" else 2048
-        return plenty if cheap else problem.sample.count
+        return (
+            plenty if cheap and not not_linear(_one_message(problem, 0)) else problem.sample.count
+        )
 
     def solve(self, problem: Problem, context: Context) -> Plan:
         with running(self.time_limit) as clock:
             return Plan(self.plan(problem, context, clock), status=clock.status)
 
     def plan(self, problem: Problem, context: Context, clock: Clock) -> Seeds:
-        first: list[int] = []
-        h = persuaded(problem)
-        for voter in greedy(h, problem.budget):
-            first.append(voter)
-            context.progress("Starting from the greedy plan", len(first) / problem.budget)
+        if _few(problem):
+            plans = Plans(problem, ())
+            plans.add(*_every_plan(problem))
+            plans.greedy = plans.best()[0] if problem.sample_given else ()
+        else:
+            problem = without_idle_deadline(problem)
+            huge = problem.network.voters + problem.network.arcs > _HUGE
+            if huge and problem.course and problem.most and self.validation != 0:
+                found = reverse_plans(problem, context, clock)
+                others = [tuple(by_degree(problem).tolist()), *hinted(problem)]
+                context.progress("Comparing plans on fresh scenarios")
+                return fittest(problem, [*found, *others], self.validation, favored=True)
+            plans = self._climbed(problem, context, clock)
+        return plans.best()[0] if self.validation == 0 else plans.validated(self.validation)
+
+    def _climbed(self, problem: Problem, context: Context, clock: Clock) -> Plans:
+        way = gauge(problem, context)
+        paper, first = Persuaded(problem, context, way, exact=False), []
+        h = paper()
+        for move in greedy(h, problem):
+            first.append(move)
+            context.progress("Starting from the greedy plan", len(first) / problem.most)
             if clock.interrupted:
                 break
         plans = Plans(problem, tuple(first))
-        if _few(problem):
-            plans.add(*_every_plan(problem))
-        elif problem.budget and problem.election.kinds and not clock.stop():
-            scout = Scout(problem, h, plans.greedy, clock) if problem.live_arcs else None
-            if scout is None or not_linear(problem):
-                general.improve(plans, scout, problem, context, clock)
-            else:
-                linear.improve(plans, scout, problem, context, clock)
-        if h.cut_short and problem.live_arcs:
-            context.note(CUT_SHORT + " For MOV on such a network, solver=ris can plan better.")
-        if self.validation == 0:
-            return plans.best()[0]
-        return plans.validated(problem.changed(scenarios=self.validation))
+        if not problem.equal_costs:
+            plans.add(paper.best_single())
+        if not (problem.most and problem.election.kinds) or clock.stop():
+            return plans
+        if way and problem.course and not problem.stage.timed:
+            # Part of the sample is enough to find the promising plans.
+            way = gauge(problem.changed(scenarios=min(problem.sample.count, 1024)), context)
+        scout = Scout(problem, way, h, plans.greedy, clock) if way else None
+        if problem.election.edits.messages > 1 and problem.stage.message is None:
+            self._message_by_message(plans, problem, context, clock)
+        if scout and not not_linear(problem):
+            linear.improve(plans, scout, problem, context, clock)
+        else:
+            general.improve(plans, scout, problem, context, clock)
+        if self.validation != 0 and not problem.sample_given and problem.course:
+            noisy = h.cut_short or fits_its_sample(problem, plans.greedy)
+            if noisy and not problem.stage.timed and not clock.stop():
+                plans.unfitted += reverse_plans(problem, context, clock)
+                plans.unfitted.append(tuple(by_degree(problem).tolist()))
+        elif h.cut_short and way:
+            context.note(CUT_SHORT)
+        return plans
+
+    def _message_by_message(
+        self, plans: Plans, problem: Problem, context: Context, clock: Clock
+    ) -> None:
+        """Add the best plan of each message alone, then replan each beside the others' moves."""
+        sends, alone = problem.moves.sends, {}
+        for message in range(problem.election.edits.messages):
+            alone[message] = _one_message(problem, message)
+        if len(alone) > _MESSAGES:
+            promise = {message: _promise(part, context) for message, part in alone.items()}
+            alone = {m: alone[m] for m in sorted(alone, key=lambda m: -promise[m])[:_MESSAGES]}
+        plans.add(*(self.plan(part, context, clock) for part in alone.values()))
+        best = plans.best(by_margin=True)[0]
+        for message in np.unique(sends[list(best)])[
+            : _MESSAGES * (len(set(sends[list(best)])) > 1)
+        ]:
+            own = [move for move in best if sends[move] == message]
+            held = tuple(move for move in best if move not in own)
+            part = problem.holding(np.array(held, int), int(message)).changed(starts=[own])
+            plans.add(held + replace(self, validation=0).plan(part, context, clock))
+            best = plans.best()[0]
+
+
+def _one_message(problem: Problem, message: int) -> Problem:
+    return problem.holding((), message) if problem.election.edits.messages > 1 else problem
+
+
+def _promise(problem: Problem, context: Context) -> float:
+    """The margin that a quick greedy plan gets."""
+    small = problem.changed(scenarios=min(problem.sample.count, 128))
+    plan = tuple(greedy(Persuaded(small, context, gauge(small, context), exact=False)(), small))
+    return float(small.validation.outcomes(plan).guide.mean())
 
 
 def _few(problem: Problem) -> bool:
     """Whether trying every plan is quicker than searching."""
-    voters, budget = len(problem.eligible), problem.budget
-    if budget > 10 or voters > 20:
+    moves, most = len(problem.eligible), problem.most
+    if most > 10 or moves > 20:
         return False
-    return sum(comb(voters, size) for size in range(budget + 1)) * problem.sample.count <= 2**21
+    return sum(comb(moves, size) for size in range(most + 1)) * problem.sample.count <= 2**21
 
 
 def _every_plan(problem: Problem) -> Iterator[Seeds]:
-    for size in range(problem.budget + 1):
-        yield from combinations(problem.eligible.tolist(), size)
+    for size in range(problem.most + 1):
+        plans = combinations(problem.eligible.tolist(), size)
+        yield from (plan for plan in plans if problem.room(plan) >= 0)

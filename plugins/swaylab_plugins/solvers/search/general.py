@@ -1,4 +1,4 @@
-"""The general path, for any diffusion, rule and objective: every plan is simulated."""
+"""The general path, for any diffusion, lever, rule and objective: every plan is simulated."""
 
 from __future__ import annotations
 
@@ -7,11 +7,13 @@ from itertools import takewhile
 import numpy as np
 
 from swaylab import Array, Context, Outcomes, Problem
-from swaylab_plugins.solvers.baselines import out_degrees, top
+from swaylab_plugins.solvers.baselines import by_degree
 from swaylab_plugins.solvers.clock import Clock
+from swaylab_plugins.solvers.gains import slopes
 from swaylab_plugins.solvers.greedy import greedy
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
-from swaylab_plugins.solvers.search.starts import Scout, hinted, slopes
+from swaylab_plugins.solvers.search.seats import knapsack
+from swaylab_plugins.solvers.search.starts import Scout, hinted
 from swaylab_plugins.solvers.simulated import SimulatedGains, merits_of
 
 _WORK = 1.5e9  # arcs and tally entries visited by the swaps, roughly
@@ -23,36 +25,61 @@ def improve(
 ) -> None:
     """Add better plans. Work is counted, not timed, so that the result repeats."""
     context.progress("Trying other starts")
-    plans.add(top(problem, out_degrees(problem), problem.budget), *hinted(problem))
+    plans.add(by_degree(problem), *hinted(problem))
     if scout and scout.costly:
         others = scout.runners_up()[:32]
     elif scout:
         # The best worth depends on the plan, and the plan on the worth: average toward both.
         worth = slopes(problem, (), context)
-        for step in range(1, 5):
+        for step in range(1, 5 if problem.course else 3):
             plan = scout.plan(worth)
             plans.add(plan)
             worth += (slopes(problem, plan, context) - worth) / step
+        if problem.election.districts and problem.course:
+            # The first moves start the large cascades, which reach every district alike.
+            for size in {min(1, problem.most // 4), problem.most // 6}:
+                start = knapsack(scout, problem, plans.greedy[:size], context, clock)
+                plans.add(scout.plan(slopes(problem, start, context), start))
+            worth = slopes(problem, plans.best()[0], context)
+        plans.add(*(scout.plan(worth, start) for start in _sieges(problem)))
         others = scout.outsiders([worth], plans.best()[0])[:96]
     else:
         gains = SimulatedGains(problem, lambda outcomes: float(outcomes.guide.mean()))
-        plans.add(takewhile(lambda _: not clock.stop(), greedy(gains, problem.budget)))
+        plans.add(takewhile(lambda _: not clock.stop(), greedy(gains, problem)))
         others = gains.leaders(96)
     others = np.unique(np.concatenate([others, *map(list, plans.best())]).astype(int))
     _swap(plans, others, problem, context, clock)
 
 
-def _swap(plans: Plans, others: Array, problem: Problem, context: Context, clock: Clock) -> None:
-    """Exchange the seeds that are missed least for the voters who add the most."""
+def _sieges(problem: Problem) -> list[Seeds]:
+    """Plans that cut the other side's seeds off. Only the last such cut pays, so greedy won't."""
+    moves, network, stage = problem.moves, problem.network, problem.stage
+    seeds = np.append(stage.rivals, stage.protected if stage.warns else []).astype(int)
+    if not len(moves.cuts.moves) or not len(seeds):
+        return []
+    tails, heads = network.tails[moves.cuts.items], network.heads[moves.cuts.items]
+    leaving = np.flatnonzero(np.isin(tails, seeds) & ~np.isin(heads, seeds))
+    onward = stage.weights[moves.cuts.items[leaving]] * (1 + network.out_degrees[heads[leaving]])
+    orders = (
+        np.argsort(-onward, kind="stable"),
+        np.lexsort((tails[leaving], network.out_degrees[tails[leaving]])),
+    )
+    plans = (dict.fromkeys(moves.cuts.moves[leaving[order]].tolist()) for order in orders)
+    return list({tuple(problem.fitted(list(plan)).tolist()): None for plan in plans})
 
-    work, count = 0.0, problem.sample.count
+
+def _swap(plans: Plans, others: Array, problem: Problem, context: Context, clock: Clock) -> None:
+    """Exchange the moves that are missed least for those that add the most."""
+    work, count, stage = 0.0, problem.sample.count, problem.stage
+    size = (problem.network.voters + problem.network.arcs) / 16 + problem.election.width
+    # Races, and each further message, take longer to simulate.
+    size *= (1 if stage.moves.sure and not stage.timed else 2) * problem.election.edits.messages
 
     def merit(outcomes: Outcomes) -> float:
         return problem.value(outcomes) + 1e-6 * float(outcomes.guide.mean())
 
     def tried(options: list[Seeds], keep: int, scenarios: int) -> list[Seeds]:
         nonlocal work
-        size = (problem.network.voters + problem.network.arcs) / 16 + problem.election.width
         work += len(options) * min(scenarios, count) * size
         merits = merits_of(problem, options, merit, scenarios)
         return [options[index] for index in np.argsort(-merits, kind="stable")[:keep]]
@@ -61,11 +88,14 @@ def _swap(plans: Plans, others: Array, problem: Problem, context: Context, clock
     for _ in range(_ROUNDS):
         if work > _WORK or breadth > 4 or clock.stop():
             break
-        context.progress("Swapping seeds", work / _WORK)
-        fewer = tried([plan[:i] + plan[i + 1 :] for i in range(len(plan))], 3 * breadth, 256)
-        more = tried([(*plan, v) for v in others.tolist() if v not in plan], 4 * breadth, 256)
-        swaps = [(*kept, added[-1]) for kept in fewer for added in more]
-        options = [plan, *fewer, *swaps, *(more if len(plan) < problem.budget else ())]
+        context.progress("Swapping moves", work / _WORK)
+        fewer = tried([plan[:i] + plan[i + 1 :] for i in range(len(plan))], len(plan), 256)
+        more = tried([(*plan, m) for m in others.tolist() if m not in plan], 4 * breadth, 256)
+        swaps = [(*kept, added[-1]) for kept in fewer[: 3 * breadth] for added in more]
+        if not problem.equal_costs:  # a dear move takes the place of those missed least
+            needed = [next(iter(set(plan) - set(kept))) for kept in reversed(fewer)]
+            swaps += [tuple(problem.fitted([added[-1], *needed]).tolist()) for added in more]
+        options = [p for p in (plan, *fewer[: 3 * breadth], *swaps, *more) if problem.room(p) >= 0]
         better = tried([plan, *tried(options, 12, 256)], 1, count)[0]
         plan, breadth = better, 2 * breadth if better == plan else 1
         plans.add(plan)

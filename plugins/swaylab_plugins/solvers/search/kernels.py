@@ -1,20 +1,52 @@
-"""The table of a pool: gains[batch, voter, rival, lane] and leads[batch, rival, lane].
-
-`groups` holds the reach groups as (voter_ends, voter_groups, group_ends, group_voters, scenario,
-starts, below_hub, effects). `state` is (seeds that reach each group, gains, leads).
-"""
+"""The table of a pool: what each of its voters would add to each lead in each scenario."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from swaylab import Array, kernel
 
 
+class Groups(NamedTuple):
+    """The reach groups of each voter and the voters of each group, as lists with their ends."""
+
+    voter_ends: Array
+    voter_groups: Array
+    ends: Array
+    voters: Array
+    scenarios: Array
+    """Of each group."""
+    starts: Array
+    """The first group of each scenario: its hub."""
+    below_hub: Array
+    effects: Array
+    """float32[groups, rivals]."""
+
+
+class State(NamedTuple):
+    reaching: Array
+    """The seeds that reach each group."""
+    gains: Array
+    """float32[batch, voter, rival, lane]."""
+    leads: Array
+    """float32[batch, rival, lane]."""
+
+
+class Goal(NamedTuple):
+    """The margin is the `least` lead, or else the greatest.
+
+    With a `width`, the goal is not the margin but a soft step in it, at `center`.
+    """
+
+    least: bool
+    center: float
+    width: float
+
+
 @kernel
-def fill(groups: Any, gains: Array) -> None:
+def fill(groups: Groups, gains: Array) -> None:
     """The gains when there are no seeds."""
     _, _, ends, voters, _, starts, below_hub, effects = groups
     for scenario in range(len(starts) - 1):
@@ -29,7 +61,7 @@ def fill(groups: Any, gains: Array) -> None:
 
 
 @kernel
-def toggle(groups: Any, state: Any, own_groups: Array, sign: Any) -> None:
+def toggle(groups: Groups, state: State, own_groups: Array, sign: Any) -> None:
     """Add a seed who reaches `own_groups` (`sign` 1), or take it out (-1)."""
     _, _, ends, voters, scenarios, starts, below_hub, effects = groups
     reaching, gains, leads = state
@@ -61,12 +93,8 @@ def toggle(groups: Any, state: Any, own_groups: Array, sign: Any) -> None:
 
 
 @kernel
-def score(gains: Array, leads: Array, real: Array, goal: Any) -> Array:
-    """float[pool]: what each voter adds to the goal, summed over the lanes that are `real`.
-
-    The margin is the `least` lead, or else the greatest. With a `width`, the goal is not the
-    margin but a soft step in it, at `center`.
-    """
+def score(gains: Array, leads: Array, real: Array, goal: Goal) -> Array:
+    """float[pool]: what each voter adds to the goal, summed over the lanes that are `real`."""
     least, center, width = goal
     batches, voters, rivals, _ = gains.shape
     added = np.zeros(voters)
@@ -98,12 +126,12 @@ def score(gains: Array, leads: Array, real: Array, goal: Any) -> Array:
 
 
 @kernel
-def swaps(groups: Any, state: Any, seeds: Array, real: Array, goal: Any) -> Array:
+def swaps(groups: Groups, state: State, seeds: Array, real: Array, goal: Goal) -> Array:
     """float[seeds, pool]: the `score` with each seed out in turn.
 
     A batch at a time, as one batch of the table fits the processor's cache and the whole does not.
     """
-    ends, own_groups, scenarios = groups[0], groups[1], groups[4]
+    ends, own_groups, scenarios = groups.voter_ends, groups.voter_groups, groups.scenarios
     _, gains, leads = state
     added = np.zeros((len(seeds), gains.shape[1]))
     done = np.zeros(len(seeds), np.int64)

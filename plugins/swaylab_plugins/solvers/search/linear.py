@@ -8,9 +8,10 @@ import numpy as np
 
 from swaylab import Array, Context, Problem
 from swaylab_plugins.solvers.clock import Clock
+from swaylab_plugins.solvers.gains import slopes
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
 from swaylab_plugins.solvers.search.pool import Pool
-from swaylab_plugins.solvers.search.starts import Scout, hinted, slopes
+from swaylab_plugins.solvers.search.starts import Scout, hinted
 
 _RIVALS = 10  # the most that the search follows; plans are still scored against all
 _WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviations of the margin
@@ -19,7 +20,8 @@ _WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviati
 def improve(plans: Plans, scout: Scout, problem: Problem, context: Context, clock: Clock) -> None:
     """Add better plans. Work is counted, not timed, so that the result repeats."""
     assert problem.election.leads is not None
-    rivals, effects, sketch = _contenders(problem), problem.election.leads.effects.T, scout.sketch
+    rivals, effects = _contenders(problem), problem.election.leads.effects.T
+    sketch = problem.changed(scenarios=min(problem.sample.count, 1024))
 
     def greedy_plans(worths: Sequence[Array], without: Sequence[int] = ()) -> list[Seeds]:
         return list(context.map(lambda worth: scout.plan(worth, without=without), worths))
@@ -86,7 +88,10 @@ def _contenders(problem: Problem) -> Array:
     assert election.leads is not None
     sign = 1 if election.constructive else -1
     base, effects = sign * election.leads.base, sign * election.leads.effects
-    sizes = election.counts(problem.eligible)[0]
+    if not problem.stage.settled:  # any of them may be ahead in some scenario
+        leads = sign * election.leads_in(problem.sample.first(256).outcomes(()).scores)
+        return np.argsort(leads.mean(axis=0), kind="stable")[:_RIVALS]
+    sizes = election.counts(problem.stage.unprotected)[0]
     order = np.argsort(base, kind="stable")
     can_close = sizes @ (effects[:, order[:1]] - effects[:, order]).clip(0)
     contends = base[order] - base[order[0]] < can_close

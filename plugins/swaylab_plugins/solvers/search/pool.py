@@ -1,8 +1,9 @@
-"""Exact one-for-one swaps among a few hundred promising voters."""
+"""Exact swaps among a few hundred promising moves."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,41 +11,52 @@ from swaylab import Array, Context, Problem
 from swaylab_plugins.solvers.clock import Clock
 from swaylab_plugins.solvers.search.plans import Seeds
 
+if TYPE_CHECKING:
+    from swaylab_plugins.solvers.search.kernels import Goal
+
 _NOISE = 1e-5  # of sums in single precision
 _PASSES = 6  # over the seeds, for each width
 _WORK = 3e9  # table entries read, for each width: it bounds the time on large budgets
+_LINKS = 1e7  # between the moves and the groups of a race, which has no hub to spare most of them
 
 
 class Pool:
-    """Keeps what each voter of the pool would add to each lead in each scenario.
+    """Keeps what each move of the pool would add to each lead in each scenario.
 
     That table is pool x rivals x scenarios, however large the network is.
     """
 
     def __init__(self, problem: Problem, voters: Array, rivals: Array, context: Context) -> None:
-        leads, scenarios = problem.election.leads, problem.sample.count
+        from swaylab_plugins.solvers.search.kernels import Groups
+
+        leads, sample = problem.election.leads, problem.sample
         assert leads is not None
-        self.voters, self.budget = voters, problem.budget
-        self.least = problem.election.constructive
-        batches = -(-scenarios // 64)
+        if problem.stage.timed and sample.count > 256:
+            links = sample.first(64).live.groups(voters).reached_by.nnz
+            sample = sample.first(64 * max(int(_LINKS // (links + 1)), 4))
+        self.voters, self.problem, self.costs = voters, problem, problem.moves.costs[voters]
+        scenarios, batches = sample.count, -(-sample.count // 64)
         self.shape = batches, len(voters), len(rivals), 64
         size = 4 * (1 + min(context.threads, 4)) * np.prod(self.shape, dtype=float)
         context.reserve(size, "The search", "Lower scenarios, or use solver=greedy.")
 
-        groups = problem.sample.live.groups(voters)
+        groups = sample.live.groups(voters)
         by_group, by_voter = groups.reached_by, groups.reached_by.tocsc()
         effects = groups.sizes @ leads.effects[:, rivals].astype(np.float32)
-        self.groups = (
-            by_voter.indptr.astype(np.int64),
-            by_voter.indices.astype(np.int32, copy=False),
-            by_group.indptr.astype(np.int64),
-            by_group.indices.astype(np.int32, copy=False),
-            np.repeat(np.arange(scenarios, dtype=np.int32), np.diff(groups.starts)),
-            groups.starts,
-            groups.below_hub,
-            effects.astype(np.float32),
+        self.groups = Groups(
+            voter_ends=by_voter.indptr.astype(np.int64),
+            voter_groups=by_voter.indices.astype(np.int32, copy=False),
+            ends=by_group.indptr.astype(np.int64),
+            voters=by_group.indices.astype(np.int32, copy=False),
+            scenarios=np.repeat(np.arange(scenarios, dtype=np.int32), np.diff(groups.starts)),
+            starts=groups.starts,
+            below_hub=groups.below_hub,
+            effects=effects.astype(np.float32),
         )
-        self.base = leads.base[rivals].astype(np.float32)
+        base = np.tile(leads.base, (64 * batches, 1))
+        if not problem.stage.settled:
+            base[:scenarios] = problem.election.leads_in(sample.outcomes(()).scores)
+        self.base = base[:, rivals].reshape(batches, 64, -1).transpose(0, 2, 1)
         self.real = (np.arange(64 * batches) < scenarios).astype(np.float32).reshape(-1, 64)
         # Victory begins above 0, so center the smoothed step between a tie and the least win.
         steps = np.abs(leads.effects[leads.effects != 0])
@@ -52,14 +64,12 @@ class Pool:
 
     def climb(self, start: Seeds, widths: Sequence[float], clock: Clock) -> list[Seeds]:
         """The plan reached at each width in turn: 0 for the margin, else a smoothed victory."""
-        table = _Table(self, np.searchsorted(self.voters, start).tolist())
+        table = _Table(self, np.searchsorted(self.voters, start).tolist(), clock)
         found = []
         for width in widths:
             table.width, table.work = width, 0
             for _ in range(_PASSES):
-                for old in table.moves(clock):
-                    table.replace(old)
-                if table.settled:
+                if not (table.swap() if self.problem.equal_costs else table.trade()):
                     break
             found.append(tuple(self.voters[table.seeds].tolist()))
         return found
@@ -68,45 +78,95 @@ class Pool:
 class _Table:
     """One plan, with the gains of the whole pool kept up to date. Seeds are places in the pool."""
 
-    def __init__(self, pool: Pool, seeds: list[int]) -> None:
+    def __init__(self, pool: Pool, seeds: list[int], clock: Clock) -> None:
         from swaylab_plugins.solvers.search import kernels
 
-        self._kernels, self._pool = kernels, pool
-        self._gains = np.zeros(pool.shape, np.float32)
-        self._leads = np.empty((pool.shape[0], len(pool.base), 64), np.float32)
-        self._leads[:] = pool.base[:, None]
-        self._state = np.zeros(len(pool.groups[-1]), np.int32), self._gains, self._leads
-        kernels.fill(pool.groups, self._gains)
+        self._kernels, self._pool, self._clock = kernels, pool, clock
+        self._state = kernels.State(
+            reaching=np.zeros(len(pool.groups.effects), np.int32),
+            gains=np.zeros(pool.shape, np.float32),
+            leads=np.array(pool.base, np.float32, order="C"),
+        )
+        kernels.fill(pool.groups, self._state.gains)
         self.seeds: list[int] = []
-        self.width, self.work, self.settled = 0.0, 0, False
+        self.width, self.work = 0.0, 0
         for seed in seeds:
             self._toggle(seed)
 
-    def moves(self, clock: Clock) -> Iterator[int | None]:
-        """One pass: None for each free place, then the seeds that a swap would improve on."""
-
-        def going() -> bool:
-            return bool(self._gains.size) and self.work < _WORK and not clock.stop()
-
-        self.settled = True
-        for size in range(len(self.seeds), self._pool.budget):
-            if len(self.seeds) == size and going():
-                yield None
-        if not self.seeds or not going():
-            return
-        seeds = np.array(self.seeds)
-        own = self._swaps()
-        kept = own[np.arange(len(seeds)), seeds]
-        own[:, seeds] = 0
+    def swap(self) -> bool:
+        """One pass with equal costs: fill the free places, then swap. Says if a swap was made."""
+        for size in range(len(self.seeds), self._pool.problem.most):
+            if len(self.seeds) == size and self._going():
+                self._replace(None)
+        if not self.seeds or not self._going():
+            return False
+        seeds, own, kept = self._swaps()
         better = own.max(axis=1) - kept * (1 + _NOISE)
-        misses = 0
+        misses, changed = 0, False
         for index in np.argsort(-better, kind="stable")[: np.count_nonzero(better > 0)]:
             # Many of these hoped for the same newcomer, so give up after a run of failures.
-            if misses < 4 and going():
-                yield int(seeds[index])
+            if misses < 4 and self._going():
+                self._replace(int(seeds[index]))
                 misses = misses + 1 if seeds[index] in self.seeds else 0
+                changed |= not misses
+        return changed
 
-    def replace(self, old: int | None) -> None:
+    def trade(self) -> bool:
+        """One pass with unequal costs, where one move may stand for several. Says if it helped."""
+        self._fill()
+        if not self.seeds or not self._going():
+            return False
+        level, changed, misses = self._level(), False, 0
+        for out, into in self._trades():
+            if misses >= 12 or not self._going():
+                break
+            if into in self.seeds or not set(out) <= set(self.seeds):
+                continue
+            before = list(self.seeds)
+            for move in [*out, *([] if into is None else [into])]:
+                self._toggle(move)
+            if self._room() >= 0:
+                self._fill(out)
+            if self._room() >= 0 and self._level() > level + _NOISE * abs(level):
+                level, changed, misses = self._level(), True, 0
+                continue
+            for move in set(before) ^ set(self.seeds):
+                self._toggle(move)
+            self.seeds, misses = before, misses + 1
+        return changed
+
+    def _trades(self) -> Iterator[tuple[list[int], int | None]]:
+        """Moves to give up and one to take, likeliest first. Spare budget is worth a going rate."""
+        (seeds, own, kept), costs, room = self._swaps(), self._pool.costs, self._room()
+        added = self._scores()
+        added[seeds] = 0
+        rate = max(float((added / costs).max()), 0.0)
+        spare = room + costs[seeds, None] - costs
+        hopes = np.where((spare >= 0) & (own > 0), own + rate * spare / 2, -np.inf)
+        trades: list[tuple[float, list[int], int | None]] = []
+        for index, seed in enumerate(seeds.tolist()):
+            trades.append((hopes[index].max() - kept[index], [seed], int(hopes[index].argmax())))
+            trades.append((rate * (room + costs[seed]) - kept[index], [seed], None))
+        weakest = np.argsort(kept / costs[seeds], kind="stable")
+        freed, lost = room + np.cumsum(costs[seeds[weakest]]), np.cumsum(kept[weakest])
+        for move in np.flatnonzero((added > 0) & (costs <= freed[-1])).tolist():
+            last = int(np.searchsorted(freed, costs[move]))
+            trades.append((added[move] - lost[last], seeds[weakest[: last + 1]].tolist(), move))
+        for hope, out, into in sorted(trades, key=lambda trade: -trade[0]):
+            if hope > -np.inf:
+                yield out, into
+
+    def _fill(self, but: Sequence[int] = ()) -> None:
+        """Add moves by gain for cost, while any fits."""
+        costs = self._pool.costs
+        while self._room() >= costs.min(initial=np.inf) and self._going():
+            rates = self._scores() / costs * (costs <= self._room())
+            rates[[*self.seeds, *but]] = 0
+            if rates.max() <= 0:
+                break
+            self._toggle(int(rates.argmax()))
+
+    def _replace(self, old: int | None) -> None:
         """Take out `old` and put in whoever adds the most, if anyone adds something."""
         if old is not None:
             self._toggle(old)
@@ -117,26 +177,41 @@ class _Table:
             new = old
         if new is not None:
             self._toggle(new)
-        self.settled &= old is None or new == old
+
+    def _going(self) -> bool:
+        return bool(self._state.gains.size) and self.work < _WORK and not self._clock.stop()
+
+    def _room(self) -> float:
+        return self._pool.problem.room(self._pool.voters[self.seeds])
+
+    def _level(self) -> float:
+        """The goal itself, summed over the scenarios."""
+        pick = np.min if self._pool.problem.election.constructive else np.max
+        margin = pick(self._state.leads, axis=1).astype(float) - self._pool.center
+        goal = margin / np.hypot(margin, self.width) if self.width else margin
+        return float((goal * self._pool.real).sum())
 
     def _scores(self) -> Array:
-        self.work += self._gains.size
-        return self._kernels.score(self._gains, self._leads, *self._goal())
+        self.work += self._state.gains.size
+        return self._kernels.score(self._state.gains, self._state.leads, *self._goal())
 
-    def _swaps(self) -> Array:
-        self.work += self._gains.size * len(self.seeds) // 4
+    def _swaps(self) -> tuple[Array, Array, Array]:
+        """The seeds, float[seeds, pool] for what a newcomer adds in their place, and their own."""
+        self.work += self._state.gains.size * len(self.seeds) // 4
         seeds = np.array(self.seeds)
-        return self._kernels.swaps(self._pool.groups, self._state, seeds, *self._goal())
+        own = self._kernels.swaps(self._pool.groups, self._state, seeds, *self._goal())
+        kept = own[np.arange(len(seeds)), seeds]
+        own[:, seeds] = 0
+        return seeds, own, kept
 
-    def _goal(self) -> tuple[Array, tuple[bool, float, float]]:
-        return self._pool.real, (self._pool.least, self._pool.center, self.width)
+    def _goal(self) -> tuple[Array, Goal]:
+        least = self._pool.problem.election.constructive
+        return self._pool.real, self._kernels.Goal(least, self._pool.center, self.width)
 
     def _toggle(self, voter: int) -> None:
-        ends, own = self._pool.groups[:2]
-        sign = -1 if voter in self.seeds else 1
-        self._kernels.toggle(
-            self._pool.groups, self._state, own[ends[voter] : ends[voter + 1]], sign
-        )
+        groups, sign = self._pool.groups, -1 if voter in self.seeds else 1
+        own = groups.voter_groups[groups.voter_ends[voter] : groups.voter_ends[voter + 1]]
+        self._kernels.toggle(groups, self._state, own, sign)
         if sign > 0:
             self.seeds.append(voter)
         else:

@@ -1,0 +1,85 @@
+"""Campaigns that race over live arcs, one step at a time, 64 scenarios to a word."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swaylab.engine.bits import ALL, NONE
+from swaylab.engine.jit import kernel
+from swaylab.support.arrays import Array
+
+WARNING, RIVAL, ATTACKER = range(3)  # a dead heat goes to the lowest
+SIDES = 3
+
+
+class Entries(NamedTuple):
+    """Ways into the race. Entry i gives `voters[i]` a campaign, in the lanes lanes[key, i].
+
+    It is that of `sides[i]`, at step `steps[i]`. Or, where `tails[i]` is a voter and not -1, the
+    entry is an added arc, which carries whatever that voter takes.
+    """
+
+    tails: Array
+    voters: Array
+    sides: Array
+    steps: Array
+    lanes: Array
+
+
+@kernel
+def race(
+    offsets: Array, heads: Array, masks: Array, entries: Entries, closed: Array, deadline: int
+) -> Array:
+    """uint64[sides, keys, voters]: the lanes in which each side is the first to reach each voter.
+
+    masks[keys, arcs] has the live lanes of each arc.
+    """
+    voters = len(offsets) - 1
+    held = np.zeros((SIDES, len(masks), voters), np.uint64)
+    taken, fresh = np.empty(voters, np.uint64), np.zeros(voters, np.uint64)
+    last = np.zeros((SIDES, voters), np.uint64)  # the lanes taken in the step before
+    fronts, sizes = np.empty((SIDES, voters + 1), np.int32), np.zeros(SIDES, np.int64)
+    to = np.empty(voters + len(entries.voters) + len(heads), np.int32)
+    news = np.empty(len(to), np.uint64)
+    for key in range(len(masks)):
+        taken.fill(0)
+        for voter in closed:
+            taken[voter] = ALL
+        for step in range(deadline + 1):
+            for side in range(SIDES):
+                front, before, posted = fronts[side], last[side], NONE
+                for entry in range(len(entries.voters)):
+                    tail, word = entries.tails[entry], entries.lanes[key, entry]
+                    if tail >= 0:
+                        word &= before[tail]
+                    elif entries.sides[entry] != side or entries.steps[entry] != step:
+                        word = NONE
+                    to[posted], news[posted] = entries.voters[entry], word
+                    posted += np.uint64(word != NONE)
+                # No branches: which arcs are live, and which bring news, cannot be predicted.
+                for tail in front[: sizes[side]]:
+                    lanes, before[tail] = before[tail], NONE
+                    for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
+                        word = lanes & masks[key, arc]
+                        to[posted], news[posted] = heads[arc], word
+                        posted += np.uint64(word != NONE)
+                size = 0
+                for letter in range(posted):
+                    head = to[letter]
+                    new, waiting = news[letter] & ~taken[head], fresh[head]
+                    taken[head] |= new
+                    fresh[head], front[size] = waiting | new, head
+                    size += (new != NONE) & (waiting == NONE)
+                for head in front[:size]:
+                    held[side, key, head] |= fresh[head]
+                    before[head], fresh[head] = fresh[head], NONE
+                sizes[side] = size
+            if step and sizes[WARNING] + sizes[RIVAL] + sizes[ATTACKER] == 0:
+                break
+        for side in range(SIDES):
+            for voter in fronts[side, : sizes[side]]:
+                last[side, voter] = NONE
+            sizes[side] = 0
+    return held

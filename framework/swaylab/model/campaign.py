@@ -1,0 +1,39 @@
+"""What a message is for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from swaylab.model.network import Network
+from swaylab.support.arrays import Array
+from swaylab.support.errors import SwaylabError, unknown
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """An aim: to lift (`constructive`) or sink candidate number `target`."""
+
+    target: int
+    constructive: bool
+    candidates: tuple[str, ...]
+    network: Network
+    rankings: Array = field(default_factory=lambda: np.zeros((0, 0), np.int16), compare=False)
+    """int[voters, candidates]: the ballots before any message. Of uncertain ones, the likeliest."""
+
+    @property
+    def message(self) -> str:
+        """The aim as a user writes it: `for:A` or `against:A`."""
+        return f"{'for' if self.constructive else 'against'}:{self.candidates[self.target]}"
+
+    def saying(self, message: str, key: str = "a message") -> Campaign:
+        """The campaign for another message in this election. `key` names it in errors."""
+        side, _, name = (part.strip() for part in str(message).partition(":"))
+        if side not in ("for", "against") or not name:
+            raise SwaylabError(
+                f"Write {key} as for:NAME or against:NAME, such as {self.message}, not '{message}'."
+            )
+        if name not in self.candidates:
+            raise unknown(f"candidate in {key}", name, self.candidates)
+        return replace(self, target=self.candidates.index(name), constructive=side == "for")

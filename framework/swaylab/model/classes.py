@@ -1,0 +1,144 @@
+"""Which edits happen in a scenario, counted by class. The edits of a class change a tally alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from swaylab.model.coins import BALLOTS, Coins
+from swaylab.model.edits import Edits, Layer
+from swaylab.support.arrays import Array, frozen
+
+
+class Classes:
+    """`kinds[layer]` is the class of each of its edits, or -1 for one that changes no count.
+
+    The attacker's messages are the last `messages` layers. A rival's comes just before them.
+    `reached` has an entry for each layer, which is None for one that reaches everybody.
+    """
+
+    def __init__(self, edits: Edits, kinds: Sequence[Array], count: int, messages: int) -> None:
+        self.count, self.messages, self._voters = count, messages, edits.voters
+        self._layers, self._kinds, self._nodes = edits.layers, kinds, len(edits.owners)
+        self.certain = all(map(_certain, edits.layers))
+        self.size = (
+            sum(len(layer.voters) for layer in edits.layers[:-1]) + self._nodes - edits.voters
+        )
+        self.single = self.certain and len(edits.layers) == 1
+
+    @cached_property
+    def persuadable(self) -> Array:
+        """bool[voters]: whose part in the count the attacker's messages can change."""
+        marked = np.zeros(self._voters, bool)
+        for index in self._attacks:
+            marked[self._layers[index].voters[self._kinds[index] >= 0]] = True
+        return frozen(marked, bool)
+
+    @cached_property
+    def by_voter(self) -> Array:
+        """int32[voters]: the class of each voter's edit by the attacker, where that is one."""
+        classes = np.full(self._voters, -1, np.int32)
+        classes[self._layers[-1].voters] = self._kinds[-1]
+        return frozen(classes, np.int32)
+
+    def counted(self, reached: Sequence[Array | None], keys: Array) -> tuple[Array, Array | None]:
+        """float[64 * keys, classes], given uint64[keys, voters] for each layer.
+
+        With several messages, also float[64 * keys]: the voters whom one or more of them moved.
+        """
+        from swaylab.engine import cascades
+
+        if self.single and (words := reached[0]) is not None:  # a voter is then their one edit
+            return cascades.count(words, self.by_voter, self.count), None
+        happened = self._happened(reached, keys)
+        pairs = zip(happened, self._kinds, strict=True)
+        counts = np.sum(
+            [cascades.count(words, kinds, self.count) for words, kinds in pairs], axis=0
+        )
+        if self.messages < 2:
+            return counts, None
+        from swaylab.engine import lotteries
+
+        moved = np.zeros((len(keys), self._voters), np.uint64)
+        for index in self._attacks:
+            lotteries.mark(self._layers[index].voters, self._kinds[index], happened[index], moved)
+        return counts, cascades.count(moved, np.zeros(self._voters, np.int32), 1)[:, 0]
+
+    def differences(
+        self, one: Sequence[Array | None], other: Sequence[Array | None], key: Array
+    ) -> tuple[Array, Array, Array]:
+        """(voters, classes, lanes) of the edits that happen with `one` and not with the `other`.
+
+        Those that happen only with the `other` are listed too, with `count` added to their class.
+        """
+        parts = []
+        happened = zip(self._happened(one, key), self._happened(other, key), strict=True)
+        for layer, kinds, (new, old) in zip(self._layers, self._kinds, happened, strict=True):
+            for lanes, shift in ((new[0] & ~old[0], 0), (old[0] & ~new[0], self.count)):
+                used = (lanes != 0) & (kinds >= 0)
+                parts.append((layer.voters[used], kinds[used] + shift, lanes[used]))
+        voters, classes, lanes = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(voters, kind="stable")
+        return voters[order], classes[order], lanes[order]
+
+    def expected(self, chances: Sequence[Array | float]) -> Array:
+        """float[classes], if each layer reaches each voter independently with these chances."""
+        total = np.zeros(self.count + 1)
+        for kinds, shares in zip(self._kinds, self._shares(chances), strict=True):
+            total += np.bincount(kinds + 1, shares, self.count + 1)
+        return total[1:]
+
+    def worth(self, values: Array, chances: Sequence[Array | float]) -> Array:
+        """float[voters]: the expected sum of `values`, float[classes], over each voter's edits."""
+        total, padded = np.zeros(self._voters), np.append(values, 0)
+        for index, shares in enumerate(self._shares(chances)):
+            worths = shares * padded[self._kinds[index]]
+            total += np.bincount(self._layers[index].voters, worths, self._voters)
+        return total
+
+    @property
+    def _attacks(self) -> range:
+        return range(len(self._layers) - self.messages, len(self._layers))
+
+    @cached_property
+    def _coins(self) -> list[Coins | None]:
+        return [
+            None if _certain(layer) else Coins(layer.high, layer.low, layer.voters)
+            for layer in self._layers
+        ]
+
+    def _happened(self, reached: Sequence[Array | None], keys: Array) -> list[Array]:
+        """For each layer, uint64[keys, edits]: the lanes in which each edit is made."""
+        from swaylab.engine import lotteries
+
+        held = np.zeros((len(keys), self._nodes), np.uint64)
+        held[:, : self._voters] = 2**64 - 1
+        everybody = np.array(held[:, : self._voters])
+        happened = []
+        for index, (layer, coins) in enumerate(zip(self._layers, self._coins, strict=True)):
+            if coins is None:
+                lanes = np.full((len(keys), len(layer.voters)), 2**64 - 1, np.uint64)
+            else:
+                salts = np.full(len(keys), BALLOTS) * np.uint64(2 * index + 1)
+                lanes = np.ascontiguousarray(coins.masks(keys ^ salts))
+            words = everybody if (own := reached[index]) is None else own
+            lotteries.follow(layer.voters, layer.sources, layer.targets, words, held, lanes)
+            happened.append(lanes)
+        return happened
+
+    def _shares(self, chances: Sequence[Array | float]) -> list[Array]:
+        """For each layer, float[edits]: the chance that each edit is made."""
+        held, shares = (np.arange(self._nodes) < self._voters).astype(float), []
+        for layer, chance in zip(self._layers, chances, strict=True):
+            reached = np.broadcast_to(chance, self._voters)[layer.voters]
+            shares.append(held[layer.sources] * reached * (layer.high - layer.low))
+            if len(layer.targets):
+                held += np.bincount(layer.targets, shares[-1], self._nodes)
+                held -= np.bincount(layer.sources, shares[-1], self._nodes)
+        return shares
+
+
+def _certain(layer: Layer) -> bool:
+    return bool((layer.high - layer.low == 1).all())

@@ -1,0 +1,62 @@
+"""Random events that are a function of a key, so that any thread can draw them at any time."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.support.arrays import Array
+from swaylab.support.errors import SwaylabError
+
+# A scenario's arcs draw on its key itself. These salts give its other draws keys of their own.
+BALLOTS, LINKS = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB)
+
+
+class Coins:
+    """Event i happens when coin number `coins[i]`, uniform on [0, 1), lies in [low[i], high[i]).
+
+    By default each event has its own coin, and `low` is 0.
+    """
+
+    def __init__(
+        self, high: ArrayLike, low: ArrayLike | None = None, coins: ArrayLike | None = None
+    ) -> None:
+        from swaylab.engine.cascades import BLOCK, Law
+
+        def padded(values: Array) -> Array:
+            return np.pad(values, (0, -self.count % BLOCK))
+
+        chances = np.asarray(high, float)
+        self.count = len(chances)
+        self.padded = self.count + -self.count % BLOCK
+        same = self.count and chances.min() == chances.max()
+        self.law = Law(
+            np.arange(BLOCK, dtype=np.uint32)
+            if coins is None
+            else padded(np.asarray(coins, np.uint32)),
+            np.zeros(0, np.uint64) if low is None else padded(_fractions(low)),
+            np.repeat(_fractions(chances[:1]), BLOCK) if same else padded(_fractions(chances)),
+        )
+
+    def masks(self, keys: Array, *, padded: bool = False) -> Array:
+        """uint64[keys, events]: bit i says that the event happens in scenario i of that key.
+
+        If `padded`, it is contiguous, with a few columns to spare.
+        """
+        from swaylab.engine import cascades
+
+        masks = np.empty((len(keys), self.padded), np.uint64)
+        for key, row in zip(keys, masks, strict=True):
+            cascades.draw(key, self.law, row)
+        return masks if padded else masks[:, : self.count]
+
+
+def _fractions(values: ArrayLike) -> Array:
+    """Probabilities in units of 2**-64, with the largest word standing for 1."""
+    chances = np.asarray(values, float)
+    if not ((chances >= 0) & (chances <= 1)).all():
+        raise SwaylabError("LiveArcs needs probabilities between 0 and 1.")
+    certain = chances == 1
+    words = np.where(certain, 0, chances * 2.0**64).astype(np.uint64)
+    words[certain] = 2**64 - 1
+    return words

@@ -1,0 +1,128 @@
+"""Reads tallies by a rule, over one electorate or in districts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+from swaylab.support.arrays import Array
+from swaylab.support.errors import SwaylabError
+
+
+class Counting(Protocol):
+    """What is asked of a voting rule here. `swaylab.Rule` explains it."""
+
+    has_scores: ClassVar[bool]
+    additive: ClassVar[bool]
+
+    def tally(self, rankings: Array) -> Any: ...
+
+    def scores(self, tallies: Array, rankings: Array) -> Array: ...
+
+    def winners(self, tallies: Array, rankings: Array) -> Array: ...
+
+    def guide(self, tallies: Array, rankings: Array, target: int) -> Array | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Districts:
+    """Voter v votes in district `of[v]`. Its sole winner by the rule `within` takes its `seats`."""
+
+    names: Sequence[str]
+    of: Array
+    seats: Array
+    within: Counting
+
+
+class Count:
+    """A rule's answers on one table of distinct `rankings`, checked. Tallies are [elections, …]."""
+
+    def __init__(self, rule: Counting, rankings: Array) -> None:
+        self._rule, self._rankings, self.candidates = rule, rankings, rankings.shape[1]
+        self.has_scores, self.additive = rule.has_scores, rule.additive
+
+    def tally(self) -> Any:
+        """[distinct ballots, width], dense or sparse: what each ballot adds."""
+        from scipy import sparse
+
+        tally = self._rule.tally(self._rankings)
+        tally = sparse.csr_array(tally) if sparse.issparse(tally) else np.asarray(tally)
+        if tally.ndim != 2 or tally.shape[0] != len(self._rankings) or not tally.shape[1]:
+            raise self._fault("tally", tally.shape, f"({len(self._rankings)}, width)")
+        # Differences need room and a sign; small types stay small, as tallies can be wide.
+        return tally.astype(np.promote_types(tally.dtype, np.int16), copy=False)
+
+    def scores(self, tallies: Array) -> Array:
+        """float[elections, candidates]."""
+        scores = self._rule.scores(tallies, self._rankings)
+        return self._checked("scores", scores, (len(tallies), self.candidates))
+
+    def winners(self, tallies: Array) -> Array:
+        """bool[elections, candidates]: who wins under some way of breaking ties."""
+        if self.has_scores:
+            scores = self.scores(tallies)
+            best = scores.max(axis=1, keepdims=True)
+            return np.asarray(scores >= best - 1e-12 * np.abs(scores).max(axis=1, keepdims=True))
+        winners = self._rule.winners(tallies, self._rankings)
+        return self._checked("winners", winners, (len(tallies), self.candidates)) > 0
+
+    def guide(self, tallies: Array, target: int) -> Array | None:
+        """float[elections]: how well the target stands, if the rule says."""
+        guide = self._rule.guide(tallies, self._rankings, target)
+        return None if guide is None else self._checked("guide", guide, (len(tallies),))
+
+    def _checked(self, method: str, answer: Any, shape: tuple[int, ...]) -> Array:
+        array = np.asarray(answer, float)
+        if array.shape != shape:
+            raise self._fault(method, array.shape, shape)
+        if not np.isfinite(array).all():
+            raise SwaylabError(f"The rule {type(self._rule).__name__} gave {method} of NaN or inf.")
+        return array
+
+    def _fault(self, method: str, found: object, wanted: object) -> SwaylabError:
+        name = type(self._rule).__name__
+        return SwaylabError(f"The rule {name} gave {method} of shape {found}, not {wanted}.")
+
+
+class SeatCount(Count):
+    """A count whose tallies hold one district after another, and whose scores are seats."""
+
+    def __init__(self, districts: Districts, rankings: Array) -> None:
+        super().__init__(districts.within, rankings)
+        self._within, self._seats = Count(districts.within, rankings), districts.seats
+        self.has_scores, self.additive = True, False
+        # A lead well inside the chance variation of a district's count makes a seat half won.
+        self._widths = 0.5 + np.sqrt(np.bincount(districts.of, minlength=len(self._seats))) / 4
+
+    def takers(self, tallies: Array) -> Array:
+        """int[elections, districts]: each district's sole winner, or -1."""
+        winners = self._within.winners(self._apart(tallies))
+        sole = np.where(winners.sum(axis=1) == 1, winners.argmax(axis=1), -1)
+        return sole.reshape(len(tallies), -1)
+
+    def scores(self, tallies: Array) -> Array:
+        """float[elections, candidates]: the seats won."""
+        taken = self.takers(tallies)[:, None, :] == np.arange(self.candidates)[:, None]
+        return np.asarray(taken @ self._seats, float)
+
+    def guide(self, tallies: Array, target: int) -> Array | None:
+        """Seats are steps and give a search nothing to climb, so count near misses in part."""
+        apart, shape = self._apart(tallies), (len(tallies), len(self._seats), -1)
+        own = self._within.guide(apart, target)
+        if own is None and not self._within.has_scores:
+            return None
+        if own is None:
+            scores = self._within.scores(apart)
+            top = np.sort(scores, axis=1)[:, -2:]
+            leads = scores - np.where(scores == top[:, 1:], top[:, :1], top[:, 1:])
+        else:  # such a guide speaks of the target alone
+            leads, target = np.column_stack([own, -own]), 0
+        leads = leads.reshape(shape) - 0.5
+        soft = self._seats @ (leads / np.hypot(leads, self._widths[:, None])) / 2
+        return np.asarray(soft[:, target] - np.delete(soft, target, axis=1).max(axis=1))
+
+    def _apart(self, tallies: Array) -> Array:
+        return tallies.reshape(len(tallies) * len(self._seats), -1)

@@ -1,0 +1,172 @@
+"""What the attacker can buy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.model.network import Network
+from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.errors import SwaylabError
+
+
+class Parts(NamedTuple):
+    """Something that each move has any number of: `items[i]` belongs to move `moves[i]`."""
+
+    moves: Array
+    items: Array
+
+    def rows(self, plan: Array) -> Array:
+        """The rows that belong to these moves."""
+        wanted = np.asarray(plan, self.moves.dtype)
+        first, last = (np.searchsorted(self.moves, wanted, side) for side in ("left", "right"))
+        sizes = last - first
+        return np.asarray(np.arange(sizes.sum()) + np.repeat(last - np.cumsum(sizes), sizes))
+
+
+class Moves:
+    """The moves on offer, numbered from 0. A plan is a set of them.
+
+    `labels` says how results and plan files name them: each column has a text for each move. The
+    next four say what they do. Each has an entry for each move, which is one voter or tie, or a
+    list of them. A tie is a pair (from, to); on an undirected network it is both of its arcs.
+
+    - `reaches`: these voters get the message at `step`, each with the move's `chance`. Step 0
+      makes them seeds. Step 1 is as over a tie from an account that holds it and has no vote.
+    - `adds`: these ties are added, each live with the move's `chance`.
+    - `cuts`: these ties are removed.
+    - `silences`: these voters still hear and vote, but pass nothing on.
+
+    `costs`, `chance`, `allowed` and `sends` are one value for all moves, or one for each. `sends`
+    is a place in `messages`, such as ["for:A", "against:B"]; without those there is one message,
+    the run's own. The voters `sources` hold the first message from the start, whatever the plan.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        labels: Mapping[str, Sequence[str] | Array],
+        *,
+        reaches: Any = None,
+        adds: Any = None,
+        cuts: Any = None,
+        silences: Any = None,
+        costs: ArrayLike = 1,
+        chance: ArrayLike = 1,
+        step: int = 0,
+        allowed: ArrayLike = True,
+        messages: Sequence[str] = (),
+        sends: ArrayLike = 0,
+        sources: ArrayLike = (),
+    ) -> None:
+        sizes = {len(column) for column in labels.values()}
+        if len(sizes) != 1:
+            raise SwaylabError("Moves need one or more columns of labels, all of one length.")
+        self.network, self.labels, self.count = network, dict(labels), sizes.pop()
+        self.messages, self.sources = tuple(messages), voter_numbers(sources, network.voters)
+        self.allowed = self._each("allowed", allowed, bool)
+        self.costs, self.chance = (
+            self._each("costs", costs, float),
+            self._each("chance", chance, float),
+        )
+        self.sends, self.step = self._each("sends", sends, np.int32), step
+        self._require("cost", self.costs, (self.costs > 0) & (self.costs < np.inf), "above 0")
+        self._require("chance", self.chance, (self.chance >= 0) & (self.chance <= 1), "from 0 to 1")
+        known = (self.sends >= 0) & (self.sends < max(len(self.messages), 1))
+        self._require("message", self.sends, known, "a place in the list of messages")
+        if step not in (0, 1):
+            raise SwaylabError(f"The step at which moves reach voters must be 0 or 1, not {step}.")
+        self.reaches = self._parts("reaches", reaches, ())
+        self.silences = self._parts("silences", silences, ())
+        self.adds = self._both_ways(self._parts("adds", adds, (2,)))
+        ties = self._both_ways(self._parts("cuts", cuts, (2,)))
+        self.cuts = Parts(ties.moves, network.arc_numbers(*ties.items.T))
+
+    def __len__(self) -> int:
+        return self.count
+
+    def describe(self, plan: ArrayLike) -> list[dict[str, str]]:
+        """The labels of these moves."""
+        columns = self.labels.items()
+        return [{key: str(column[move]) for key, column in columns} for move in np.ravel(plan)]
+
+    def seeded(self, plan: ArrayLike) -> Array:
+        """The voters whom these moves are sure to give a message at step 0, each once."""
+        rows = self.reaches.rows(np.ravel(plan))
+        sure = rows[(self.chance[self.reaches.moves[rows]] == 1) & (self.step == 0)]
+        voters = self.reaches.items[sure]
+        return np.asarray(voters[np.sort(np.unique(voters, return_index=True)[1])])
+
+    def total(self, merit: Array) -> Array:
+        """float[moves]: the sum of `merit`, float[voters], over the voters that each touches."""
+        tails, heads = self.network.tails[self.cuts.items], self.network.heads[self.cuts.items]
+        total = np.zeros(self.count)
+        for moves, voters in (
+            self.reaches,
+            self.silences,
+            *((self.adds.moves, ends) for ends in self.adds.items.T),
+            *((self.cuts.moves, ends) for ends in (tails, heads)),
+        ):
+            total += np.bincount(moves, merit[voters], self.count)
+        return total
+
+    @cached_property
+    def rewire(self) -> bool:
+        """Whether any move changes the network."""
+        return any(len(parts.moves) for parts in (self.adds, self.cuts, self.silences))
+
+    @cached_property
+    def sure(self) -> bool:
+        """Whether the moves do no more than give messages to voters, and always do."""
+        return not self.rewire and bool((self.chance == 1).all())
+
+    @cached_property
+    def are_seeds(self) -> bool:
+        """Whether move v does nothing but seed voter v."""
+        everyone = np.arange(self.network.voters, dtype=np.int32)
+        each = self.count == len(everyone) and all(
+            np.array_equal(x, everyone) for x in self.reaches
+        )
+        return each and self.sure and self.step == 0 and len(self.messages) < 2
+
+    @cached_property
+    def priced(self) -> bool:
+        """Whether any move costs other than 1."""
+        return bool((self.costs[self.allowed] != 1).any())
+
+    def _each(self, name: str, given: ArrayLike, dtype: type) -> Array:
+        values = frozen(given, dtype)
+        if values.shape not in ((), (self.count,)):
+            raise SwaylabError(f"Moves need one value of `{name}`, or one for each move.")
+        return np.broadcast_to(values, self.count)
+
+    def _require(self, what: str, values: Array, holds: Array, wanted: str) -> None:
+        for move in np.flatnonzero(~holds & self.allowed)[:1]:
+            name = ", ".join(f"{key} '{text}'" for key, text in self.describe(move)[0].items())
+            raise SwaylabError(f"The {what} of {name} is {values[move]:g}, and must be {wanted}.")
+
+    def _parts(self, name: str, given: Any, shape: tuple[int, ...]) -> Parts:
+        if given is not None and len(given) != self.count:
+            raise SwaylabError(f"`{name}` needs an entry for each of the {self.count:,} moves.")
+        if given is None or not self.count:
+            moves, items = np.zeros(0, np.int32), np.zeros(0, np.int32)
+        elif isinstance(given, np.ndarray) and given.shape[1:] == shape and given.dtype != object:
+            moves, items = np.arange(self.count, dtype=np.int32), given
+        else:
+            lists = [np.ravel(entry) for entry in given]
+            if any(len(entry) % sum(shape or (1,)) for entry in lists):
+                raise SwaylabError(f"Each tie in `{name}` must be a pair of voters.")
+            sizes = [len(entry) // sum(shape or (1,)) for entry in lists]
+            moves = np.repeat(np.arange(self.count, dtype=np.int32), sizes)
+            items = np.concatenate([np.zeros(0, np.int32), *filter(len, lists)])
+        return Parts(moves, voter_numbers(items, self.network.voters).reshape(-1, *shape))
+
+    def _both_ways(self, ties: Parts) -> Parts:
+        if self.network.directed:
+            return ties
+        both = np.stack([ties.items, ties.items[:, ::-1]], axis=1).reshape(-1, 2)
+        return Parts(np.repeat(ties.moves, 2), both)

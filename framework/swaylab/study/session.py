@@ -1,0 +1,45 @@
+"""What the steps of one run or audit share: settings, random streams, notes and the clock."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from swaylab.model.problem import Problem
+from swaylab.model.scenarios import Scenarios
+from swaylab.study.settings import Settings
+from swaylab.support.context import Context, Listener
+
+# A stream's number is its place here. Reordering would change every stored result.
+_STREAMS = (
+    *("network", "weights", "preferences", "diffusion", "attack", "solver", "defense"),
+    *("sample", "validation", "holdout", "figures", "lever", "rival", "standings"),
+)
+
+
+@dataclass(frozen=True)
+class Session:
+    settings: Settings
+    listener: Listener | None = None
+    notes: list[str] = field(default_factory=list)
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    def stream(self, name: str) -> np.random.SeedSequence:
+        entropy = self.settings["random_seed"]
+        return np.random.SeedSequence(entropy, spawn_key=(_STREAMS.index(name),))
+
+    def context(self, name: str) -> Context:
+        """A context whose generator starts at the beginning of that stream."""
+        return Context(
+            rng=np.random.default_rng(self.stream(name)),
+            threads=self.settings.threads,
+            notes=self.notes,
+            listener=self.listener,
+            seconds=self.seconds,
+        )
+
+    def holdout(self, problem: Problem) -> Scenarios:
+        """Fresh scenarios, which nothing that plans is ever handed."""
+        stream, count = self.stream("holdout"), self.settings["holdout"]
+        return Scenarios(problem.stage, problem.objective, stream, count, self.context("holdout"))

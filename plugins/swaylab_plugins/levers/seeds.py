@@ -1,0 +1,84 @@
+"""Levers that hand voters a message."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swaylab import Array, Campaign, Context, Lever, Moves, Network, SwaylabError
+
+_YES, _NO = ("true", "1", "1.0", "yes"), ("false", "0", "0.0", "no")
+
+
+@dataclass(frozen=True)
+class Seeds(Lever):
+    """A move seeds a voter: the paper's lever.
+
+    `cost` is one number or a voter attribute. `among` names an attribute that is true or 1 for
+    those who may be seeded.
+    """
+
+    cost: str | float = 1.0
+    among: str | None = None
+    verb, noun = "pick", "seed"
+
+    def moves(self, campaign: Campaign, context: Context) -> Moves:
+        network, (costs, allowed) = campaign.network, self.terms(campaign.network)
+        voters = np.arange(network.voters, dtype=np.int32)
+        return Moves(network, {"voter": network.ids}, reaches=voters, costs=costs, allowed=allowed)
+
+    def terms(self, network: Network) -> tuple[Array, Array]:
+        """Each voter's cost, and whether they may be approached."""
+        allowed = np.broadcast_to(True, network.voters)
+        if self.among is not None:
+            words = np.char.lower(network.texts(self.among, "lever.among").astype(str))
+            for voter in np.flatnonzero(~np.isin(words, _YES + _NO))[:1]:
+                raise SwaylabError(
+                    f"The '{self.among}' of voter '{network.ids[voter]}' is '{words[voter]}', and "
+                    "lever.among needs true, false, 1 or 0."
+                )
+            allowed = np.isin(words, _YES)
+        return network.numbers(self.cost, "lever.cost", allowed), allowed
+
+
+@dataclass(frozen=True)
+class Messages(Seeds):
+    """A move gives one voter one of the `messages`, such as [for:A,against:B], at their cost.
+
+    Messages do not block each other. A voter applies each one that reaches them, in the listed
+    order, as the run's attack aimed at that candidate. By default they are for or against the
+    target, as the attacker wishes, and the opposite for every other candidate.
+    """
+
+    messages: tuple[str, ...] | None = None
+    verb, noun = "send", "message"
+
+    def moves(self, campaign: Campaign, context: Context) -> Moves:
+        network, (costs, allowed) = campaign.network, self.terms(campaign.network)
+        texts = [campaign.saying(text, "lever.messages").message for text in self._texts(campaign)]
+        if not texts or len(set(texts)) < len(texts):
+            raise SwaylabError("lever.messages must list one or more messages, each of them once.")
+        size = 120 * network.voters * len(texts)
+        context.reserve(size, "The moves on offer", "Offer fewer messages.")
+        voters, sends = np.divmod(np.arange(network.voters * len(texts)), len(texts))
+        labels = {
+            "voter": np.array(network.ids, object)[voters],
+            "message": np.array(texts, object)[sends],
+        }
+        return Moves(
+            network,
+            labels,
+            reaches=voters,
+            costs=costs[voters],
+            allowed=allowed[voters],
+            messages=texts,
+            sends=sends,
+        )
+
+    def _texts(self, campaign: Campaign) -> tuple[str, ...]:
+        if self.messages is not None:
+            return self.messages
+        side, target = "against" if campaign.constructive else "for", campaign.target
+        others = campaign.candidates[:target] + campaign.candidates[target + 1 :]
+        return campaign.message, *(f"{side}:{name}" for name in others)

@@ -1,0 +1,17 @@
+"""Voters whom a user lists by id."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from swaylab import Array, Network, SwaylabError
+
+
+def voters_named(network: Network, ids: Sequence[str], key: str) -> Array:
+    """Their numbers. Each must exist, and be listed once."""
+    voters = network.find(ids, key)
+    for name, times in Counter(ids).most_common(1):
+        if times > 1:
+            raise SwaylabError(f"{key} lists '{name}' twice.")
+    return voters

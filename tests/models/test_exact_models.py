@@ -1,0 +1,65 @@
+"""Tiny elections under the wider models, whose answers were found by enumeration."""
+
+import json
+from pathlib import Path
+
+import pytest
+import yaml
+
+import swaylab
+
+CASES = json.loads((Path(__file__).parents[1] / "data" / "exact_models.json").read_text())
+NOT_LINEAR = {"messages", "cut_ties", "add_ties", "districts", "dhondt"}
+HOLDOUT = 40_000
+
+cases = pytest.mark.parametrize(
+    "case", CASES, ids=[f"{'+'.join(c['features'])}-{c['direction']}" for c in CASES]
+)
+
+
+@pytest.fixture
+def run(case, tmp_path, monkeypatch):
+    for name, text in case["files"].items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.chdir(tmp_path)
+    pairs = (argument.split("=") for argument in case["args"])
+    keys = {key: yaml.safe_load(text) for key, text in pairs} | {"holdout": HOLDOUT}
+
+    def run(measure, **more):
+        return swaylab.run(**keys, objective=f"{measure}_{case['direction']}", **more)
+
+    return run
+
+
+def agrees(estimate, exact):
+    """Within twice the 95% interval: four standard errors."""
+    return abs(estimate.mean - exact) <= estimate.high - estimate.low + 1e-9
+
+
+@cases
+def test_a_given_plan_scores_its_exact_values(case, run):
+    result = run("mov", solver={"plugin": "fixed", "plan": "plan.csv"})
+    assert agrees(result.mov, case["given"]["mov"])
+    assert agrees(result.pov, case["given"]["pov"])
+    header, *rows = (line.split(",") for line in case["files"]["plan.csv"].split())
+    assert [dict(move) for move in result.moves] == [
+        dict(zip(header, r, strict=True)) for r in rows
+    ]
+
+
+@cases
+@pytest.mark.parametrize("measure", ["mov", "pov"])
+def test_search_reaches_the_optimum(case, run, measure):
+    assert agrees(run(measure).value, case["best"][measure])
+
+
+@cases
+@pytest.mark.parametrize("measure", ["mov", "pov"])
+def test_highs_proves_the_optimum_of_a_linear_model_and_refuses_the_rest(case, run, measure):
+    if NOT_LINEAR & set(case["features"]):
+        with pytest.raises(swaylab.SwaylabError, match="solver=highs cannot take this problem"):
+            run(measure, solver="highs")
+        return
+    result = run(measure, solver="highs", scenarios=256 if measure == "mov" else 1024)
+    assert result.sample.status == "optimal"
+    assert agrees(result.value, case["best"][measure])
