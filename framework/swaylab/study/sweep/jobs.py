@@ -99,7 +99,7 @@ def _pieces(kind: str, part: Any, *, given: bool) -> list[Any]:
     if not isinstance(part, KINDS.get(kind, ())):
         return [part]
     cls, names = type(part), options.defaults(type(part))
-    pieces = [getattr(part, name) for name in names]
+    pieces = [options.value_of(part, name) for name in names]
     if cls not in installed().classes[kind].values():
         pieces.append(cls)
     # Only an instance that the user built can hold more than follows from its options.
