@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from swaylab import Array, Context, LiveArcs, Outcomes, Plan, Problem, Solver
 from swaylab_plugins.solvers.gains import Gains, Gauge, gauge, slopes, without_idle_deadline
 from swaylab_plugins.solvers.simulated import SimulatedGains, small_sample
@@ -42,10 +44,10 @@ class Persuaded:
         if way and not self._own_aim:
             self.worth = slopes(problem, (), context)
 
-    def __call__(self, per_cost: bool = True) -> Gains:
+    def __call__(self, among: Array | None = None, per_cost: bool = True) -> Gains:
         if self._way:
-            return self._way(self.worth, None, per_cost)
-        return SimulatedGains(self._problem, self.merit, self._exact, per_cost)
+            return self._way(self.worth, among, per_cost)
+        return SimulatedGains(self._problem, self.merit, self._exact, among, per_cost)
 
     def merit(self, outcomes: Outcomes) -> float:
         counted = self._own_aim and not self._problem.election.contested
@@ -56,7 +58,8 @@ class Persuaded:
 
         Going by gain for cost can spend a little, and then not afford the one move that matters.
         """
-        move = self(per_cost=False).best(self._problem.room(()))
+        affordable = np.flatnonzero(self._problem.moves.costs <= self._problem.room(()))
+        move = self(affordable, per_cost=False).best()
         return () if move is None else (move, *greedy(self(), self._problem, [move]))
 
 

@@ -33,15 +33,16 @@ class SimulatedGains:
         problem: Problem,
         merit: Callable[[Outcomes], float],
         exact: bool = False,
+        among: Array | None = None,
         per_cost: bool = True,
     ) -> None:
         self.seeds: list[int] = []
         self.work, self.cut_short, self._exact = 0, False, exact
         self._problem, self._merit = problem, merit
         reach = out_degrees(problem) + problem.election.persuadable
-        self._pool = np.sort(
-            ranked(problem, reach)[: None if exact else max(_POOL, 2 * problem.most)]
-        )
+        pool = ranked(problem, reach)
+        pool = pool if among is None else pool[np.isin(pool, among)]
+        self._pool = np.sort(pool if exact else pool[: max(_POOL, 2 * problem.most)])
         self._known, self._age = np.full(len(problem.moves), np.inf), np.zeros(len(problem.moves))
         self._costs = problem.moves.costs if per_cost else np.ones(len(problem.moves))
 
