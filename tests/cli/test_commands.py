@@ -21,7 +21,7 @@ def test_plugins_lists_every_option_and_every_problem(swaylab_command, monkeypat
 
 def test_help_and_version(swaylab_command):
     text = swaylab_command("--help").out
-    assert all(word in text for word in ("holdout=10000", "level=0.5", "table1", "greedy"))
+    assert all(word in text for word in ("holdout=null", "level=0.5", "table1", "greedy"))
     assert metadata.version("swaylab") in swaylab_command("--version").out
 
 

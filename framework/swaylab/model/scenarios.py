@@ -144,14 +144,18 @@ class Scenarios:
         plans: Sequence[ArrayLike],
         protected: Sequence[ArrayLike] | None = None,
         label: str | None = None,
+        skip: int = 0,
     ) -> Iterator[Outcomes]:
-        """Outcomes plan after plan, in whole batches, a block of bounded size at a time."""
+        """Outcomes plan after plan, in whole batches, a block of bounded size at a time.
+
+        The first `skip` batches are left out.
+        """
         keys, network, election = self.keys, self.stage.network, self.stage.election
         stages = [self.stage] * len(plans) if protected is None else map(self._guarded, protected)
         jobs = list(zip(stages, map(self._checked, plans), strict=True))
         total = len(jobs) * len(keys)
         size = network.voters + network.arcs // 8 + election.edits.size + 64 * election.width
-        step = max(min(2**19 // size, 64, -(-total // self.context.threads)), 1)
+        step = max(min(2**19 // size, 64, -((skip - total) // self.context.threads)), 1)
 
         def block(start: int) -> Outcomes:
             parts, end = [], min(start + step, total)
@@ -171,9 +175,9 @@ class Scenarios:
         # On tiny jobs, threads would only take turns at the interpreter's lock.
         tiny = (network.voters + network.arcs + 64 * election.width) * len(keys) < 2**14
         spread = map if tiny else self.context.map
-        for done, outcomes in enumerate(spread(block, range(0, total, step)), 1):
+        for done, outcomes in enumerate(spread(block, range(skip, total, step)), 1):
             if label:
-                self.context.progress(label, min(done * step / total, 1))
+                self.context.progress(label, min((skip + done * step) / total, 1))
             yield outcomes
 
     def _baseline(self, stage: Stage, keys: Array) -> Array | None:

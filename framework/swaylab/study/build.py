@@ -20,6 +20,7 @@ from swaylab.plugin.registry import installed
 from swaylab.study import record
 from swaylab.study.answers import Answers
 from swaylab.study.electorate import electorate
+from swaylab.study.holdout import MOST
 from swaylab.study.messages import edited
 from swaylab.study.session import Session
 from swaylab.study.turns import refuse_unsuited
@@ -98,7 +99,8 @@ def _problem(session: Session, stage: Stage) -> Problem:
     # Large networks average over more voters, and so need fewer scenarios.
     usual = int(np.clip(2**30 // (network.voters + network.arcs) // 64 * 64, 128, 1024))
     count, width = settings["scenarios"] or usual, 8 * (12 + 2 * stage.election.count.candidates)
-    context.reserve(width * settings["holdout"], "The outcomes of the holdout", "Lower holdout.")
+    fresh = settings["holdout"] or MOST
+    context.reserve(width * fresh, "The outcomes of the holdout", "Lower holdout.")
     context.reserve(width * count, "The outcomes of the sample", "Lower scenarios.")
     sample, validation = (
         Scenarios(stage, objective, session.stream(name), count, context)

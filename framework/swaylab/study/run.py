@@ -12,7 +12,7 @@ from swaylab.model.estimates import mean_of
 from swaylab.model.problem import Problem
 from swaylab.plugin.options import plain
 from swaylab.store.result import Result
-from swaylab.study import figures, record
+from swaylab.study import figures, holdout, record
 from swaylab.study.attempt import Attempt, attempt
 from swaylab.study.build import build
 from swaylab.study.session import Session
@@ -80,14 +80,18 @@ def _defended(session: Session, problem: Problem, exposed: Attempt) -> tuple[Att
             raise KeyboardInterrupt
         if not len(protected):
             return exposed, None, exposed.interrupted
-        attack = attempt(session, exposed.problem.changed(protected=protected))
-        values = problem.values(attack.outcomes)
+        # The two attacks meet the same scenarios, as many as either needs.
+        attack = attempt(session, exposed.problem.changed(protected=protected), exposed.fresh.count)
+        exposed = exposed if attack.cut else exposed.extended(attack.fresh.count)
+        paired = min(exposed.fresh.count, attack.fresh.count)
+        before, after = (problem.values(x.outcomes[:paired]) for x in (exposed, attack))
+        missed = -exposed.risk * before.mean(), attack.risk * after.mean()
         defense = {
             "protected": record.names(problem.stage, protected),
             "without": exposed.scored(),
-            "reduction": mean_of(problem.values(exposed.outcomes)[: len(values)] - values),
+            "reduction": holdout.allowing(mean_of(before - after), *missed),
         }
-        return attack, defense, attack.interrupted
+        return attack, defense, attack.interrupted or exposed.cut
     if wanted:
         context.note("The defense was interrupted, so these figures are for the race without it.")
     return exposed, None, True

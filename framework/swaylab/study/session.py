@@ -8,6 +8,7 @@ import numpy as np
 
 from swaylab.model.problem import Problem
 from swaylab.model.scenarios import Scenarios
+from swaylab.study.holdout import MOST
 from swaylab.study.settings import Settings
 from swaylab.support.context import Context, Listener
 
@@ -41,5 +42,5 @@ class Session:
 
     def holdout(self, problem: Problem) -> Scenarios:
         """Fresh scenarios, which nothing that plans is ever handed."""
-        stream, count = self.stream("holdout"), self.settings["holdout"]
+        stream, count = self.stream("holdout"), self.settings["holdout"] or MOST
         return Scenarios(problem.stage, problem.objective, stream, count, self.context("holdout"))

@@ -25,7 +25,7 @@ SCALARS: Mapping[str, tuple[Any, int | None]] = {
     "target": (str | None, None),
     "budget": (float | int, 0),
     "scenarios": (int | None, 1),
-    "holdout": (int, 2),
+    "holdout": (int | None, 2),
     "random_seed": (int, 0),
     "threads": (int | None, 1),
     "output": (Path | None, None),

@@ -1,0 +1,58 @@
+"""How many fresh scenarios score a plan, unless `holdout` says: until the interval is tight.
+
+Stopping on an interval's width harms its coverage when the sample is small, or is looked at
+often. So the first look comes late and the others far apart. All are at counts that are fixed
+beforehand, so that the threads cannot matter.
+
+A short sample can also miss the rare scenario in which a giant cascade fails to start, and then
+its interval is narrow and wrong. So one that stops early allows for the risk of such a collapse.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.model.estimates import Estimate
+from swaylab.model.scenarios import Scenarios
+
+MOST = 10_000
+_SMALL = 2**18  # voters and arcs; as much work as scoring such a network in full is always done
+_FEWEST = 768  # if all of these succeed, the chance of success is 0.995 or more
+_MOV, _POV = 0.001, 0.005
+UNSEEN = 3  # in n scenarios, an event rarer than this many in n may well not come up
+
+
+def looks(size: int) -> list[int]:
+    """The counts at which scoring may stop, on a network of that many voters and arcs."""
+    count, counts = max(MOST * _SMALL // size, _FEWEST), []
+    while (count := count + -count % 128) < MOST:  # whole pairs of batches
+        counts.append(count)
+        count *= 2
+    return [*counts, MOST]
+
+
+def tight(estimate: Estimate, *, chance: bool) -> bool:
+    """Whether both ends of the interval are as near as anybody needs. A mean of 0 never is."""
+    reach = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
+    return reach < (_POV if chance else _MOV * abs(estimate.mean))
+
+
+def collapse(fresh: Scenarios, plan: ArrayLike, gain: float) -> float:
+    """A high estimate of the chance that the plan falls far short of its usual `gain`.
+
+    It does so only if each quarter of it does. That is common enough to be counted in one batch,
+    and the quarters are taken to fail independently.
+    """
+    moves = np.asarray(plan, int)
+    quarters = fresh.first(64).compare([moves[start::4] for start in range(min(len(moves), 4))])
+    failures = (np.count_nonzero(ends.gain * gain < 0.9 * gain**2) for ends in quarters)
+    return math.prod(min((count + UNSEEN) / 64, 1) for count in failures)
+
+
+def allowing(estimate: Estimate, *shifts: float) -> Estimate:
+    """The estimate, with an interval that holds the mean moved by each of these."""
+    ends = estimate.low, estimate.high, *(estimate.mean + float(shift) for shift in shifts)
+    return Estimate(estimate.mean, min(ends), max(ends))
