@@ -1,51 +1,12 @@
-import base64
 import re
-from html.parser import HTMLParser
 from pathlib import Path
 from statistics import mean, stdev
-from xml.etree import ElementTree
 
 import pytest
 
 from cli.driving import QUICK, SMALL, rows, write_election
+from report.reading import Page, figures
 from swaylab.report import write_report
-
-
-class Page(HTMLParser):
-    def __init__(self, folder):
-        super().__init__()
-        self.tags, self.links, self.tables, self.text, self._cell = set(), [], [], "", False
-        self.feed(Path(folder, "report.html").read_text("utf-8"))
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        self.links += [value for name, value in attrs if name in ("src", "href")]
-        self._cell = tag in ("td", "th")
-        if tag == "table":
-            self.tables.append([])
-        elif tag == "tr":
-            self.tables[-1].append([])
-        elif self._cell:
-            self.tables[-1][-1].append("")
-
-    def handle_endtag(self, tag):
-        self._cell = False
-
-    def handle_data(self, data):
-        self.text += data
-        if self._cell:
-            self.tables[-1][-1][-1] += data
-
-    def labels(self):
-        images = (base64.b64decode(link.partition(",")[2]) for link in self.links)
-        return {text for image in images for text in ElementTree.fromstring(image).itertext()}
-
-    def table(self, column):
-        return next(table for table in self.tables if column in table[0])
-
-
-def figures(folder):
-    return {path.stem for path in Path(folder, "figures").glob("*.pdf")}
 
 
 def test_a_runs_page_is_self_contained_and_names_stay_text(swaylab_command):

@@ -24,11 +24,12 @@ class Estimate:
         return f"{self.mean:{spec}} ({self.low:{spec}} to {self.high:{spec}})"
 
 
-def mean_of(values: Array) -> Estimate:
+def mean_of(values: Array, *, stretched: bool = True) -> Estimate:
     """The mean of two or more independent values, with Student's interval stretched for skew.
 
     Where a few large values carry the variance, a sample short of them understates mean and
     variance together. So on that side the variance grows with the mean, as in Wilson's interval.
+    Means of whole runs have no such tail, and are not `stretched`.
     """
     from scipy.special import stdtrit
 
@@ -36,7 +37,7 @@ def mean_of(values: Array) -> Estimate:
     half = float(stdtrit(count - 1, 0.975) * values.std(ddof=1)) / math.sqrt(count)
     squares = (values - mean) ** 2
     jump = float((squares * (values - mean)).sum() / squares.sum()) if squares.any() else 0.0
-    pull = _Z**2 * abs(jump) / (2 * count)
+    pull = _Z**2 * abs(jump) / (2 * count) * stretched
     far = pull + math.hypot(half, pull)
     return Estimate(mean, mean - (far if jump < 0 else half), mean + (far if jump > 0 else half))
 

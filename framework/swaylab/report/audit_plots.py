@@ -10,9 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from swaylab.report import moves, style
 from swaylab.report.audit_text import at_most, cases
-from swaylab.report.blocks import Plot, Section
+from swaylab.report.blocks import Plot, Section, chosen
 from swaylab.store.audit import Audit
-from swaylab.support.words import percent
 
 
 def sections(audit: Audit) -> list[Section]:
@@ -37,14 +36,14 @@ def _draw(audit: Audit) -> Figure:
         if tipping:
             axes.vlines(tipping, -1, case["pov"].mean, color=color, linewidth=0.8, linestyle=":")
     level = axes.axhline(audit.level, color=style.GRAY, linewidth=0.8, zorder=0)
-    handles[f"Level, {percent(audit.level)}"] = level
+    handles[f"Level, {chosen(audit.level)}"] = level
     if (certified := getattr(audit, "certified", None)) and certified.seeds:
-        name = f"Ruled out with {percent(certified.confidence)} confidence"
+        name = f"Ruled out with {chosen(certified.confidence)} confidence"
         handles[name] = axes.fill_between(
             [0, certified.seeds], audit.level, 1, color=style.COLORS[0], alpha=0.12, linewidth=0
         )
     axes.set(xlabel=f"Budget ({moves.unit(audit)})", ylabel="Chance of success")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=not moves.lever(audit).priced, min_n_ticks=1))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=not audit.lever.priced, min_n_ticks=1))
     style.as_chance(axes)
     style.legend(figure, list(handles.values()), list(handles))
     return figure

@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from swaylab.model.estimates import Estimate, mean_of
+from swaylab.model.estimates import Estimate
 from swaylab.report import moves
 from swaylab.report.audit_text import at_least, at_most
 from swaylab.report.blocks import Section, Table, interval
-from swaylab.report.design import Design, Run, grouped
+from swaylab.report.design import Design, Run, average, grouped
 from swaylab.support.words import number
 
 ABOUT = (
@@ -33,7 +31,7 @@ def _mean(certified: bool, runs: Sequence[Run]) -> Estimate | None:
     ]
     if None in values:
         return None
-    found = mean_of(np.array(values)) if len(values) > 1 else Estimate(*values * 3)
+    found = average([Estimate(value, value, value) for value in values])
     return Estimate(found.mean, max(found.low, 0), found.high)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from swaylab.report import moves
-from swaylab.report.blocks import Section, Table, counted, interval, listed
+from swaylab.report.blocks import Section, Table, chosen, counted, interval, listed
 from swaylab.report.race_text import assumed, race
 from swaylab.store.audit import Audit
 from swaylab.store.jobs import cut_short
@@ -48,14 +48,14 @@ def _answer(audit: Audit) -> Section:
     header = ["Case", *(["Certified"] if certified else []), "Found", "Its chance (95% interval)"]
     said = "An attack that was found shows only what is enough: a smaller one may exist."
     if certified:
-        said = f"The certified figures hold with {percent(certified.confidence)} confidence. {said}"
+        said = f"The certified figures hold with {chosen(certified.confidence)} confidence. {said}"
     blocks: list[str | Table] = [
         Table(header, rows),
         f"{said} This is a model's answer, not a forecast.",
     ]
     if cut_short(audit):
         blocks.insert(0, "This audit was interrupted. It shows what had been found by then.")
-    unit, often = moves.unit(audit), percent(audit.level)
+    unit, often = moves.unit(audit), chosen(audit.level)
     return Section(f"The {unit} needed for a {often} chance of success", blocks)
 
 

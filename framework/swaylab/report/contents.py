@@ -137,11 +137,12 @@ def _provenance(results: Sequence[Stored]) -> Section:
 
 
 def _values(header: list[str], mappings: Iterable[Mapping[str, Any]]) -> Table:
-    """Each key, with every value that it takes."""
+    """Each key, with every value that it takes. One that was never set is left out."""
     seen: dict[str, dict[str, None]] = {}
     for mapping in mappings:
         for key, value in mapping.items():
             seen.setdefault(key, {})["null" if value is None else level(value)] = None
-    return Table(
-        header, [[key, listed(list(values), 30)] for key, values in seen.items()], labels=2
-    )
+    rows = [
+        [key, listed(list(values), 30)] for key, values in seen.items() if {*values} != {"null"}
+    ]
+    return Table(header, rows, labels=2)

@@ -70,10 +70,21 @@ class Design:
         return ", ".join(
             self.name(value)
             if isinstance(value, str) and key != "target"
-            else f"{key.rpartition('.')[2]} {self.name(value)}"
+            else f"{short(key)} {self.name(value)}"
             for key, value in zip(keys, levels, strict=True)
             if value is not None
         )
+
+    def levels(self, key: str) -> list[Any]:
+        return [value for (value,) in grouped(self.runs, [key])]
+
+    def x_key(self) -> str | None:
+        """The budget, else a number, else a name. Objectives have their own units, so not those."""
+
+        def merit(key: str) -> tuple[bool, bool, int]:
+            return key == "budget", are_numbers(self.levels(key)), len(self.levels(key))
+
+        return max((key for key in self.factors if key != "objective"), key=merit, default=None)
 
     def pairs(self, runs: Iterable[Run], one: str, other: str) -> list[Pair]:
         """The results of two series on the same elections and scenarios."""
@@ -120,6 +131,20 @@ def varying_keys(configs: Sequence[Mapping[str, Any]]) -> list[str]:
     return list({key: None for (key, _), values in seen.items() if len(values) > 1})
 
 
+def are_numbers(levels: Sequence[Any]) -> bool:
+    return all(type(value) in (int, float) for value in levels)
+
+
+def keeps_scale(key: str) -> bool:
+    """Whether results that differ in this key belong on one axis."""
+    return key.partition(".")[0] not in ("network", "preferences", "rule", "objective")
+
+
+def short(key: str) -> str:
+    """An option without its part, unless it would pass for the attacker's budget."""
+    return key if key.endswith(".budget") else key.rpartition(".")[2]
+
+
 def grouped(runs: Iterable[Run], keys: Sequence[str]) -> dict[Levels, list[Run]]:
     groups: dict[Levels, list[Run]] = {}
     for run in runs:
@@ -131,7 +156,7 @@ def average(estimates: Sequence[Estimate], *, chance: bool = False) -> Estimate:
     """The mean over `random_seed`. A lone run keeps the interval from its holdout."""
     if len(estimates) == 1:
         return estimates[0]
-    found = mean_of(np.array([estimate.mean for estimate in estimates]))
+    found = mean_of(np.array([estimate.mean for estimate in estimates]), stretched=False)
     return Estimate(found.mean, max(found.low, 0), min(found.high, 1)) if chance else found
 
 
@@ -146,7 +171,7 @@ def differences(pairs: Sequence[Pair]) -> Array:
 def mean_difference(pairs: Sequence[Pair]) -> Estimate | None:
     """Over `random_seed`. A lone pair adds its intervals, which holds at any correlation."""
     if len(pairs) != 1:
-        return mean_of(differences(pairs)) if pairs else None
+        return mean_of(differences(pairs), stretched=False) if pairs else None
     ours, theirs = (result.value for result in pairs[0])
     return Estimate(ours.mean - theirs.mean, ours.low - theirs.high, ours.high - theirs.low)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from swaylab.plugin.options import build, defaults
 from swaylab.plugin.registry import installed
-from swaylab.report.design import Design, compared
+from swaylab.report.design import Design, compared, keeps_scale
 from swaylab.store.jobs import Entry, Job, columns
 from swaylab.store.sweep import Sweep
 from swaylab.support.errors import unknown
@@ -49,10 +49,16 @@ class Layout:
                 raise unknown("key in report.rows, report.columns or report.series", key, keys)
 
     def design(self, entries: Sequence[Entry]) -> Design:
-        """The series of the means. By default they are the solvers or defenses that it compares."""
-        return next(iter([] if self.series else compared(entries)), None) or Design(
-            entries, self.series or "solver"
-        )
+        """The series of the means: solvers, else defenses, else a key with only a few values."""
+        if self.series:
+            return Design(entries, self.series)
+        if designs := compared(entries):
+            return designs[0]
+        plain = Design(entries, "solver")
+        for key in plain.factors:
+            if key != plain.x_key() and keeps_scale(key) and len(plain.levels(key)) <= 6:
+                return Design(entries, key)
+        return plain
 
     def comparisons(self, entries: Sequence[Entry]) -> list[Design]:
         return compared(entries) if self.paired else []

@@ -8,15 +8,7 @@ from typing import Any
 from swaylab.report.blocks import counted, listed
 from swaylab.store.audit import Audit
 from swaylab.store.result import Result
-from swaylab.store.stored import Record
 from swaylab.support.words import number
-
-_SEEDS = Record({"verb": "pick", "noun": "seed", "plural": "seeds", "priced": False, "sources": ()})
-
-
-def lever(found: Result | Audit) -> Record:
-    """Files from before there were levers are about seeds."""
-    return getattr(found, "lever", None) or _SEEDS
 
 
 def of(found: Result | Audit) -> Sequence[Mapping[str, Any]]:
@@ -25,30 +17,30 @@ def of(found: Result | Audit) -> Sequence[Mapping[str, Any]]:
 
 def unit(found: Result | Audit) -> str:
     """What a budget counts."""
-    return "cost" if lever(found).priced else str(lever(found).plural)
+    return "cost" if found.lever.priced else str(found.lever.plural)
 
 
 def amount(found: Result | Audit, budget: float) -> str:
     """A budget: "12 ties", or "a cost of 2.5"."""
-    return f"a cost of {number(budget)}" if lever(found).priced else _count(found, int(budget))
+    return f"a cost of {number(budget)}" if found.lever.priced else _count(found, int(budget))
 
 
 def deed(found: Result | Audit) -> str:
     """What the plan does: "cut 12 ties"."""
-    cost = getattr(found, "cost", None) if lever(found).priced else None
+    cost = getattr(found, "cost", None) if found.lever.priced else None
     price = "" if cost is None else f", at {amount(found, cost)}"
-    return f"{lever(found).verb} {_count(found, len(of(found)))}{price}"
+    return f"{found.lever.verb} {_count(found, len(of(found)))}{price}"
 
 
 def spelled_out(found: Result | Audit, most: int | None) -> str:
     """The plan as a sentence, with at most `most` of its moves."""
     if not of(found):
-        return f"The plan is empty: no {lever(found).plural}."
+        return f"The plan is empty: no {found.lever.plural}."
     return f"The plan is to {deed(found)}: {listed([_name(move) for move in of(found)], most)}"
 
 
 def _count(found: Result | Audit, count: int) -> str:
-    return counted(count, lever(found).noun, lever(found).plural)
+    return counted(count, found.lever.noun, found.lever.plural)
 
 
 def _name(move: Mapping[str, Any]) -> str:

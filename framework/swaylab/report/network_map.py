@@ -161,7 +161,7 @@ class Map:
             rings = axes.scatter(x, y, 2.6 * size + 25, marker=marker, fc="none", ec=edge, zorder=3)
             keys.append((role, rings))
         if len(self._changed):
-            lever, color = moves.lever(self._result), style.COLORS[1] if plain else "black"
+            lever, color = self._result.lever, style.COLORS[1] if plain else "black"
             line = _lines(axes, points[self._changed], color=color, linewidth=1.3, zorder=2)
             keys.append((f"{lever.plural.capitalize()} to {lever.verb}", line))
         return keys
@@ -175,10 +175,10 @@ def _roles(result: Result) -> dict[str, tuple[Sequence[str], str, str]]:
         if "voter" in move:
             sent.setdefault(move.get("message", ""), []).append(move["voter"])
     for number, (message, voters) in enumerate(sent.items()):
-        name = moves.lever(result).noun.capitalize() + f" {message}" * bool(message)
+        name = result.lever.noun.capitalize() + f" {message}" * bool(message)
         roles[name] = voters, "ovph"[number % 4], style.COLORS[1]
-    roles["Source"] = moves.lever(result).sources, "D", style.COLORS[1]
-    roles["Rival's seed"] = (getattr(result, "rival", None) or {}).get("seeds", ()), "^", "black"
+    roles["Source"] = result.lever.sources, "D", style.COLORS[1]
+    roles["Rival's seed"] = result.rival.seeds if result.rival else (), "^", "black"
     roles["Protected"] = result.defense.protected if result.defense else (), "s", "black"
     return roles
 

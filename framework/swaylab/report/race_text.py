@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from swaylab.report import moves
-from swaylab.report.blocks import Section, Table, counted, interval, level, listed
+from swaylab.report.blocks import Section, Table, chosen, counted, interval, level, listed
 from swaylab.store.audit import Audit
 from swaylab.store.result import Result
 from swaylab.support.words import number, percent
@@ -55,8 +54,8 @@ def leaders(found: Result | Audit) -> list[str]:
 
 def contested(found: Result | Audit) -> bool:
     """Whether the count can differ from the standings though the attacker does nothing."""
-    rival = getattr(found, "rival", None)
-    return bool(rival or found.election.get("uncertain") or moves.lever(found).sources)
+    rival = found.rival
+    return bool(rival or found.election.get("uncertain") or found.lever.sources)
 
 
 def own_baseline(found: Result | Audit) -> Any:
@@ -81,21 +80,21 @@ def assumed(found: Result | Audit, most: int | None) -> Section:
     """The model that every figure rests on."""
     config = found.config
     said = [
-        f"A message crosses an arc with the probability of {part(config, 'weights')}, spreads by "
-        f"{part(config, 'diffusion', 'steps')}, and changes a ballot by "
-        f"{part(config, 'attack', 'chance')}."
+        f"A message crosses an arc with the probability of {part([config], 'weights')}, spreads by "
+        f"{part([config], 'diffusion', 'steps')}, and changes a ballot by "
+        f"{part([config], 'attack', 'chance')}."
     ]
     if isinstance(chance := config.attack.get("chance", 1), str):
         said.append(f"A voter who is reached yields with the chance in their attribute {chance}.")
     elif chance != 1:
-        said.append(f"A voter who is reached yields with a chance of {percent(chance)}.")
+        said.append(f"A voter who is reached yields with a chance of {chosen(chance)}.")
     if (steps := config.diffusion.get("steps")) is not None:
         said.append(f"The vote comes after {counted(steps, 'step')}.")
     if "lever" in config:
-        said.append(f"The moves on offer are those of {part(config, 'lever', 'sources')}.")
-    if sources := moves.lever(found).sources:
+        said.append(f"The moves on offer are those of {part([config], 'lever', 'sources')}.")
+    if sources := found.lever.sources:
         said.append(f"The message starts from {listed(sources, most)}, at no cost.")
-    if rival := getattr(found, "rival", None):
+    if rival := found.rival:
         said.append(
             f"A rival campaign, rival={config.rival.plugin}, races it with the message "
             f"{rival.message} from {counted(len(rival.seeds), 'seed')}: "
@@ -106,11 +105,21 @@ def assumed(found: Result | Audit, most: int | None) -> Section:
     return Section("Assumed", [" ".join(said)])
 
 
-def part(config: Mapping[str, Any], kind: str, *told: str) -> str:
-    """A plugin with the options that it was given, but for those that are `told` in words."""
-    options = [
-        f"{name}={level(value, 60)}"
-        for name, value in config[kind].items()
-        if name not in ("plugin", *told) and value not in (None, ())
-    ]
-    return f"{kind}={config[kind]['plugin']}" + f" ({', '.join(options)})" * bool(options)
+def part(configs: Sequence[Mapping[str, Any]], kind: str, *told: str) -> str:
+    """Each plugin of that kind, with the values of its options but those `told` in words."""
+    seen: dict[str, dict[str, dict[str, None]]] = {}
+    for given in (config[kind] for config in configs if kind in config):
+        options = seen.setdefault(given["plugin"], {})
+        for name in (name for name in given if name not in ("plugin", *told)):
+            options.setdefault(name, {})[level(given[name], 60)] = None
+    said = []
+    for plugin, options in seen.items():
+        values = {
+            name: "/".join([*found][:6]) + "/…" * (len(found) > 6)
+            for name, found in options.items()
+        }
+        text = ", ".join(
+            f"{name}={value}" for name, value in values.items() if value not in ("–", "[]")
+        )
+        said.append(f"{plugin} ({text})" if text else plugin)
+    return f"{kind}={' or '.join(said)}" if said else ""

@@ -39,7 +39,7 @@ def sections(result: Result, color: str | None = None) -> list[Section]:
             f"{percent(result.pov.mean)} of them. A tie is a failure."
         )
         blocks.append(Plot("margin", caption, partial(_margins, result)))
-    if districts := getattr(result, "districts", None):
+    if districts := result.districts:
         caption = (
             f"The chance that {result.election.target} takes each district, without the plan and "
             f"with it, over {fresh}."
@@ -47,7 +47,7 @@ def sections(result: Result, color: str | None = None) -> list[Section]:
         blocks.append(Plot("districts", caption, partial(_districts, result, districts)))
     if result.figures:
         curve = (
-            f"The value of the plan's first {moves.lever(result).plural}, with 95% intervals over "
+            f"The value of the plan's first {result.lever.plural}, with 95% intervals over "
             f"{result.figures.scenarios:,} fresh scenarios. A plan made for a smaller budget may "
             "do better."
         )
@@ -111,14 +111,15 @@ def _margins(result: Result) -> Figure:
 def _curve(result: Result) -> Figure:
     assert result.figures
     curve = result.figures.curve
+    spent = [point.cost if result.lever.priced else point.seeds for point in curve]
     measures = {"mov": "Margin gained", "pov": "Chance of success"}
     if not result.mov:
         del measures["mov"]
     figure, plots = style.panels(len(measures), len(measures), height=2.4)
     for axes, (key, name) in zip(plots, measures.items(), strict=True):
-        style.measured(axes, [point.seeds for point in curve], [point[key] for point in curve], 0)
-        axes.set(xlabel=moves.lever(result).plural.capitalize(), ylabel=name)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        style.measured(axes, spent, [point[key] for point in curve], 0)
+        axes.set(xlabel=moves.unit(result).capitalize(), ylabel=name)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=not result.lever.priced, min_n_ticks=1))
     style.as_chance(plots[-1])
     return figure
 

@@ -73,7 +73,7 @@ def _attack(result: Result, most: int | None) -> Section:
 
 
 def _districts(result: Result, most: int | None) -> list[Section]:
-    if not (districts := getattr(result, "districts", None)):
+    if not (districts := result.districts):
         return []
     ranked = sorted(districts, key=lambda district: -district.flips)
     rows = [

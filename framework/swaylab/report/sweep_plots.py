@@ -15,12 +15,20 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from swaylab.model.estimates import Estimate
 from swaylab.report import audit_sweep, moves, style
 from swaylab.report.blocks import Plot, is_chance, value_name
-from swaylab.report.design import Design, Levels, Run, grouped, mean_difference, mean_value
+from swaylab.report.design import (
+    Design,
+    Levels,
+    Run,
+    are_numbers,
+    grouped,
+    keeps_scale,
+    mean_difference,
+    mean_value,
+)
 from swaylab.report.layout import Layout
 from swaylab.store.result import Result
 
 _PANELS, _FIGURES = 12, 4  # the most in one figure, and the most figures of one kind
-_RESCALING = "network", "weights", "preferences", "rule", "objective"
 Measure = Callable[[Sequence[Run]], Estimate | None]  # of the runs in one setting
 Dress = Callable[[Axes, Sequence[Run]], str]  # fits a panel's y axis to its runs, and names it
 
@@ -60,7 +68,7 @@ def paired(name: str, design: Design, layout: Layout) -> list[Plot]:
 def tipping(design: Design) -> list[Plot]:
     def dress(axes: Axes, runs: Sequence[Run]) -> str:
         axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
-        whole = not any(moves.lever(run.result).priced for run in runs)
+        whole = not any(run.result.lever.priced for run in runs)
         axes.yaxis.set_major_locator(MaxNLocator("auto", integer=whole, min_n_ticks=1))
         units = {moves.unit(run.result) for run in runs}
         return f"Tipping budget ({units.pop()})" if len(units) == 1 else "Tipping budget"
@@ -96,7 +104,7 @@ def _paged(
     name: str, caption: str, design: Design, measures: Mapping[str, Measure], dress: Dress
 ) -> list[Plot]:
     """One key runs along x, and each setting of the others has a panel."""
-    x = _x_key(design)
+    x = design.x_key()
     others = [key for key in design.factors if key != x]
     settings = list(grouped(design.runs, others).items())
     pages = [dict(settings[at : at + _PANELS]) for at in range(0, len(settings), _PANELS)]
@@ -112,21 +120,6 @@ def _paged(
     ]
 
 
-def _x_key(design: Design) -> str | None:
-    """The budget, else a number, else a name. Objectives have their own units, so never those."""
-    keys = [key for key in design.factors if key != "objective"]
-
-    def merit(key: str) -> tuple[bool, bool, int]:
-        levels = [value for (value,) in grouped(design.runs, [key])]
-        return key == "budget", _numeric(levels), len(levels)
-
-    return max(keys, key=merit, default=None)
-
-
-def _numeric(levels: Sequence[Any]) -> bool:
-    return all(type(value) in (int, float) for value in levels)
-
-
 def _intervals(
     design: Design,
     x: str | None,
@@ -139,7 +132,7 @@ def _intervals(
     height = 2.9 if len(settings) <= 2 else 2.1
     figure, plots = style.panels(len(settings), columns, height)
     # Panels of one election share a scale, so that heights can be compared.
-    if not any(key.partition(".")[0] in _RESCALING for key in others):
+    if all(map(keeps_scale, others)):
         for axes in plots[1:]:
             axes.sharey(plots[0])
     handles: dict[str, Any] = {}
@@ -159,18 +152,20 @@ def _intervals(
 def _panel(
     axes: Axes, design: Design, cells: Mapping[Any, list[Run]], measures: Mapping[str, Measure]
 ) -> dict[str, Any]:
-    numeric = _numeric(list(cells)) and len(cells) > 1
+    numeric = are_numbers(list(cells)) and len(cells) > 1
     levels = sorted(cells) if numeric else list(cells)
     xs = levels if numeric else list(range(len(levels)))
     # Series stand a little apart, or one interval would hide another.
     apart = 0.012 * (xs[-1] - xs[0]) if numeric else 0.6 / len(measures)
+    # A margin changes smoothly enough for a line to guide the eye. A chance can leap.
+    found = next(iter(cells.values()))[0].result
+    line = "-" if numeric and isinstance(found, Result) and not is_chance(found) else "none"
     handles = {}
     for number, (name, measure) in enumerate(measures.items()):
         shift = (number - (len(measures) - 1) / 2) * apart
-        if any(found := [measure(cells[level]) for level in levels]):
-            line = "-" if numeric else "none"
+        if any(ys := [measure(cells[level]) for level in levels]):
             handles[name] = style.measured(
-                axes, [x + shift for x in xs], found, number, linestyle=line
+                axes, [x + shift for x in xs], ys, number, linestyle=line
             )
     if not numeric:
         axes.set_xlim(-0.5, len(xs) - 0.5)

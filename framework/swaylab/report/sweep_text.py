@@ -14,11 +14,18 @@ from swaylab.report.blocks import (
     counted,
     interval,
     is_chance,
-    listed,
     points,
     value_name,
 )
-from swaylab.report.design import Design, Pair, average, differences, grouped, mean_difference
+from swaylab.report.design import (
+    Design,
+    Pair,
+    average,
+    differences,
+    grouped,
+    mean_difference,
+    short,
+)
 from swaylab.report.layout import Layout
 from swaylab.report.race_text import part
 from swaylab.store.jobs import Entry
@@ -153,13 +160,9 @@ def failures(entries: Sequence[Entry]) -> list[Section]:
 
 
 def assumed(results: Sequence[Stored]) -> Section:
+    configs = [result.config for result in results]
     kinds = "weights", "diffusion", "attack", "lever", "rival", "rule"
-    parts = [
-        listed(list(dict.fromkeys(part(result.config, kind) for result in results)), 4)
-        for kind in kinds
-        if all(kind in result.config for result in results)
-    ]
-    return Section("Assumed", ["; ".join(parts) + "."])
+    return Section("Assumed", ["; ".join(filter(None, (part(configs, k) for k in kinds))) + "."])
 
 
 def notes(results: Iterable[Stored]) -> list[Section]:
@@ -195,12 +198,12 @@ def _pivot(
         cells = grouped(runs, across)
         found = [ratio(design.pairs(cells.get(top, []), solver, reference)) for top in tops]
         rows.append([*map(design.name, levels), *found])
-    names = [key.rpartition(".")[2] for key in down]
+    names = [short(key) for key in down]
     if len(across) < 2:
         header = [design.label(across, top) or "%" for top in tops]
         return Table([*names, *header], rows, labels=len(down))
     header = [design.name(top[-1]) for top in tops]
     groups = [""] * len(down) + [design.label(across[:-1], top[:-1]) for top in tops]
     if names:
-        names[-1] += f" \\ {across[-1].rpartition('.')[2]}"
+        names[-1] += f" \\ {short(across[-1])}"
     return Table([*names, *header], rows, labels=len(down), groups=groups)

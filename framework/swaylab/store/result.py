@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from swaylab.model.estimates import Estimate
 from swaylab.store.stored import Record, Stored
+from swaylab.support.words import percent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -37,4 +38,6 @@ class Result(Stored):
 
     def __repr__(self) -> str:
         margin = f"mov={self.mov}, " if self.mov else ""
-        return f"Result({len(self.moves)} {self.lever.plural}, {margin}pov={self.pov:.3f})"
+        return (
+            f"Result({len(self.moves)} {self.lever.plural}, {margin}pov={percent(self.pov.mean)})"
+        )

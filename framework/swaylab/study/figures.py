@@ -10,10 +10,12 @@ import numpy as np
 from swaylab.model.estimates import mean_of, mov_of, share_of
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.problem import Problem
-from swaylab.study.session import Session
+from swaylab.model.scenarios import Scenarios
+from swaylab.model.stage import Stage
+from swaylab.study import mapping
 from swaylab.support.arrays import Array
 
-_MAP_VOTERS, _MAP_EDGES, _MARGINS = 2000, 6000, 400
+_MARGINS = 400
 
 
 def outcomes(problem: Problem, fresh: Outcomes) -> dict[str, Any]:
@@ -30,51 +32,52 @@ def outcomes(problem: Problem, fresh: Outcomes) -> dict[str, Any]:
     return brief | {"scores": scores, "margins": {"values": values, "counts": counts}}
 
 
-def plan(scene: Session, problem: Problem, seeds: Array) -> dict[str, Any]:
-    """The value of the plan's first k seeds, and a map of whom it reaches."""
-    network, context = problem.network, scene.context("figures")
-    context.progress("Preparing the figures")
-    affordable = int(np.clip(2**28 // (network.voters + network.arcs), 64, 2048))
-    fresh = scene.holdout(problem).first(affordable)
-    sizes = np.unique(np.linspace(0, len(seeds), 11).round().astype(int))
+def plan(
+    fresh: Scenarios, moves: Array, stream: np.random.SeedSequence, points: int = 13
+) -> dict[str, Any]:
+    """The value of the plan's first k moves, at that many points, and a map of whom it reaches."""
+    network, offered = fresh.stage.network, fresh.stage.moves
+    fresh = fresh.first(int(np.clip(2**28 // (network.voters + network.arcs), 64, 2048)))
+    sizes = np.unique(np.linspace(0, len(moves), points).round().astype(int))
     curve = [
         {
             "seeds": size,
+            "cost": offered.costs[moves[:size]].sum(),
             "mov": asdict(mov) if (mov := mov_of(ends.gain)) else None,
             "pov": asdict(share_of(ends.success)),
         }
-        for size, ends in zip(sizes, fresh.compare([seeds[:size] for size in sizes]), strict=True)
+        for size, ends in zip(sizes, fresh.compare([moves[:size] for size in sizes]), strict=True)
     ]
-    chances = fresh.chances(seeds)
-    shown = _neighborhood(
-        problem, np.append(problem.moves.seeded(seeds), problem.protected), context.rng
+    return {"scenarios": fresh.count, "curve": curve, "map": _map(fresh, moves, stream)}
+
+
+def _map(fresh: Scenarios, moves: Array, stream: np.random.SeedSequence) -> dict[str, Any]:
+    stage, campaign = fresh.stage, fresh.stage.election.campaign
+    shown, ties = mapping.sample(
+        stage.network, _actors(stage, moves), np.random.default_rng(stream)
     )
-    position = np.full(network.voters, -1)
-    position[shown] = np.arange(len(shown))
-    ends = np.stack([position[network.tails], position[network.heads]], axis=1)
-    edges = np.unique(np.sort(ends[(ends >= 0).all(axis=1)], axis=1), axis=0)
-    edges = edges[np.sort(context.rng.permutation(len(edges))[:_MAP_EDGES])]
+    warning, rival, (attack, *others) = fresh.shares(moves)
+    chances = {
+        "chances": fresh.chances(moves) if others else attack,
+        "rival": rival,
+        "warning": warning,
+    }
     return {
-        "scenarios": fresh.count,
-        "curve": curve,
-        "map": {
-            "ids": [network.ids[voter] for voter in shown],
-            "chances": chances[shown].round(3),
-            "tails": edges[:, 0],
-            "heads": edges[:, 1],
-        },
+        "ids": [stage.network.ids[voter] for voter in shown],
+        **{key: None if found is None else found[shown].round(3) for key, found in chances.items()},
+        "tails": ties[:, 0],
+        "heads": ties[:, 1],
+        "choices": [(*campaign.candidates, "")[first] for first in campaign.rankings[shown, 0]],
+        "attributes": mapping.attributes(stage.network, shown),
     }
 
 
-def _neighborhood(problem: Problem, center: Array, rng: np.random.Generator) -> Array:
-    """Every voter of a small network; of a large one, a random ball around the center."""
-    network = problem.network
-    if network.voters <= _MAP_VOTERS:
-        return np.arange(network.voters)
-    inside = np.zeros(network.voters, bool)
-    inside[center[:_MAP_VOTERS].astype(int)] = True
-    while (room := _MAP_VOTERS - int(inside.sum())) > 0:
-        rim = np.unique(network.heads[inside[network.tails] & ~inside[network.heads]])
-        choices = rim if len(rim) else np.flatnonzero(~inside)
-        inside[rng.permutation(choices)[: min(room, _MAP_VOTERS // 4)]] = True
-    return np.flatnonzero(inside)
+def _actors(stage: Stage, plan: Array) -> Array:
+    """The voters who start a campaign or are protected, and those whom the plan touches."""
+    moves, network = stage.moves, stage.network
+    *touched, cut = (
+        parts.items[parts.rows(plan)].ravel()
+        for parts in (moves.reaches, moves.silences, moves.adds, moves.cuts)
+    )
+    ends = network.tails[cut], network.heads[cut]
+    return np.concatenate([*touched, *ends, moves.sources, stage.rivals, stage.protected])

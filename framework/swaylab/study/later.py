@@ -1,13 +1,105 @@
-"""The data for a run's budget curve and map, when it is asked for after the run."""
+"""The data for a run's budget curve and map, made only when someone asks to see them.
+
+It costs more than scoring the plan does, and most runs in a program are never plotted.
+"""
 
 from __future__ import annotations
 
+import json
+import re
+import weakref
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from swaylab.model.estimates import mov_of
+from swaylab.model.moves import Moves
+from swaylab.model.scenarios import Scenarios
+from swaylab.plugin.options import plain
+from swaylab.plugin.registry import installed
 from swaylab.store.result import Result
+from swaylab.study import figures
+from swaylab.study.build import build
+from swaylab.study.session import Session
+from swaylab.study.settings import Settings, resolve
+from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError
+
+_SMALL = 50_000  # voters and arcs that a result may keep alive: a megabyte or two
+# By the result's id, and not in it: a result stays plain data, to compare, copy and pickle.
+_makers: dict[int, Callable[[Result], Any]] = {}
+
+
+def provide(result: Result, session: Session, fresh: Scenarios, plan: Array, alone: bool) -> None:
+    """Keep what `completed` will need. A job that is not `alone` gets no time, and little room."""
+    network, stream = fresh.stage.network, session.stream("figures")
+    small = network.voters + network.arcs <= _SMALL
+    if small and alone:
+        make = cache(partial(figures.plan, fresh.on(fresh.stage), plan, stream))
+        _makers[id(result)] = lambda _: make()
+    elif _loads_again(session.settings) or not (small or alone):
+        return
+    elif small:
+        _makers[id(result)] = partial(_rebuilt, session.settings)
+    else:
+        # Large, and given in memory: it is now or never, on few enough scenarios to go unnoticed.
+        data = figures.plan(fresh.first(max(fresh.count // 4096, 1) * 64), plan, stream, points=4)
+        _makers[id(result)] = lambda _: data
+    weakref.finalize(result, _makers.pop, id(result))
 
 
 def completed(result: Result) -> Result:
     """The result with its `figures`."""
-    if not result.figures:
-        raise SwaylabError("This result holds no data for that figure. Run it again with output.")
-    return result
+    if result.figures:
+        return result
+    make: Callable[[Result], Any] = _makers.get(id(result)) or _from_config
+    try:
+        data = make(result)
+    except SwaylabError as error:
+        raise SwaylabError(
+            "This result holds no data for the budget curve or the map, and its election cannot "
+            f"be loaded again. {error} Repeat the run on its own, with output, to keep that data."
+        ) from None
+    return replace(result, figures=plain(data))
+
+
+def _loads_again(settings: Settings) -> bool:
+    """Whether the config alone rebuilds every part. It names an object by its type: <Graph>."""
+    known = all(type(p) in installed().classes[k].values() for k, p in settings.parts.items())
+    return known and not re.search(r'"<\w+>"', json.dumps(settings.config()))
+
+
+def _from_config(result: Result) -> dict[str, Any]:
+    config, classes = result.to_dict()["config"], installed().classes
+    if any(config[kind]["plugin"] not in classes[kind] for kind in config.keys() & classes):
+        raise SwaylabError("A part of it was given in memory, or is not installed.")
+    return _rebuilt(resolve(config), result)
+
+
+def _rebuilt(settings: Settings, result: Result) -> dict[str, Any]:
+    """Load the election again, and check that the plan fares just as it did."""
+    session = Session(settings)
+    if settings.inputs() != dict(result.inputs):
+        raise SwaylabError("An input file has changed, or is gone.")
+    problem = build(session).problem
+    if result.defense:
+        problem = problem.changed(
+            protected=problem.network.find(result.defense.protected, "defense")
+        )
+    fresh = session.holdout(problem).first(result.holdout.scenarios)
+    ends = fresh.outcomes(plan := _numbers(problem.moves, result))
+    then, now = ((mov.mean if mov else 0) for mov in (result.mov, mov_of(ends.gain)))
+    if not np.allclose([then, result.pov.mean], [now, ends.success.mean()], rtol=1e-9):
+        raise SwaylabError("The plan no longer scores what it did, so something has changed.")
+    return figures.plan(fresh, plan, session.stream("figures"))
+
+
+def _numbers(moves: Moves, result: Result) -> Array:
+    wanted = [tuple(move.get(key) for key in moves.labels) for move in result.moves]
+    offered = zip(*(map(str, column) for column in moves.labels.values()), strict=True)
+    known = set(wanted)
+    found = {label: number for number, label in enumerate(offered) if label in known}
+    return np.array([found[label] for label in wanted if label in found], np.int64)

@@ -12,7 +12,7 @@ from swaylab.model.estimates import mean_of
 from swaylab.model.problem import Problem
 from swaylab.plugin.options import plain
 from swaylab.store.result import Result
-from swaylab.study import figures, holdout, record
+from swaylab.study import figures, holdout, later, record
 from swaylab.study.attempt import Attempt, attempt
 from swaylab.study.build import build
 from swaylab.study.session import Session
@@ -22,6 +22,7 @@ from swaylab.support.context import Listener
 from swaylab.support.files import check_writable
 from swaylab.support.interrupts import watching
 from swaylab.support.progress import showing
+from swaylab.support.words import number, percent
 
 _PHASES = "load", "sample", "solve", "evaluate"
 
@@ -45,8 +46,14 @@ def run(*, progress: bool = False, **keys: Any) -> Result:
     return result
 
 
-def execute(settings: Settings, listener: Listener | None, *, with_figures: bool) -> Result:
-    """The run itself; it writes nothing. `with_figures` adds the data for a full report."""
+def execute(
+    settings: Settings, listener: Listener | None, *, with_figures: bool, alone: bool = True
+) -> Result:
+    """The run itself; it writes nothing.
+
+    `with_figures` adds the data for a full report. Otherwise that is made on demand; a job that is
+    not `alone`, but one of many, keeps less for it.
+    """
     session = Session(settings, listener, seconds=dict.fromkeys(_PHASES, 0.0))
     timing = session.context("solver").timing
     with timing("load"):
@@ -58,7 +65,7 @@ def execute(settings: Settings, listener: Listener | None, *, with_figures: bool
             details = _details(session, attack, brief=attack.cut, with_figures=with_figures)
         except KeyboardInterrupt:
             details, stopped = _details(session, attack, brief=True, with_figures=False), True
-    return Result(
+    result = Result(
         **attack.scored() | details | facts,
         guarantee=plain(attack.plan.guarantee),
         defense=defense,
@@ -66,6 +73,9 @@ def execute(settings: Settings, listener: Listener | None, *, with_figures: bool
         seconds=plain(session.seconds),
         **record.provenance(session, inputs),
     )
+    if not result.figures:
+        later.provide(result, session, attack.fresh, np.asarray(attack.plan.seeds), alone)
+    return result
 
 
 def _defended(session: Session, problem: Problem, exposed: Attempt) -> tuple[Attempt, Any, bool]:
@@ -104,7 +114,10 @@ def _details(
     problem, plan = attack.problem, attack.plan
     sample, fresh = (x.first(64) if brief else x for x in (problem.sample, attack.fresh))
     on_sample = sample.value(plan.seeds)
-    drawn = with_figures and not brief
+    drawn = None
+    if with_figures and not brief:
+        session.context("figures").progress("Preparing the figures")
+        drawn = figures.plan(fresh, np.asarray(plan.seeds), session.stream("figures"))
     details = {
         "sample": {
             "value": on_sample,
@@ -114,7 +127,7 @@ def _details(
         },
         "holdout": figures.outcomes(problem, attack.outcomes),
         "districts": record.districts(fresh, plan.seeds),
-        "figures": figures.plan(session, problem, np.asarray(plan.seeds)) if drawn else None,
+        "figures": drawn,
     }
     baseline = attack.baseline(fresh)
     _remark(session, attack, None if brief else on_sample)
@@ -138,10 +151,11 @@ def _remark(session: Session, attack: Attempt, on_sample: float | None) -> None:
         else:
             note(f"The plan uses {len(plan.seeds):,} of the {problem.budget:,} {what} allowed.")
     estimate = mean_of(problem.values(attack.outcomes))
-    scale = 1 if problem.objective.measure == "success" else abs(estimate.mean)
+    chance = problem.objective.measure == "success"
+    scale, form = (1, percent) if chance else (abs(estimate.mean), number)
     if on_sample is not None and on_sample > max(estimate.high, estimate.mean + 0.03 * scale):
         note(
-            f"The plan scores {on_sample:.4g} on its own {problem.sample.count:,} scenarios but "
-            f"{estimate.mean:.4g} on fresh ones. Trust the fresh figure. Raising scenarios "
+            f"The plan scores {form(on_sample)} on its own {problem.sample.count:,} scenarios but "
+            f"{form(estimate.mean)} on fresh ones. Trust the fresh figure. Raising scenarios "
             "makes a plan fit its sample less."
         )

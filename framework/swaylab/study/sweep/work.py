@@ -12,7 +12,8 @@ from swaylab.store.folder import home, read_entry, write_entry
 from swaylab.store.jobs import Entry, Job, cut_short
 from swaylab.store.result import Result
 from swaylab.study.audit import audit
-from swaylab.study.run import run
+from swaylab.study.run import execute
+from swaylab.study.settings import resolve
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable, locked
 from swaylab.support.interrupts import watching
@@ -44,7 +45,11 @@ def _attempt(job: Job, keys: Mapping[str, Any]) -> tuple[Entry, str]:
 
 def _find(job: Job, keys: Mapping[str, Any]) -> Result | Audit:
     with watching() as pressed:
-        found = audit(**keys) if job.audit else run(**keys)
+        found = (
+            audit(**keys)
+            if job.audit
+            else execute(resolve(keys), None, with_figures=False, alone=False)
+        )
     # Ctrl-C is caught to keep the work so far, which is not this job's answer.
     if pressed.is_set() or cut_short(found):
         raise KeyboardInterrupt
