@@ -2,10 +2,13 @@
 
 import csv
 import io
+import re
+import shlex
 from pathlib import Path
 
 import openpyxl
 import pytest
+import yaml
 
 import swaylab
 
@@ -63,3 +66,26 @@ def crowd(voters, **attributes):
 
 def named(ballots):
     return [[ballots.candidates[c] for c in row if c >= 0] for row in ballots.rankings.tolist()]
+
+
+def advice(message, word):
+    """The first settings in a message that begin with `word`, as a shell would hand them over."""
+    one = r"""(?:"\w+\.\w+=[^"]*"|\w+\.\w+=(?:\[[^\]]*\]|[^\s,]*[^\s,.]))"""
+    found = re.search(rf"""(?="?\w+\.{word}){one}(?: {one})*""", str(message))
+    assert found, message
+    return shlex.split(found[0])
+
+
+def keys(words):
+    """Settings of the command line as keys for `swaylab.run`."""
+    parsed = {}
+    for key, _, text in (word.partition("=") for word in words):
+        listed = [item for item in text[1:-1].split(",") if item]
+        plain = yaml.safe_load(text) if re.fullmatch(r"true|false|[\d.]+", text) else text
+        parsed[key] = listed if text.startswith("[") else plain
+    return parsed
+
+
+def followed(message, word):
+    """A reader's options from the advice in a message."""
+    return {key.split(".")[1]: value for key, value in keys(advice(message, word)).items()}

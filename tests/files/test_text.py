@@ -41,6 +41,7 @@ SAVED = {
     "repeated header": CLEAN + CLEAN,
     "all quoted": as_csv(csv.reader(CLEAN.split("\n")), quoting=csv.QUOTE_ALL),
     "comments": "# made by hand\n" + CLEAN + "# the end, at last\n",
+    "fenced": f"```csv\n{CLEAN}```\n",
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),

@@ -14,6 +14,7 @@ def edges(tmp_path, text, **options):
     [
         ("a,b\nb,c\n", "a>b b>c"),
         ("a,b\nc,d\n", "a>b c>d"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "a>b b>a b>c c>b"),
         ("v1,v2\nv3,v4\n", "v1>v2 v3>v4"),
         ("user1,user2\nuser3,user4\n", "user1>user2 user3>user4"),
         ("V1,V2\n1,2\n", "1>2"),
@@ -92,7 +93,6 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(tmp_path, text, line
     [
         ("from,to,weight\na,b,0,5\n", "line 2.*4 cells"),
         ("from,to\na,b\n\nb,\n", "line 4.*lacks an id"),
-        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "adjacency matrix"),
         ("% bip unweighted\n1 1\n1 2\n", "bipartite"),
         ("c a path\np edge 3 2\ne 1 2\ne 2 3\n", "line 1.*DIMACS"),
         ("1 ->2\n2 ->3\n", "line 1.*comma between"),
@@ -159,6 +159,8 @@ def test_a_size_line_declares_isolated_nodes(tmp_path):
     [
         ("# Nodes: 9 Edges: 9\n1 2\n", "cut short"),
         ("from,to\n1,2.0\n2,1.0\n", "'2.0' and '2' are two voters"),
+        ("from,to\ncy,cy.\n", "'cy.' and 'cy' are two voters"),
+        ("from,to,n\na,b,2\nTotal,all,2\n", "'Total' as a voter"),
         ("1 2 3\n2 3 1\n", "network.format=adjacency"),
     ],
 )

@@ -1,5 +1,6 @@
 """Presets, with a made-up data set that a server on loopback hands out."""
 
+import gzip
 import io
 import tarfile
 import threading
@@ -29,6 +30,8 @@ def server():
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             site.requests += 1
+            if self.path == "/second.txt.gz":
+                site.body, site.status = gzip.compress(b"1 2 10\n2 1 11\n2 3 12\n"), 200
             self.send_response(site.status)
             self.send_header("Content-Length", str(len(site.body) + site.missing))
             self.end_headers()
@@ -102,3 +105,12 @@ def test_an_archive_saved_by_hand_is_read_and_checked(toy, tmp_path):
     path.write_bytes(archive(DATA + b"3 1\n"))
     with pytest.raises(SwaylabError, match="3 edges, but the published toy has 3 and 2"):
         toy.load(Context())
+
+
+@pytest.mark.parametrize("fault", [{"status": 404}, {"body": b"<html><p>For sale</p></html>"}])
+def test_fetch_turns_to_the_second_source(toy, server, fault):
+    vars(server).update(fault)
+    type(toy).second, context = (f"http://127.0.0.1:{server.server_port}/second.txt.gz",), Context()
+    assert "Saved toy" in toy.fetch(context)
+    assert "second.txt.gz" in context.notes[0]
+    assert (toy.load(Context()).arcs, server.requests) == (4, 2)

@@ -1,10 +1,11 @@
 """Public data loads with the counts that were found for it independently."""
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import swaylab
-from files.reading import PUBLIC, load, needs_public_data
+from files.reading import PUBLIC, load, needs_public_data, weights
 
 pytestmark = needs_public_data
 
@@ -54,3 +55,12 @@ def test_the_quakers_node_table():
 def test_presets(monkeypatch, name, voters):
     monkeypatch.setenv("SWAYLAB_DATA", str(PUBLIC / "networks"))
     assert swaylab.make("network", name).load(swaylab.Context()).voters == voters
+
+
+def test_congress_runs_on_its_measured_probabilities():
+    path = PUBLIC / "networks" / "congress.edgelist"
+    written = nx.read_edgelist(path, create_using=nx.DiGraph).edges(data="weight")
+    assert weights(load(path, directed=True)[0]) == {(tail, head): w for tail, head, w in written}
+    network = {"plugin": "file", "path": path, "directed": True}
+    result = swaylab.run(network=network, weights="column", solver="degree", holdout=64)
+    assert (result.network.voters, result.network.arcs) == (475, 13_289)

@@ -1,8 +1,10 @@
 """Observed frequencies of generated ballots against their laws."""
 
+import random
 from collections import Counter
 from itertools import combinations, permutations
 
+import igraph
 import numpy as np
 import pytest
 from scipy.stats import chisquare
@@ -87,3 +89,16 @@ def test_the_random_seed_alone_decides_the_ballots(name):
 def test_bad_options_are_named(name, options, message):
     with pytest.raises(SwaylabError, match=message):
         draw(name, crowd(1, side=["x"]), **options)
+
+
+def test_igraphs_generator_is_put_back_as_it_was_found():
+    def drawn(between):
+        igraph.set_random_number_generator(random.Random(5))
+        between()
+        return igraph.Graph.Erdos_Renyi(20, 0.2).get_edgelist()
+
+    source = swaylab.make("network", "erdos_renyi", voters=30)
+    try:
+        assert drawn(lambda: source.load(swaylab.Context())) == drawn(lambda: None)
+    finally:
+        igraph.set_random_number_generator(random)

@@ -12,6 +12,9 @@ BALLOTS = 1_000_000_000  # PrefLib's are counted and never held one by one
 CANDIDATES = 1000
 COLUMNS = 20_000
 SHEET_CELLS = 50_000_000
+OPTIONS = {"columns": COLUMNS} | dict.fromkeys(
+    ("title", "skip", "blank", "relation", "candidates"), 1000
+)
 
 
 def is_count(text: str) -> bool:

@@ -17,7 +17,7 @@ Parsed = TypeVar("Parsed")
 _KEPT = 8
 _KEPT_BYTES = 100_000_000
 _LOCK = threading.Lock()
-_RECENT: dict[tuple[object, ...], tuple[Any, list[str], int]] = {}
+_RECENT: dict[tuple[object, ...], tuple[Any, Context, int]] = {}
 
 
 def remembered(
@@ -33,12 +33,13 @@ def remembered(
     with _LOCK:
         entry = _RECENT.pop(identity, None)
     if entry is None:
-        own = replace(context, notes=[])
-        entry = parse(own), own.notes, size
+        own = replace(context, notes=[], readings=[])
+        entry = parse(own), own, size
     with _LOCK:
         _RECENT[identity] = entry
         while len(_RECENT) > _KEPT or sum(kept[2] for kept in _RECENT.values()) > _KEPT_BYTES:
             del _RECENT[next(iter(_RECENT))]
-    for note in entry[1]:
+    for note in entry[1].notes:
         context.note(note)
+    context.readings.extend(entry[1].readings)
     return cast(Parsed, entry[0])

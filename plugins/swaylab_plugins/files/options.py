@@ -1,47 +1,113 @@
-"""The options that a file of edges and a file of ballots share."""
+"""All that can be declared about an input. What is left None, `guess` fills in."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
-from swaylab import Context, SwaylabError
-from swaylab_plugins.files.delimited import SEPARATORS, read_text
-from swaylab_plugins.files.table import Table
-from swaylab_plugins.files.workbook import Workbook
+from swaylab import SwaylabError, setting
+from swaylab_plugins.files import limits
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+TableFormat = Literal["edgelist", "adjacency", "nominations", "matrix"]
 
 
 @dataclass(frozen=True)
-class FileOptions:
-    """Each option but `path` is detected where it is None."""
-
-    kind: ClassVar[str]
-
+class OnDisk:
     path: Path
-    _: KW_ONLY
-    header: bool | None = None
-    separator: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
-    comments: bool | None = None
-    sheet: str | None = None
-    encoding: str | None = None
 
-    def text_table(self, text: bytes, name: str, context: Context) -> Table:
-        self.refuse_unused(name, "sheet")
-        separator = SEPARATORS[self.separator] if self.separator else None
-        return read_text(text, f"{name}, line", separator, self.comments, self.kind, context)
 
-    def sheet_table(
-        self, book: Workbook, fits: Callable[[str, Table], bool], context: Context
-    ) -> Table:
-        self.refuse_unused(book.name, "separator")
-        title = book.choose(self.sheet, fits, self.kind, context)
-        text, origin = book.text(title), book.origin(title)
-        return read_text(text, origin, "\t", self.comments, self.kind, context)
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    kind: ClassVar[str] = ""  # without one, the user has no options to set
+
+    blank: str | tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        for name, most in limits.OPTIONS.items():
+            value = getattr(self, name, None)
+            if isinstance(value, int) and not 0 <= value <= most:
+                raise SwaylabError(f"{self.kind}.{name} must be from 0 to {most:,}, not {value}.")
+            if isinstance(value, tuple) and not len(set(value)) == len(value) <= most:
+                raise SwaylabError(f"{self.kind}.{name} takes up to {most:,} entries, each once.")
+
+    @property
+    def blanks(self) -> list[str]:
+        return [self.blank] if isinstance(self.blank, str) else list(self.blank or ())
+
+    def say(self, **values: object) -> str:
+        """These options as the user would type them."""
+        return " ".join(setting(f"{self.kind}.{name}", value) for name, value in values.items())
+
+    def say_blank(self, *words: str) -> str:
+        """The option that makes these words blank, too."""
+        every = list(dict.fromkeys([*self.blanks, *words]))
+        bare = len(every) == 1 and every[0] != "null" and every[0][0] not in "['\""
+        return self.say(blank=every[0] if bare else every)
+
+    def filled_in(self, declared: Self) -> dict[str, object]:
+        """What was guessed, by full key. That no rows are skipped goes without saying."""
+        values = {f.name: getattr(self, f.name) for f in fields(self)}
+        new = {k: v for k, v in values.items() if getattr(declared, k) is None and v is not None}
+        return {f"{self.kind}.{k}": v for k, v in new.items() if v or isinstance(v, bool)}
 
     def refuse_unused(self, name: str, *options: str) -> None:
-        """An option that would do nothing shows that the file is not what the user thinks."""
-        for option in options:
-            if getattr(self, option) is not None:
-                raise SwaylabError(f"{self.kind}.{option} does not apply to {name}. Leave it out.")
+        """An option that would do nothing shows that the input is not what the user thinks."""
+        for option in (option for option in options if getattr(self, option) is not None):
+            raise SwaylabError(f"{self.kind}.{option} does not apply to {name}. Leave it out.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions(Options):
+    encoding: str | None = None
+    sheet: str | None = None
+    separator: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
+    comments: bool | None = None
+    title: int | None = None
+    header: bool | None = None
+    skip: int | None = None
+    columns: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkOptions(TableOptions):
+    kind = "network"
+
+    format: Literal[TableFormat, "gml", "graphml", "gexf", "pajek", "mtx"] | None = None
+    directed: bool | None = None
+    reverse: bool = False
+    where: str | None = None
+    relation: str | tuple[str, ...] | None = None
+    nodes: Path | None = None
+    node_id: str | None = None
+    ids: str | None = None
+    drop_isolated: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        count = 2 if self.columns is None else len(self.columns)
+        if count < 2 or (count > 2 and self.format != "nominations"):
+            raise SwaylabError(
+                "network.columns takes two columns, as in [from,to] or [2,3]. For a column of ids "
+                "and several that name others, set network.format=nominations."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class BallotOptions(TableOptions):
+    kind = "preferences"
+
+    layout: Literal["ranks", "order", "candidates", "ratings"] | None = None
+    voter: str | None = None
+    anonymous: bool = False
+    candidates: tuple[str, ...] | None = None
+    repeats: Literal["first"] | None = None
+    chance: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.anonymous:
+            self.refuse_unused("anonymous ballots", "voter", "chance")
+        if self.columns == ():
+            raise SwaylabError("preferences.columns takes at least one column, as in [vote].")

@@ -30,7 +30,14 @@ _DAMAGE = (
     *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
 )
 _PAPERWORK = re.compile(r"\.|readme|licen[cs]e|meta\.|ent\.", re.I)
-_DATA = re.compile(r"out\..*|.*\.(gml|graphml|gexf|net|mtx|edges|[st]o[ci])", re.I)
+_OTHER_FORMATS = {  # a file's first bytes: what it is, and how pandas reads it
+    rb"PAR1.{0,9}[\0-\x1f]": ("Parquet", "read_parquet"),
+    rb"ARROW1\0|FEA1\0": ("Arrow", "read_feather"),
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0": ("Stata", "read_stata"),
+    rb"\$FL[23]@": ("SPSS", "read_spss"),
+    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": ("SAS", "read_sas"),
+}
+_DATA = re.compile(r"out\..*|.*\.(gml|graphml|gexf|net|mtx|edges|[st]o[ci]|blt)", re.I)
 
 
 @dataclass(frozen=True)
@@ -88,10 +95,23 @@ def unpack(name: str, data: bytes, context: Context) -> Source:
                 f"{name} cannot be unpacked ({error}). It may be damaged: get it again."
             ) from None
         if inner is None:
+            _refuse_other_formats(source)
             context.reserve(12 * len(source.data), f"Reading {name}", "Use a smaller file.")
             return source
         source = inner
     raise SwaylabError(f"{name} holds archives within archives. Unpack it first.")
+
+
+def _refuse_other_formats(source: Source) -> None:
+    for magic, (kind, reader) in _OTHER_FORMATS.items():
+        if re.match(magic, source.data, re.S):
+            raise SwaylabError(
+                f"{source.name} is a {kind} file. Save it as CSV, as in Python with pandas."
+                f"{reader}({source.name!r}).to_csv('data.csv', index=False), or give that table "
+                "to swaylab.run."
+            )
+    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise SwaylabError(f"{source.name} is an old or locked workbook. Save it as .xlsx or CSV.")
 
 
 def _open(source: Source, most: int, context: Context) -> Source | None:

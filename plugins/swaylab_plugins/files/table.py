@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,11 @@ from swaylab_plugins.files.text import key
 
 BREAK = "\v"  # stands for a line break inside a cell
 TOP = 30  # a header lies within this many rows
-_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")  # what spreadsheets make of long ids
+FLAGS = {"true": 1, "yes": 1, "t": 1, "y": 1, "1": 1, "false": 0, "no": 0, "f": 0, "n": 0, "0": 0}
+Coded = tuple[list[str], Array]  # distinct words, and each cell's position among them
+Column = Callable[[], Coded]  # split only when someone asks
+_SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d{1,9})")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?( ?%)?", re.ASCII)
 
 
@@ -25,6 +30,28 @@ def number(text: str) -> float | None:
         return None
     value = float(text.replace(",", ".").replace("−", "-").rstrip("% "))
     return value / 100 if text.endswith("%") else value
+
+
+def refuse_thousands(words: Sequence[str], where: str) -> None:
+    """1,300 is 1.3 only among other decimal commas, and there 1.300 may be 1300."""
+    commas = any("," in word and not _GROUPED.fullmatch(word) and number(word) for word in words)
+    for word in (w for w in words if ",."[commas] in w and _GROUPED.fullmatch(w)):
+        raise SwaylabError(f"{where}: '{word}' may be a fraction or thousands. Write 1300 or 1.3.")
+
+
+def amount(word: str) -> float | None:
+    """A number, with true as 1, and false and an empty cell as 0."""
+    return FLAGS.get(word.casefold() or "0", number(word))
+
+
+def coded(texts: Sequence[str]) -> Coded:
+    seen: dict[str, int] = {}
+    codes = [seen.setdefault(text, len(seen)) for text in texts]
+    return list(seen), np.array(codes, np.int32)
+
+
+def spelled_out(words: list[str], codes: Array) -> list[str]:
+    return list(map(words.__getitem__, codes.tolist()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +65,9 @@ class Table:
     lines: Array
     separator: str
     comments: tuple[str, ...] = ()  # those above the first row, without their mark
+    names: Sequence[str] = ()  # of the columns, once the header is set aside
+    head: int = 0  # the header's line
+    size: str = ""  # the number of nodes, if a size line was set aside
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -46,8 +76,22 @@ class Table:
         firsts, widths, lines = self.firsts[rows], self.widths[rows], self.lines[rows]
         return replace(self, firsts=firsts, widths=widths, lines=lines)
 
-    def where(self, row: int) -> str:
-        return f"{self.origin} {self.lines[row]}"
+    @property
+    def width(self) -> int:
+        return max(len(self.names), int(self.widths.max(initial=0)))
+
+    def where(self, row: int | None = None) -> str:
+        """The place of a row, or else of the table's beginning."""
+        return f"{self.origin} {self.head or self.lines[0] if row is None else self.lines[row]}"
+
+    def fault(self, row: int, text: str) -> SwaylabError:
+        return SwaylabError(f"{self.where(row)}: {self.quote(row)} {text}".strip())
+
+    def quote(self, row: int) -> str:
+        """The start of a row, for a message."""
+        text = (self.separator if self.separator in ",;|" else " ").join(self.row(row))
+        text = " ".join(text.split())
+        return f"'{text[:60]}{'…' if len(text) > 60 else ''}'"
 
     def row(self, row: int) -> list[str]:
         return self.cells[self.firsts[row] : self.firsts[row] + self.widths[row]].texts()
@@ -55,17 +99,8 @@ class Table:
     def top(self, rows: int = TOP) -> list[list[str]]:
         return [self.row(row) for row in range(min(rows, len(self)))]
 
-    def commented_header(self) -> list[str]:
-        """The last comment as names, if it has one for each column. SNAP and NumPy write so."""
-        last = "".join(self.comments[-1:])
-        names = [name.strip() for name in last.split(self.separator.strip(" ") or None)]
-        return names if len(names) == self.widths.max() else []
-
-    def quote(self, row: int) -> str:
-        """The start of a row, for a message."""
-        text = (self.separator if self.separator in ",;|" else " ").join(self.row(row))
-        text = " ".join(text.split())
-        return f"'{text[:60]}{'…' if len(text) > 60 else ''}'"
+    def preview(self) -> list[list[str]]:
+        return [list(self.names)] * bool(self.names) + self.top(5)
 
     def columns(self, *columns: int) -> Cells:
         """The cells of these columns, row by row. Rows that stop short give empty ones."""
@@ -76,50 +111,104 @@ class Table:
         cells = self.cells[(self.firsts[:, None] + wanted).ravel() * present]
         return Cells(cells.data, cells.starts, np.where(present, cells.ends, cells.starts))
 
-    def below(self, header: int, context: Context) -> Table:
-        """The rows under a header. What stands above it is noted, and so are repeats of it."""
-        self.note_title(header, context)
-        names, body = self.row(header), self[header + 1 :]
-        limits.count(str(len(names)), "columns", limits.COLUMNS, self.where(header))
+    def spread(self) -> tuple[Array, Array, Cells]:
+        """The row and the column of each cell that is not empty, and those cells."""
+        rows = np.repeat(np.arange(len(self), dtype=np.int32), self.widths)
+        leads = np.cumsum(self.widths, dtype=np.int32) - self.widths
+        places = np.arange(len(rows), dtype=np.int32) - leads[rows]
+        cells = self.cells[self.firsts[rows] + places]
+        filled = cells.ends > cells.starts
+        return rows[filled], places[filled], cells[filled]
+
+    def coded(self, *columns: int) -> Coded:
+        return self.columns(*columns).distinct()
+
+    def others(self, *used: int) -> dict[str, Column]:
+        """The remaining columns, by their labels."""
+        rest = sorted(set(range(min(self.width, limits.COLUMNS))) - set(used))
+        return {self.label(at): partial(self.coded, at) for at in rest}
+
+    def find(self, name: str, option: str) -> int:
+        """The position of the column that an option gives by its header or its number from 1."""
+        for spelled in (str, key):
+            found = [at for at, n in enumerate(self.names) if n and spelled(n) == spelled(name)]
+            if len(found) > 1 and not limits.is_count(name):
+                raise SwaylabError(f"Several columns are called '{name}'. Give {option} a number.")
+            if len(found) == 1:
+                return found[0]
+        if name not in (numbers := [str(at + 1) for at in range(self.width)]):
+            raise unknown(f"column for {option}:", name, list(filter(None, self.names)) or numbers)
+        return int(name) - 1
+
+    def label(self, at: int) -> str:
+        """What `find` knows this column by."""
+        name = self.names[at] if at < len(self.names) else ""
+        return name if name and self.names.count(name) == 1 else str(at + 1)
+
+    def body(self, title: int, header: bool, context: Context) -> Table:
+        """The rows below any title and header. Repeats of the header are left out."""
+        if title + header >= len(self):
+            raise SwaylabError(f"{self.where(0)}: there are no rows below the header.")
+        if title:
+            context.note(f"{self.where(0)}: skipped {title} row(s) of title, from {self.quote(0)}.")
+        names, body = self.row(title), self[title + header :]
+        if not header:
+            return body
+        limits.count(str(len(names)), "columns", limits.COLUMNS, self.where(title))
+        chars = np.frombuffer(body.cells.data, np.uint8)
         # The last name's first letter spares nearly all rows the comparison.
-        letters = np.frombuffer(body.cells.data, np.uint8)[
-            body.cells.starts[body.firsts + body.widths - 1]
-        ]
-        rows = np.flatnonzero(
-            (body.widths == len(names)) & (letters | 32 == names[-1].encode()[0] | 32)
-        )
+        alike = chars[body.cells.starts[body.firsts + body.widths - 1]] | 32
+        rows = np.flatnonzero((body.widths == len(names)) & (alike == names[-1].encode()[0] | 32))
         for column, name in enumerate(names):
-            texts, codes = body[rows].columns(column).distinct()
+            texts, codes = body[rows].coded(column)
             rows = rows[np.array([t.casefold() == name.casefold() for t in texts], bool)[codes]]
-        if rows.size:
+        if 0 < rows.size < len(body):
             context.note(f"{body.where(rows[0])}: skipped {rows.size:,} repeat(s) of the header.")
             body = body[np.delete(np.arange(len(body)), rows)]
+        if body.has_row_names(names):
+            context.note(f"{body.where(0)}: took the first cells for row names, as R writes them.")
+            names = ["", *names]
         for row in np.flatnonzero(body.widths > len(names))[:1]:
-            raise SwaylabError(
-                f"{body.where(row)}: {body.quote(row)} has {body.widths[row]} cells, and the "
-                f"header has {len(names)}. Name every column, and quote cells that hold the "
-                "separator."
+            raise body.fault(
+                row,
+                f"has {body.widths[row]} cells, and the header has {len(names)}. Name every "
+                "column, and quote cells that hold the separator.",
             )
-        return body
+        return replace(body, names=names, head=int(self.lines[title]))
 
-    def note_title(self, rows: int, context: Context) -> None:
-        if rows:
-            context.note(f"{self.where(0)}: skipped {rows} row(s) of title, from {self.quote(0)}.")
+    def is_quoted(self, row: int) -> bool:
+        return bool(self.cells.data[self.cells.starts[self.firsts[row]] - 1] == ord('"'))
 
-    def ids(self, columns: Sequence[int], advice: str = "") -> tuple[list[str], Array]:
-        """The distinct ids in these columns, and int[rows, columns] of positions among them."""
-        names, codes = self.columns(*columns).distinct()
-        for code, name in enumerate(names):
-            if not name:
-                fault = f"lacks an id. {advice}".strip()
-            elif BREAK in name:
-                fault = "has a line break in an id. Check its quotes."
-            elif "+" in name and _ROUNDED.fullmatch(name):
-                fault = "has an id that was rounded as a number. Export the ids as text."
-            else:
-                continue
-            row = int(np.argmax(codes == code)) // len(columns)
-            raise SwaylabError(f"{self.where(row)}: {self.quote(row)} {fault}")
+    def has_row_names(self, names: list[str]) -> bool:
+        """R's header lacks a cell for them. They are the rows' numbers, or a matrix's names."""
+        firsts = self[:1000].columns(0).texts()
+        if not names[0] or self.width != len(names) + 1:
+            return False
+        if not {*firsts} - {*names} or (self.is_quoted(0) and len({*firsts}) == len(firsts)):
+            return bool((self.widths > len(names)).mean() > 0.5)
+        counted = firsts == [str(row + 1) for row in range(len(firsts))]
+        return counted and (len(firsts) >= 8 or not {*firsts} & {*self[:8].columns(1).texts()})
+
+    def ids(self, columns: Sequence[int], advice: str, gaps: bool = False) -> Coded:
+        """The distinct ids in these columns, and int[rows, columns]. `gaps` allows empty ones."""
+        names, codes = self.coded(*columns)
+        whole = {}
+        for code in [
+            at for at, name in enumerate(names) if not name or "+" in name or BREAK in name
+        ]:
+            name = names[code]
+            digits = _SCIENTIFIC.fullmatch(name)
+            if digits and int(digits[2]) <= min(len(digits[1] or ""), 14):  # as NumPy saves them
+                whole[name] = f"{number(name):.15g}"
+            elif digits or BREAK in name or not (name or gaps):
+                fault = "has a line break in an id. Check its quotes." if name else "lacks an id."
+                if digits:
+                    fault = "has an id that was rounded as a number. Export the ids as text."
+                row = int(np.argmax(codes == code)) // len(columns)
+                raise self.fault(row, fault if name else f"{fault} {advice}")
+        if whole:
+            names, renamed = coded([whole.get(name, name) for name in names])
+            codes = renamed[codes]
         return names, codes.reshape(-1, len(columns))
 
     def unique_ids(self, column: int, what: str, advice: str) -> list[str]:
@@ -132,17 +221,3 @@ class Table:
                 f"{self.where(earlier)}. Keep one of the two. {advice}".strip()
             )
         return names
-
-
-def find_column(header: Sequence[str], width: int, name: str, option: str) -> int:
-    """The position of the column that an option gives by its header or its number from 1."""
-    for spelled in (str, key):
-        found = [at for at, cell in enumerate(header) if cell and spelled(cell) == spelled(name)]
-        if len(found) > 1:
-            raise SwaylabError(f"Several columns are called '{name}'. Give {option} a number.")
-        if found:
-            return found[0]
-    numbers = [str(at + 1) for at in range(width)]
-    if name not in numbers:
-        raise unknown(f"column for {option}:", name, [cell for cell in header if cell] or numbers)
-    return numbers.index(name)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import TypeVar
 
 from swaylab import Context, SwaylabError, unknown
@@ -13,14 +13,6 @@ from swaylab_plugins.files import limits
 from swaylab_plugins.files.source import Source
 
 Value = TypeVar("Value")
-_MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["'](?!utf)([\w-]+)""", re.I)
 _CONTROLS = bytes([*range(9), *range(14, 32)])
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060]")
 _WIDE_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
@@ -31,12 +23,21 @@ def decode(source: Source, encoding: str | None, kind: str, context: Context) ->
     name, data = source.name, source.data
     if source.is_workbook:
         raise SwaylabError(f"{name} is a workbook, where a text file is needed.")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise SwaylabError(f"{name} is an old or encrypted workbook. Save it as .xlsx or CSV.")
-    if encoding or not data.isascii() or b"\0" in data[:4]:
-        data = _tidy(_text(source, encoding, kind, context), name, context).encode(errors="replace")
+    if encoding or not data.isascii():
+        try:
+            text = data.decode(encoding or "utf-8")
+        except (LookupError, UnicodeError) as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise SwaylabError(
+                f"{name}, line {line}: this is not text in the encoding '{encoding}'. "
+                f"{other_encoding(kind)}"
+            ) from None
+        text = re.sub("[\x85\u2028\u2029]", "\n", text.replace("\ufeff", ""))
+        if (tidied := plain(text)) != text:
+            context.note(f"{name}: composed accents, and evened out special or invisible spaces.")
+        data = tidied.encode(errors="replace")
     data = data.rstrip(b"\x1a")  # the end-of-file mark of DOS
-    _refuse_binary(data, name)
+    refuse_binary(data, name)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not data or data.isspace():
@@ -74,64 +75,26 @@ def pick(named: Mapping[str, Value], name: str, what: str = "node attribute") ->
     return named[known]
 
 
-def _text(source: Source, encoding: str | None, kind: str, context: Context) -> str:
-    name, data = source.name, source.data
-    marked = (meaning for mark, meaning in _MARKS.items() if data.startswith(mark))
-    encoding = next(marked, None) or encoding or _unmarked_utf16(data)
-    if encoding is None:
-        try:
-            return data.decode()
-        except UnicodeDecodeError as error:
-            encoding = _legacy(source, error.start, kind, context)
-    try:
-        return data.decode(encoding)
-    except LookupError:
-        raise SwaylabError(
-            f"{name}: the encoding '{encoding}' is unknown. Set {kind}.encoding, as in utf-8."
-        ) from None
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise SwaylabError(
-            f"{name}, line {line}: this is not {encoding} text. Mend it, or set {kind}.encoding."
-        ) from None
+def as_text(value: object) -> str:
+    """A value from a sheet or a table as its author saw it: 7 and never 7.0, and empty for NaN."""
+    if isinstance(value, float):
+        if value % 1 == 0:  # from 1e15 on its last digits are lost, and should not be made up
+            return str(int(value)) if abs(value) < 1e15 else f"{value:e}"
+        return str(value) if value == value else ""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    text = str(value).upper() if isinstance(value, bool) else str(value)
+    return text if text.isprintable() else re.sub(r"[\x00-\x1f]+", " ", text)
 
 
-def _unmarked_utf16(data: bytes) -> str | None:
-    """UTF-16 shows in the zero byte that goes with each ASCII character."""
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > len(data[:2000]) / 8 and min(even, odd) < max(even, odd) / 10:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+def other_encoding(kind: str) -> str:
+    option = f", or set {kind}.encoding, as to gbk, shift_jis or cp1251" if kind else ""
+    return f"Save all of the file as UTF-8{option}."
 
 
-def _legacy(source: Source, fault: int, kind: str, context: Context) -> str:
-    """The encoding of a file that stops being UTF-8 at byte `fault`."""
-    name, data = source.name, source.data
-    _refuse_binary(data, name)
-    if declared := _DECLARED.match(data):
-        return declared[1].decode()
-    line = data.count(b"\n", 0, fault) + 1
-    if not data.decode(errors="ignore").isascii():
-        raise SwaylabError(
-            f"{name}, line {line}: this is not UTF-8, though other parts of the file are. "
-            f"Save it in one encoding, or set {kind}.encoding."
-        )
-    context.note(
-        f"{name}, line {line}: this is not UTF-8, so the file was read as Windows-1252. "
-        f"Set {kind}.encoding if names look wrong."
-    )
-    return "cp1252"
-
-
-def _tidy(text: str, name: str, context: Context) -> str:
-    text = re.sub("[\x85\u2028\u2029]", "\n", text.replace("\ufeff", ""))
-    tidied = plain(text)
-    if tidied != text:
-        context.note(f"{name}: composed accents, and evened out special or invisible spaces.")
-    return tidied
-
-
-def _refuse_binary(data: bytes, name: str) -> None:
+def refuse_binary(data: bytes, name: str) -> None:
     pieces = (data[at : at + 2**20] for at in range(0, len(data), 2**20))
     if any(len(piece.translate(None, _CONTROLS)) < len(piece) for piece in pieces):
         line = data.count(b"\n", 0, min(at for c in _CONTROLS if (at := data.find(c)) >= 0)) + 1

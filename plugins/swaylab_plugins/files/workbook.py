@@ -6,18 +6,17 @@ import csv
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from io import BytesIO, StringIO
 from typing import Any
 
-from swaylab import Context, SwaylabError, unknown
+from swaylab import SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.source import Source
 from swaylab_plugins.files.split import split
 from swaylab_plugins.files.table import TOP, Table
-from swaylab_plugins.files.text import key, plain
+from swaylab_plugins.files.text import as_text, key, pick, plain
 
 _ROWS = 2**20  # Excel's own limit
 _UNCALCULATED = re.compile(
@@ -42,33 +41,10 @@ class Workbook:
         """The first sheet with one of these names, in any case."""
         return next((title for title in self._sheets if key(title) in keys), None)
 
-    def choose(
-        self, wanted: str | None, fits: Callable[[str, Table], bool], kind: str, context: Context
-    ) -> str:
-        """The sheet asked for, or the only one with content, or the only one that `fits`."""
-        if wanted is not None:
-            title = wanted if wanted in self._sheets else self.named([key(wanted)])
-            if title is None:
-                raise unknown(f"sheet of {self.name}:", wanted, self._sheets)
-            return title
+    def filled(self) -> dict[str, Table]:
+        """The top of each sheet that has content."""
         tops = {title: self.table(title, 10 * TOP) for title in self._sheets}
-        used = [title for title, top in tops.items() if len(top)]
-        if not used:
-            raise SwaylabError(f"{self.name} is empty.")
-        if len(used) == 1:
-            return used[0]
-        fitting = [title for title in used if fits(title, tops[title])]
-        if len(fitting) != 1:
-            listed = ", ".join(fitting or used)
-            raise SwaylabError(f"{self.name} has the sheets {listed}. Choose with {kind}.sheet.")
-        context.note(f"{self.name}: read the sheet '{fitting[0]}'. {kind}.sheet picks another.")
-        return fitting[0]
-
-    def only_sheet(self, advice: str) -> str:
-        used = [title for title in self._sheets if len(self.table(title, 10 * TOP))]
-        if len(used) != 1:
-            raise SwaylabError(f"{self.name} has {len(used)} sheets with content. {advice}")
-        return used[0]
+        return {title: top for title, top in tops.items() if len(top)}
 
     def origin(self, title: str) -> str:
         return f"{self.name}, sheet '{title}', row"
@@ -81,7 +57,7 @@ class Workbook:
         text, cells = StringIO(), 0
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         with self._guarded():
-            sheet = self._sheets[title]
+            sheet = pick(self._sheets, title, f"sheet of {self.name}:")
             sheet.reset_dimensions()  # some programs declare too few rows
             for at, row in enumerate(sheet.iter_rows(max_row=rows)):
                 cells += len(row)
@@ -124,15 +100,7 @@ def _inspect(source: Source) -> None:
 
 
 def _shown(cell: Any) -> str:
-    """The cell as its author saw it, where that decides an id: 7 and 007, never 7.0."""
-    value = cell.value
-    if isinstance(value, datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float) and value % 1 == 0:
-        if abs(value) >= 1e15 and isinstance(value, float):
-            return f"{value:e}"  # its last digits are lost, and should not be made up
-        digits = cell.number_format
-        return str(int(value)).zfill(0 if digits.strip("0") else len(digits))
-    return re.sub(r"[\x00-\x1f]+", " ", str(value))
+    """The number 7 formatted as 007 is that id."""
+    text, digits = as_text(cell.value), cell.number_format
+    whole = isinstance(cell.value, int | float) and text.lstrip("-").isdigit()
+    return text.zfill(len(digits)) if whole and not digits.strip("0") else text

@@ -1,6 +1,6 @@
 """Where networks come from."""
 
-from swaylab import Network, Plugin
+from swaylab import Plugin
 from swaylab_plugins.files.source import as_path
 from swaylab_plugins.networks.file import NetworkFile
 from swaylab_plugins.networks.generated import (
@@ -9,7 +9,7 @@ from swaylab_plugins.networks.generated import (
     ErdosRenyi,
     WattsStrogatz,
 )
-from swaylab_plugins.networks.graphs import GivenGraph, is_graph
+from swaylab_plugins.networks.graphs import GivenGraph, is_given
 from swaylab_plugins.networks.presets import Facebook, Irvine, Netscience, Polblogs
 
 PLUGINS: dict[str, type[Plugin]] = {
@@ -26,8 +26,8 @@ PLUGINS: dict[str, type[Plugin]] = {
 
 
 def adapt(value: object) -> Plugin | None:
-    """The source for a path or a graph; None for anything else."""
-    if isinstance(value, Network) or is_graph(value, "igraph") or is_graph(value, "networkx"):
-        return GivenGraph(value)
+    """The source for a path, a graph, a table or a matrix; None for anything else."""
+    if is_given(value):
+        return GivenGraph(graph=value)
     path = as_path(value)
     return NetworkFile(path) if path else None

@@ -14,7 +14,7 @@ LARGEST = 50_000_000  # bytes; each data set is below 2 MB
 _PATIENCE = 30  # seconds without an answer
 
 
-def download(address: str, advice: str, context: Context) -> bytes:
+def download(address: str, context: Context) -> bytes:
     data = bytearray()
     try:
         request = Request(address, headers={"User-Agent": "swaylab"})
@@ -24,11 +24,11 @@ def download(address: str, advice: str, context: Context) -> bytes:
                 data += piece
                 context.progress(f"Downloading {address}", len(data) / size if size else None)
     except (OSError, HTTPException, ValueError) as error:
-        raise SwaylabError(f"Cannot download {address}: {error}. {advice}") from None
+        raise SwaylabError(f"Cannot download {address}: {error}.") from None
     if len(data) > LARGEST:
-        raise SwaylabError(f"{address} sent more than {LARGEST:,} bytes. {advice}")
+        raise SwaylabError(f"{address} sent more than {LARGEST:,} bytes.")
     if size and len(data) < size:
-        raise SwaylabError(f"The download of {address} was cut short. Try again. {advice}")
+        raise SwaylabError(f"The download of {address} was cut short. Try again.")
     return bytes(data)
 
 

@@ -1,154 +1,127 @@
-"""A network from a file in any of the usual formats."""
+"""A network from a file in any of the usual formats, or from a table in memory."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
-from typing import ClassVar, Literal
+from typing import Any
 
-from swaylab import Context, Network, NetworkSource, SwaylabError
-from swaylab_plugins.files.delimited import read_text
+from swaylab import Context, Network, NetworkSource
 from swaylab_plugins.files.memory import remembered
-from swaylab_plugins.files.options import FileOptions
-from swaylab_plugins.files.source import Source, read
+from swaylab_plugins.files.options import NetworkOptions, OnDisk
+from swaylab_plugins.files.reader import Reader
 from swaylab_plugins.files.table import Table
-from swaylab_plugins.files.text import decode, key
-from swaylab_plugins.files.workbook import Workbook
-from swaylab_plugins.networks.doubts import note_labels, note_lookalikes
-from swaylab_plugins.networks.formats import (
-    adjacency,
-    edge_list,
-    gexf,
-    gml,
-    graphml,
-    matrix_market,
-    node_table,
-    pajek,
-    sheets,
-)
+from swaylab_plugins.files.text import key
+from swaylab_plugins.guess import networks as guess
+from swaylab_plugins.guess import ties as guess_ties
+from swaylab_plugins.networks import selection
+from swaylab_plugins.networks.formats import gml, matrix, pajek, remarks, tables, xml
 from swaylab_plugins.networks.listing import Listing
 
-Format = Literal["edgelist", "adjacency", "gml", "graphml", "gexf", "pajek", "mtx"]
-_SIGNS: dict[Format, bytes] = {
-    "graphml": rb"(?s)\A\s*+(<.*)?<(\w+:)?graphml[\s>]",
-    "gexf": rb"(?s)\A\s*+(<.*)?<(\w+:)?gexf[\s>]",
-    "mtx": rb"(?i)^[ \t]*%+ *MatrixMarket",
-    "pajek": rb"(?i)^[ \t]*\*(vertices|network)\b",
-    "gml": rb'(?i)(^|["\d][ \t])[ \t]*+graph\s*+\[',
+_GRAPHS = {"gml": gml.read, "graphml": xml.graphml, "gexf": xml.gexf, "pajek": pajek.read}
+# Each with the role of its first column, of the other chosen ones, and of the rest.
+_TABLES = {
+    "edgelist": (tables.edgelist, "from", "to", "edge value"),
+    "nominations": (tables.nominations, "voter", "names", "attribute"),
+    "adjacency": (tables.adjacency, "voter", "", "neighbor"),
+    "matrix": (matrix.from_table, "row", "", "column"),
 }
-_SUFFIXES: dict[str, Format] = {".gml": "gml", ".adjlist": "adjacency", ".adj": "adjacency"}
-_FOREIGN = re.compile(
-    rb"\s*(?:(?P<XML_or_HTML><[?!a-zA-Z][^\n]*>\s*<)|(?P<JSON>[\[{]\s*[\[{\"])"
-    rb"|(?P<DOT>(?:strict )?(?:di)?graph[^\n,]*\{)|(?P<UCINET_DL>(?i:dl)(?:\s|,)+(?i:n) ?=)"
-    rb"|(?P<GDF>nodedef>)|(?P<VNA>\*(?i:node|tie) data)|(?P<PrefLib># FILE NAME:)"
-    rb"|(?P<DIMACS>(?:c\b.*\n\s*+)*+p [a-z]+ +\d+ +\d+\s+[cnea] ))"
-)
+_NODE_SHEETS = ("nodes", "vertices", "nodelist", "nodetable")
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkFile(FileOptions, NetworkSource):
-    """An edge list (text or Excel), adjacency list, GML, GraphML, GEXF, Pajek or Matrix Market.
+class NetworkFile(NetworkOptions, OnDisk, NetworkSource):
+    """An edge list, survey or matrix (text or Excel), GML, GraphML, GEXF, Pajek or Matrix Market.
 
-    The file at `path` may be compressed. Options left null are detected, and a file that is
-    ambiguous is refused with the option that settles it. `directed` overrides the file; where
-    neither says, edges are undirected. `nodes` is a table of node ids and attributes. `ids` is
-    a node attribute, such as label, that names the voters in place of their ids. `columns` are
-    the two that hold an edge's ends, by header or number. `header` says whether the first row
-    is a header or a size line, and `comments` whether rows that begin with # or % are skipped.
+    Options left null are guessed, and `swaylab inspect` shows how. `columns` are the two ends of
+    an edge or, for `nominations`, the ids and then the columns that name others. `blank` words
+    stand for an empty cell. A row is a tie only `where` that column is neither empty, 0 nor
+    false, and only in the chosen `relation`. `reverse` turns every arc round. `nodes` is a table
+    of attributes, with ids in the column `node_id`. `ids` is an attribute that names the voters.
+    `title` rows lie above the `header` (or size line), and `skip` rows below it are dropped.
     """
 
-    kind: ClassVar[str] = "network"
-
-    format: Format | None = None
-    directed: bool | None = None
-    nodes: Path | None = None
-    drop_isolated: bool = False
-    ids: str | None = None
-    columns: tuple[str, ...] | None = None
-
-    def __post_init__(self) -> None:
-        if self.columns is not None and not len(self.columns) == len(set(self.columns)) == 2:
-            raise SwaylabError("network.columns takes two columns, as in [from,to] or [2,3].")
-
     def load(self, context: Context) -> Network:
-        paths = [Path(path) for path in (self.path, self.nodes) if path]
-        return remembered(self, paths, lambda own: self.parse(read(self.path, own), own), context)
-
-    def parse(self, source: Source, context: Context) -> Network:
-        listing = (self._workbook if source.is_workbook else self._text)(source, context)
-        if self.nodes:
-            table = _node_table(self.nodes, self.encoding, listing, context)
-            listing = node_table.join(listing, table, context)
-        if self.ids:
-            listing = listing.named_by(self.ids, source.name)
-        else:
-            note_labels(listing, source.name, context)
-        note_lookalikes(listing, source.name, context)
-        return listing.network(source.name, self.directed, self.drop_isolated, context)
-
-    def _text(self, source: Source, context: Context) -> Listing:
-        name, text = source.name, decode(source, self.encoding, self.kind, context)
-        form = self.format or _detect(text, source)
-        if form in (None, "edgelist", "adjacency"):
-            return self._rows(self.text_table(text, name, context), form, context)
-        self.refuse_unused(name, "header", "separator", "comments", "sheet", "columns")
-        if form == "gml":
-            return gml.read(text, name)
-        if form == "graphml":
-            return graphml.read(text, name)
-        reader = gexf if form == "gexf" else pajek if form == "pajek" else matrix_market
-        listing: Listing = reader.read(text, name, context)
-        return listing
-
-    def _workbook(self, source: Source, context: Context) -> Listing:
-        if self.format not in (None, "edgelist", "adjacency"):
-            self.refuse_unused(source.name, "format")
-        book = Workbook(source)
-        table = self.sheet_table(book, sheets.holds_edges, context)
-        listing = sheets.with_settings(self._rows(table, self.format, context), book, context)
-        title = book.named(sheets.NODES)
-        if title and not self.nodes and book.origin(title) != table.origin:
-            nodes = book.table(title)
-            # A template's sheet of nodes may hold nothing but its two rows of header.
-            if len(nodes) > 2 or (len(nodes) == 2 and key(nodes.row(1)[0]) != "vertex"):
-                return node_table.join(listing, nodes, context)
-        return listing
-
-    def _rows(self, table: Table, form: Format | None, context: Context) -> Listing:
-        if form is None and adjacency.by_networkx(table):
-            context.note(f"{table.origin} 1: read an adjacency list, as networkx writes it.")
-            form = "adjacency"
-        if form == "adjacency":
-            self.refuse_unused("an adjacency list", "columns")
-            return adjacency.read(table, self.header, context)
-        return edge_list.read(table, self.header, self.columns, form is not None, context)
+        return remembered(self, self.inputs(), lambda own: parse(self.path, self, own), context)
 
 
-def _detect(text: bytes, source: Source) -> Format | None:
-    """The format by the file's content, or else its name. None leaves it to the rows."""
-    start = text[:20_000]
-    for form, sign in _SIGNS.items():
-        if re.search(sign, start, re.M):
-            return form
-    if foreign := _FOREIGN.match(start):
-        raise SwaylabError(
-            f"{source.name}, line 1: this looks like {str(foreign.lastgroup).replace('_', ' ')}, "
-            "which is not read as a network. Export an edge list or GraphML, or set "
-            "network.format."
+def parse(given: Any, options: NetworkOptions, context: Context) -> Network:
+    """The network in a path, a `Source` or a table in memory."""
+    reader = Reader(given, options, context)
+    form = options.format or guess.file_format(reader.text, reader.name, reader.suffix)
+    body, roles, rest = None, {}, ""
+    if form in (None, *_TABLES):
+        reader.fill(format=form)
+        table = reader.table(guess.holds_edges)
+        reader.options, body = guess.layout(table, reader.options, context)
+        interpret, first, other, rest = _TABLES[str(reader.options.format)]
+        columns = [body.find(name, "network.columns") for name in reader.options.columns or ()]
+        listing = interpret(body, columns, reader.options, context)
+        guess_ties.check_table(listing, body, reader.options, options, context)
+        if options.reverse and first == "from":
+            first, other = other, first
+        roles = dict.fromkeys(columns, other) | dict.fromkeys(columns[:1] or [0], first)
+        if options.where and form != "matrix":
+            roles |= {at: "is a tie" for at, n in enumerate(body.names) if n == options.where}
+    else:
+        if reader.book:
+            options.refuse_unused(reader.name, "format")
+        options.refuse_unused(
+            reader.name, "header", "title", "skip", "separator", "comments", "columns"
         )
-    return _SUFFIXES.get(source.suffix)
+        if form == "mtx":
+            reader.fill(separator="space", comments=True)
+            listing = matrix.market(reader.table(guess.holds_edges), reader.name, options, context)
+            reader.fill(separator=None, comments=None)
+        else:
+            listing = _GRAPHS[str(form)](reader.text, reader.name, context)
+        reader.fill(format=form)
+    if reader.book:
+        listing = _with_sheets(remarks.with_settings(listing, reader.book, context), reader)
+    reader.options = guess_ties.direction(listing, reader.name, reader.options, context)
+    reader.record(body, roles, rest)
+    return finish(listing, reader.name, reader.options, context)
 
 
-def _node_table(path: Path, encoding: str | None, listing: Listing, context: Context) -> Table:
-    source = read(path, context)
-    if source.is_workbook:
-        book = Workbook(source)
-        title = book.named(sheets.NODES) or book.only_sheet("Call that of the nodes 'Nodes'.")
-        return book.table(title)
-    text, origin = decode(source, encoding, "network", context), f"{source.name}, line"
-    comments = not any(node[0] in "#%" for node in listing.ids)
-    table = read_text(text, origin, None, comments, "network", context)
-    if table.separator == " " and any(" " in node for node in listing.ids) and b'" ' not in text:
-        return read_text(text, origin, "\t", comments, "network", context)  # a name a line
-    return table
+def finish(listing: Listing, name: str, options: NetworkOptions, context: Context) -> Network:
+    """Apply the options that every input takes."""
+    guess_ties.check_relations(listing, name, options, context)
+    listing = selection.ties(listing, options, context)
+    if options.nodes is not None:
+        comments = not any(node[0] in "#%" for node in listing.ids)
+        reader = Reader(
+            options.nodes, NetworkOptions(encoding=options.encoding, comments=comments), context
+        )
+        lone = reader.text and not re.search(rb'" |[,;|]', reader.text)
+        if lone and any(" " in node for node in listing.ids):
+            reader.fill(separator="tab")  # a name a line
+        table = reader.table(lambda title, top: key(title) in _NODE_SHEETS, kind="")
+        listing = _with_nodes(listing, table, reader.name, options, context)
+    elif options.node_id and not listing.attributes:
+        options.refuse_unused("a network without network.nodes", "node_id")
+    if options.ids:
+        listing = selection.named_by(listing, options.ids, name)
+    guess_ties.check_ids(listing, name, options, context)
+    return listing.network(name, options, context)
+
+
+def _with_sheets(listing: Listing, reader: Reader[NetworkOptions]) -> Listing:
+    """A workbook's sheet of nodes is read without being asked for."""
+    book, options = reader.book, reader.options
+    title = book and book.named(_NODE_SHEETS)
+    if book and title and options.nodes is None and key(title) != key(options.sheet or ""):
+        nodes = book.table(title)
+        # A template's sheet of nodes may hold nothing but its two rows of header.
+        if len(nodes) > 2 or (len(nodes) == 2 and key(nodes.row(1)[0]) != "vertex"):
+            return _with_nodes(listing, nodes, f"{book.name}, {title}", options, reader.context)
+    return listing
+
+
+def _with_nodes(
+    listing: Listing, table: Table, name: str, options: NetworkOptions, context: Context
+) -> Listing:
+    body, column = guess_ties.node_table(table, listing.ids, options, context)
+    roles = ["voter" if at == column else "attribute" for at in range(body.width)]
+    guessed = {} if options.node_id else {"network.node_id": body.label(column)}
+    context.record(name, roles, body.preview(), guessed)
+    return selection.with_nodes(listing, body, column, context)

@@ -1,34 +1,63 @@
-"""Graphs that are already in memory, given to `swaylab.run` in place of a name."""
+"""Graphs, tables and matrices that are in memory, given to `swaylab.run` in place of a name."""
 
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from swaylab import Context, Network, NetworkSource, SwaylabError
-from swaylab_plugins.networks.columns import as_text, by_name
-from swaylab_plugins.networks.listing import Listing
+from swaylab_plugins.files.options import NetworkOptions
+from swaylab_plugins.files.reader import is_frame
+from swaylab_plugins.files.text import as_text
+from swaylab_plugins.networks.file import finish, parse
+from swaylab_plugins.networks.formats.matrix import from_array
+from swaylab_plugins.networks.listing import Listing, by_name
 
 
-def is_graph(value: object, library: str) -> bool:
+def is_given(value: object) -> bool:
+    tabular = is_frame(value) or isinstance(value, np.ndarray) or hasattr(value, "tocsr")
+    return tabular or isinstance(value, Network) or _is(value, "igraph") or _is(value, "networkx")
+
+
+def _is(value: object, library: str) -> bool:
     # Whoever holds such a graph has imported its library, so it is never imported here.
     return isinstance(value, getattr(sys.modules.get(library), "Graph", ()))
 
 
-@dataclass(frozen=True, eq=False)
-class GivenGraph(NetworkSource):
-    """A `swaylab.Network`, or an igraph or networkx graph with its attributes."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GivenGraph(NetworkOptions, NetworkSource):
+    """A `swaylab.Network`, a graph, a table or a matrix, with the options of a file."""
 
     graph: Any
+    nodes: Any = None  # a path, or a table
+
+    def inputs(self) -> list[Path]:
+        return [Path(self.nodes)] if isinstance(self.nodes, str | Path) else []
 
     def load(self, context: Context) -> Network:
-        if isinstance(self.graph, Network):
-            return self.graph
-        convert = _from_igraph if is_graph(self.graph, "igraph") else _from_networkx
-        return convert(self.graph).network("The graph", None, False, context)
+        given = self.graph
+        if isinstance(given, Network):
+            chosen = (f.name for f in fields(self) if getattr(self, f.name) is not f.default)
+            self.refuse_unused("a swaylab.Network", *(name for name in chosen if name != "graph"))
+            return given
+        if is_frame(given) or (isinstance(given, np.ndarray) and self._lists_rows(given)):
+            return parse(given, self, context)
+        name = "The graph" if _is(given, "igraph") or _is(given, "networkx") else "The matrix"
+        self.refuse_unused(name.lower(), "header", "title", "skip", "columns")
+        if name == "The matrix":
+            return finish(from_array(given, 0, name, self, context), name, self, context)
+        convert = _from_igraph if _is(given, "igraph") else _from_networkx
+        return finish(convert(given), name, self, context)
+
+    def _lists_rows(self, array: Any) -> bool:
+        """Whether an array is a table such as an edge list, and no matrix."""
+        if array.ndim != 2 or self.format:
+            return array.ndim == 2 and self.format != "matrix"
+        return bool(len(array) != array.shape[1] in (2, 3) or self.columns)
 
 
 def _from_igraph(graph: Any) -> Listing:
@@ -36,8 +65,7 @@ def _from_igraph(graph: Any) -> Listing:
     nodes = [node.attributes() for node in graph.vs]
     source = next((name for name in ("name", "id") if name in graph.vs.attributes()), None)
     names = graph.vs[source] if source else range(graph.vcount())
-    # igraph holds the whole numbers of a file as floats.
-    ids = [as_text(int(n) if isinstance(n, float) and n.is_integer() else n) for n in names]
+    ids = list(map(as_text, names))  # igraph holds the whole numbers of a file as floats
     if "" in ids:
         raise SwaylabError(f"Vertex {ids.index('')} of the graph has no {source}, as others have.")
     edges = [edge.attributes() for edge in graph.es] if graph.es.attributes() else []

@@ -1,58 +1,58 @@
-"""Nodes and edges as a file lists them, on their way to a `Network`."""
+"""Nodes and edges as an input lists them, on their way to a `Network`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from swaylab import Array, Context, Network, SwaylabError, unknown
+from swaylab import Array, Context, Network, SwaylabError
 from swaylab_plugins.files import limits
-from swaylab_plugins.files.text import spelling
-from swaylab_plugins.networks.columns import Columns, Texts, by_name
+from swaylab_plugins.files.options import NetworkOptions
+from swaylab_plugins.files.table import Coded, Column, coded, number, refuse_thousands, spelled_out
+from swaylab_plugins.files.text import pick, spelling
 
 UNSAID = -1
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """`ends` is int[edges, 2], positions in `ids`.
+    """`ends` is int[edges, 2], positions in `ids`. `attributes` are of nodes, `columns` of edges.
 
-    `directed` is what the file says of all edges or of each: 1, 0 or UNSAID.
+    `directed` is what the input says of all edges or of each: 1, 0 or UNSAID.
     """
 
-    ids: Sequence[str]
+    ids: list[str]
     ends: Array
     where: Callable[[int], str]
     directed: int | Array = UNSAID
-    attributes: Mapping[str, Texts] = field(default_factory=dict)
-    columns: Mapping[str, Texts] = field(default_factory=dict)
+    attributes: Mapping[str, Column] = field(default_factory=dict)
+    columns: Mapping[str, Column] = field(default_factory=dict)
 
-    def named_by(self, attribute: str, name: str) -> Listing:
-        """The same nodes with a node attribute for their ids."""
-        known = spelling(attribute, self.attributes)
-        if known is None:
-            if attribute.casefold() == "id":
-                return self
-            raise unknown("node attribute for network.ids:", attribute, self.attributes)
-        owners: dict[str, str] = {}
-        for node, value in zip(self.ids, self.attributes[known](), strict=True):
-            if not value or owners.setdefault(value, node) != node:
-                fault = f"the same {known} as '{owners[value]}'" if value else f"no {known}"
-                raise SwaylabError(f"{name}: node '{node}' has {fault}. Leave out network.ids.")
-        return replace(self, ids=list(owners))
+    def keeping(self, kept: Array) -> Listing:
+        """The same nodes, with the edges where `kept` is true."""
+        rows, where = np.flatnonzero(kept), self.where
+        return replace(
+            self,
+            ends=self.ends[rows],
+            where=lambda edge: where(rows[edge]),
+            directed=self.directed if isinstance(self.directed, int) else self.directed[rows],
+            columns=taken(self.columns, rows),
+        )
 
-    def network(
-        self, name: str, directed: bool | None, drop_isolated: bool, context: Context
-    ) -> Network:
-        said = np.broadcast_to(self.directed, len(self.ends))
-        if directed is None and (unsaid := int((said == UNSAID).sum())):
-            which = "its edges" if unsaid == len(said) else f"{unsaid:,} of its edges"
-            context.note(
-                f"{name} does not say whether {which} are directed, so they were read as "
-                "undirected. Set network.directed to choose."
-            )
+    def renamed(self, names: Sequence[str]) -> Listing:
+        """Nodes with one name merge, and those with none are left out with their edges."""
+        ids, codes = coded(["", *names])
+        attributes = taken(self.attributes, np.unique(codes, return_index=True)[1][1:] - 1)
+        ends = codes[1:][self.ends] - 1
+        whole = replace(self, ids=ids[1:], ends=ends, attributes=attributes)
+        return whole.keeping((ends[:, 0] >= 0) & (ends[:, 1] >= 0))
+
+    def network(self, name: str, options: NetworkOptions, context: Context) -> Network:
+        said, directed = np.broadcast_to(self.directed, len(self.ends)), options.directed
         if directed is not None and (said == (not directed)).any():
             context.note(
                 f"{name} has {'un' * directed}directed edges, which were read as "
@@ -60,79 +60,88 @@ class Listing:
             )
         size = len(self.ids) * len(self.attributes) * 16
         context.reserve(size, f"The node attributes of {name}", "Export fewer of them.")
+        attributes, emptied = {}, []
+        for title, column in self.attributes.items():
+            words, codes = column()
+            emptied += [title] * any(word in words for word in options.blanks)
+            attributes[title] = spelled_out(blanked(words, options.blanks), codes)
+        if emptied:
+            context.note(f"network.blank also emptied cells of {', '.join(emptied[:20])}.")
         return Network.from_edges(
             self.ids,
-            self.ends[:, 0],
-            self.ends[:, 1],
+            self.ends[:, int(options.reverse)],
+            self.ends[:, 1 - options.reverse],
             directed=said == 1 if directed is None else directed,
-            attributes={attribute: texts() for attribute, texts in self.attributes.items()},
-            columns=Columns(self.columns, self.where),
+            attributes=attributes,
+            columns=_Numbers(self.columns, self.where, options.blanks),
             where=self.where,
-            drop_isolated=drop_isolated,
+            drop_isolated=options.drop_isolated,
             context=context,
         )
 
 
-@dataclass
-class Records:
-    """Collects the nodes and edges of a format that declares each, with its line."""
+@dataclass(frozen=True, eq=False)
+class _Numbers(Mapping[str, Array]):
+    """float[edges] by name, in any case. Columns stay text until a weighting asks for one."""
 
-    name: str
-    nodes: dict[str, dict[str, str]] = field(default_factory=dict)
-    edges: list[dict[str, str]] = field(default_factory=list)
-    ends: list[str] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-    directed: list[int] = field(default_factory=list)
+    columns: Mapping[str, Column]
+    where: Callable[[int], str]
+    blanks: list[str]
+    parsed: dict[str, Array] = field(default_factory=dict)
 
-    def fault(self, line: int, text: str) -> SwaylabError:
-        return SwaylabError(f"{self.name}, line {line}: {text}")
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
 
-    def node(self, line: int, node: str | None, values: dict[str, str]) -> None:
-        if not node:
-            raise self.fault(line, "this node has no id.")
-        if node in self.nodes:
-            raise self.fault(line, f"the node '{node}' is listed twice. Keep one of the two.")
-        self.nodes[node] = values
+    def __len__(self) -> int:
+        return len(self.columns)
 
-    def edge(
-        self, line: int, tail: str | None, head: str | None, directed: int, values: dict[str, str]
-    ) -> None:
-        if not tail or not head:
-            raise self.fault(line, "this edge lacks its source or its target.")
-        self.ends += tail, head
-        self.lines.append(line)
-        self.directed.append(directed)
-        self.edges.append(values)
+    def __contains__(self, name: object) -> bool:
+        return spelling(str(name), self.columns) is not None
 
-    def default_weight(self, context: Context) -> None:
-        """For the formats that leave out a weight of 1."""
-        bare = [values for values in self.edges if "weight" not in values]
-        if 0 < len(bare) < len(self.edges):
-            context.note(f"{self.name}: {len(bare):,} edge(s) give no weight, which means 1.")
-            for values in bare:
-                values["weight"] = "1"
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.parsed:
+            words, codes = pick(self.columns, name)()
+            values = [number(word) if word else np.nan for word in blanked(words, self.blanks)]
+            for edge in np.flatnonzero(np.array([value is None for value in values])[codes])[:1]:
+                raise SwaylabError(
+                    f"{self.where(edge)}: '{name}' is '{words[codes[edge]]}', which is not a "
+                    "number. Mend it, or choose another column with weights.name."
+                )
+            refuse_thousands(words, f"The edge column '{name}'")
+            self.parsed[name] = np.array(values, float)[codes]
+        return self.parsed[name]
 
-    def listing(self) -> Listing:
-        if not self.nodes:
-            raise SwaylabError(f"{self.name} has no nodes.")
-        position = {node: at for at, node in enumerate(self.nodes)}
-        ends = np.array([position.get(node, -1) for node in self.ends], np.int32)
-        for at in np.flatnonzero(ends < 0)[:1]:
-            fault = f"this edge ends at '{self.ends[at]}', which is not among the nodes."
-            raise self.fault(self.lines[at // 2], fault)
-        name, lines = self.name, self.lines
-        return Listing(
-            list(self.nodes),
-            ends.reshape(-1, 2),
-            lambda edge: f"{name}, line {lines[edge]}",
-            np.array(self.directed, np.int8),
-            by_name(list(self.nodes.values())),
-            by_name(self.edges),
+
+def blanked(words: list[str], blanks: list[str]) -> list[str]:
+    empty = set(blanks)
+    return ["" if word in empty else word for word in words] if empty else words
+
+
+def taken(columns: Mapping[str, Column], rows: Array) -> dict[str, Column]:
+    """These rows of each column. Row -1 is an empty cell."""
+
+    def part(column: Column) -> Coded:
+        words, codes = column()
+        return [*words, ""], np.append(codes, len(words))[rows]
+
+    return {name: partial(part, column) for name, column in columns.items()}
+
+
+def by_name(records: Sequence[Mapping[Any, Any]]) -> dict[str, Column]:
+    """Records of attributes, one a node or an edge, as a column for each name."""
+
+    def column(name: object) -> Coded:
+        values = (record.get(name) for record in records)
+        return coded(
+            ["" if v is None or (isinstance(v, float) and v != v) else str(v) for v in values]
         )
+
+    names = dict.fromkeys(name for record in records for name in record)
+    return {str(name): partial(column, name) for name in names}
 
 
 def numbered(size: str, first: int, where: str, context: Context) -> list[str]:
-    """The ids of the nodes that a file declares only by their number."""
+    """The ids of the nodes that an input declares only by their number."""
     voters = limits.count(size, "nodes", limits.VOTERS, where)
     context.reserve(200 * voters, f"{where}: {voters:,} nodes", "Check that number.")
     return list(map(str, range(first, first + voters)))

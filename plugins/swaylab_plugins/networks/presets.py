@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
 from swaylab import Context, Network, NetworkSource, SwaylabError
 from swaylab_plugins.files.memory import remembered
+from swaylab_plugins.files.options import NetworkOptions
 from swaylab_plugins.files.source import Source, read, unpack
-from swaylab_plugins.networks.file import NetworkFile
+from swaylab_plugins.networks.file import parse
 
 
 def data_folder() -> Path:
@@ -27,6 +28,7 @@ class Preset(NetworkSource):
 
     file: ClassVar[str]
     address: ClassVar[str]
+    second: ClassVar[tuple[str, ...]] = ()  # other addresses of the same network
     voters: ClassVar[int]
     pairs: ClassVar[int]
     citation: ClassVar[str]
@@ -58,24 +60,39 @@ class Preset(NetworkSource):
             self.load(Context())
             return f"{self.name} is already in {path}.\nPlease cite: {self.citation}"
         path = data_folder() / self.file
-        advice = f"Download {self.address} by hand into {path.parent}."
-        data = download(self.address, advice, context)
-        source = unpack(self.address.rpartition("/")[2], data, Context())
-        self._checked(source, f"Nothing was saved. {advice}", Context())
-        store(source.data, path)
-        return f"Saved {self.name} as {path}.\nPlease cite: {self.citation}"
+        faults = []
+        for address in (self.address, *self.second):
+            try:
+                source = unpack(address.rpartition("/")[2], download(address, context), Context())
+                self._checked(source, "", Context())
+            except SwaylabError as error:
+                faults.append(str(error).strip())
+                continue
+            for fault in faults:
+                context.note(f"{fault} So it was fetched from {address}.")
+            store(source.data, path)
+            return f"Saved {self.name} as {path}.\nPlease cite: {self.citation}"
+        raise SwaylabError(
+            f"{' '.join(faults)} Nothing was saved. Download "
+            f"{' or '.join((self.address, *self.second))} by hand into {path.parent}."
+        )
 
     def _stored(self) -> Path | None:
         """The file itself, the folder that its archive unpacks to, or that archive."""
-        folder, archive = data_folder(), self.address.rpartition("/")[2]
+        folder = data_folder()
+        archives = (folder / address.rpartition("/")[2] for address in (self.address, *self.second))
         unpacked = self.file.removeprefix("out.").removesuffix(".gml")
-        places = folder / self.file, folder / unpacked / self.file, folder / archive
+        places = folder / self.file, folder / unpacked / self.file, *archives
         return next((path for path in places if os.path.isfile(path)), None)
 
     def _checked(self, source: Source, advice: str, context: Context) -> Network:
-        reader = NetworkFile(Path(self.file), directed=False, drop_isolated=True)
+        # A preset has no options for `inspect` to state.
+        options, own = (
+            NetworkOptions(directed=False, drop_isolated=True),
+            replace(context, readings=[]),
+        )
         try:
-            network = reader.parse(source, context)
+            network = parse(source, options, own)
         except SwaylabError as error:
             raise SwaylabError(f"This is not the published {self.name}. {error} {advice}") from None
         if (network.voters, network.arcs) != (self.voters, 2 * self.pairs):
@@ -118,6 +135,10 @@ class Facebook(Preset):
 
     file = "out.ego-facebook"
     address = "http://konect.cc/files/download.tsv.ego-facebook.tar.bz2"
+    second = (
+        "https://raw.githubusercontent.com/ericmjl/Network-Analysis-Made-Simple/"
+        "ccd3848d32cbdc8415154ab141e44f2bd6d574da/datasets/ego-facebook/out.ego-facebook",
+    )
     voters, pairs = 2888, 2981
     citation = (
         "J. McAuley and J. Leskovec, Learning to discover social circles in ego networks, "
@@ -130,6 +151,7 @@ class Irvine(Preset):
 
     file = "out.opsahl-ucsocial"
     address = "http://konect.cc/files/download.tsv.opsahl-ucsocial.tar.bz2"
+    second = ("https://snap.stanford.edu/data/CollegeMsg.txt.gz",)
     voters, pairs = 1899, 13838
     citation = (
         "T. Opsahl and P. Panzarasa, Clustering in weighted networks, Social Networks, 2009. "

@@ -5,41 +5,37 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from swaylab import Array, Ballots, Context, Network, Preferences, SwaylabError
+from swaylab import Ballots, Context, Network, Preferences, SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.memory import remembered
-from swaylab_plugins.files.source import read
-from swaylab_plugins.files.text import decode
+from swaylab_plugins.files.options import BallotOptions
+from swaylab_plugins.files.reader import Reader
+from swaylab_plugins.preferences.profile import Profile
 
 _TYPES = ("soc", "soi", "toc", "toi")
 _FIELD = re.compile(r"#\s*([A-Za-z][A-Za-z ]*+)(\d*)\s*:(.*)")
 _GROUP = r"(?:\d++|\{(?:\d++(?:,\d++)*+)?\})"
 _ORDER = re.compile(rf"(?:{_GROUP}(?:,{_GROUP})*+,?)?")
 _OLD = re.compile(rb"\s*\d+[ \t]*\n\s*[01] *,[^\n]*\n\s*[12] *,")
+_BLT = re.compile(
+    rb"(?s)\s*+(#[^\n]*\s*+)*+\d+[ \t]+\d+[ \t]*(#[^\n]*)?\n.*\n[ \t]*0[ \t]*(#[^\n]*)?\n\s*+\D"
+)
 Lines = list[tuple[str, str]]  # where each is, and its text
 
 
 def is_preflib(suffix: str, text: bytes) -> bool:
     current = re.search(rb"(?im)^ *# *(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+) *:", text[:9999])
-    return suffix[1:] in _TYPES or bool(current or _OLD.match(text))
-
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """Distinct orders, sorted. `levels` is int[orders, candidates]: equal where they tie."""
-
-    names: tuple[str, ...]
-    counts: Array
-    levels: Array
+    return suffix[1:] in _TYPES or bool(current or _OLD.match(text) or _BLT.match(text))
 
 
 @dataclass(frozen=True)
 class Preflib(Preferences):
-    """A PrefLib file (.soc, .soi, .toc or .toi), whose ballots are dealt to the voters at random.
+    """A PrefLib file (.soc, .soi, .toc or .toi) or a .blt file, dealt to the voters at random.
 
     Where ballots and voters differ in number, they are dealt in proportion. Ties within a
     ballot are broken at random.
@@ -49,39 +45,21 @@ class Preflib(Preferences):
     encoding: str | None = None
 
     def ballots(self, network: Network, context: Context) -> Ballots:
-        profile = remembered(self, self.inputs(), self._parse, context)
-        voters, total, size = network.voters, int(profile.counts.sum()), len(profile.names)
-        context.reserve(32 * voters * size, "These ballots", "Use a smaller network.")
-        # Evenly spaced draws from the sorted ballots: each order, and each first choice, gets
-        # its share to within one voter. Rounding the shares would starve the rare orders.
-        draws = (np.arange(voters) * total + context.rng.integers(total)) // voters
-        dealt = np.searchsorted(np.cumsum(profile.counts), draws, side="right")
-        levels = profile.levels[context.rng.permutation(dealt)]
-        rankings = np.argsort(levels + context.rng.random(levels.shape) / 2, axis=1)
-        ordered = np.take_along_axis(levels, rankings, axis=1)
-        scaled = " in proportion" * (total != voters)
-        context.note(
-            f"Dealt {total:,} anonymous ballots{scaled} to {voters:,} voters at random, "
-            "without regard to the network."
-        )
-        ties = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] < size)
-        if ties.any():
-            context.note(
-                f"Broke ties at random in {ties.any(axis=1).sum():,} ballot(s), of which "
-                f"{ties[:, 0].sum():,} tie for first place."
-            )
-        return Ballots(profile.names, np.where(ordered < size, rankings, -1))
+        return remembered(self, self.inputs(), self._parse, context).ballots(network, context)
 
     def _parse(self, context: Context) -> Profile:
-        source = read(self.path, context)
-        text = decode(source, self.encoding, "preferences", context).decode()
+        source = Reader(self.path, BallotOptions(encoding=self.encoding), context)
+        text = source.text.decode()
         numbered = enumerate(map(str.strip, text.split("\n")), 1)
         lines = [(f"{source.name}, line {at}", line) for at, line in numbered if line]
         if not lines:
-            raise SwaylabError(f"{source.name} is empty.")
+            raise SwaylabError(f"{source.name} holds no text. For a table, set preferences=file.")
+        source.record(None, {}, "")
+        if _BLT.match(source.text):
+            return _profile(*_blt(lines, context), lines[0][0], context)
         names, declared, orders = (_current if lines[0][1][0] == "#" else _old)(lines)
         profile = _profile(names, orders, lines[0][0], context)
-        total = int(profile.counts.sum())
+        total = 0 if profile.counts is None else int(profile.counts.sum())
         if declared and limits.count(declared[1], "voters", limits.BALLOTS, declared[0]) != total:
             raise SwaylabError(
                 f"{declared[0]}: {declared[1]} voters are declared, and the orders add up to "
@@ -129,6 +107,29 @@ def _old(lines: Lines) -> tuple[dict[str, str], tuple[str, str] | None, Lines]:
     return names, (where, totals.split(",")[1].strip()), lines[size + 2 :]
 
 
+def _blt(lines: Lines, context: Context) -> tuple[dict[str, str], Lines]:
+    """The names and orders of a BLT file: sizes, withdrawals, ballots that end in 0, 0, names."""
+    bare = ((where, re.sub(r'#[^"]*$', "", line).strip()) for where, line in lines)
+    (start, sizes), *rest = (line for line in bare if line[1])
+    size = limits.count(sizes.split()[0], "candidates", limits.CANDIDATES, start)
+    end = [line for _, line in rest].index("0")
+    below = [re.findall(r'"(.*?)"(?=\s|$)', line) or [line] for _, line in rest[end + 1 :]]
+    listed = [line[0] for line in below] if len(below) >= size else list(chain(*below))
+    if len(listed) < size:
+        raise SwaylabError(f"{start}: {size} candidates are declared and {len(listed)} named.")
+    withdrawn = [n for _, line in rest[:end] if line[0] == "-" for n in re.findall(r"\d+", line)]
+    if withdrawn:
+        context.note(f"{start}: left out {len(withdrawn):,} candidate(s) who withdrew.")
+    orders = []
+    for where, line in (line for line in rest[:end] if line[1][0] != "-"):
+        count, *ranks = re.sub(r"^\(.*?\)(?=.)", "", line).split()
+        if ranks[-1:] != ["0"]:
+            raise SwaylabError(f"{where}: expected a count, candidates and 0, as in 12 1 3 0.")
+        groups = ([n for n in r.split("=") if n not in ("-", *withdrawn)] for r in ranks[:-1])
+        orders.append((where, f"{count}:" + ",".join(f"{{{','.join(g)}}}" for g in groups)))
+    return {str(n): listed[n - 1] for n in range(1, size + 1) if str(n) not in withdrawn}, orders
+
+
 def _profile(names: dict[str, str], lines: Lines, start: str, context: Context) -> Profile:
     if not 2 <= len(names) <= limits.CANDIDATES:
         raise SwaylabError(
@@ -166,7 +167,7 @@ def _profile(names: dict[str, str], lines: Lines, start: str, context: Context) 
         for level, group in enumerate(ballot):
             for candidate in group:
                 row[candidate] = level
-    return Profile(_distinct(names, context), np.array([tally[o] for o in orders]), levels)
+    return Profile(_distinct(names, context), levels, np.array([tally[o] for o in orders]))
 
 
 def _distinct(names: dict[str, str], context: Context) -> tuple[str, ...]:

@@ -1,23 +1,25 @@
-"""GML. It is parsed here because igraph's reader can abort the interpreter and has no lines."""
+"""GML. igraph's reader refuses ids that are no integers, and can abort the interpreter."""
 
 from __future__ import annotations
 
 import html
 import re
 
+from swaylab import Context
+from swaylab_plugins.files.table import FLAGS
 from swaylab_plugins.files.text import plain
-from swaylab_plugins.networks.listing import UNSAID, Listing, Records
+from swaylab_plugins.networks.formats.records import Records
+from swaylab_plugins.networks.listing import UNSAID, Listing
 
 _GAP = r"(?:\s++|#.*+)*+"
 _ITEM = re.compile(
     rf'{_GAP}(?:([A-Za-z_][\w.-]*+){_GAP}(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\])|(\S)|\Z)'
 )
 _ENTITY = re.compile(r"&#?\w{1,10};")
-_DIRECTED = {"1": 1, "true": 1, "0": 0, "false": 0}
 _IDENTITY = ("id", "source", "target", "directed")
 
 
-def read(text: bytes, name: str) -> Listing:
+def read(text: bytes, name: str, context: Context) -> Listing:
     records, source = Records(name), text.decode()
     # The open lists, each with its key, its line and its plain values.
     stack: list[tuple[str, int, dict[str, str]]] = [("", 1, {})]
@@ -55,7 +57,7 @@ def read(text: bytes, name: str) -> Listing:
         raise records.fault(1, "there is no 'graph [' in this GML file. Check network.format.")
     if (default := _direction(graph, records, 1)) != UNSAID:
         records.directed = [default if own == UNSAID else own for own in records.directed]
-    return records.listing()
+    return records.listing(context)
 
 
 def _add(records: Records, kind: str, line: int, values: dict[str, str]) -> None:
@@ -69,9 +71,9 @@ def _add(records: Records, kind: str, line: int, values: dict[str, str]) -> None
 def _direction(values: dict[str, str], records: Records, line: int) -> int:
     if (said := values.pop("directed", None)) is None:
         return UNSAID
-    if said.lower() not in _DIRECTED:
+    if said.lower() not in FLAGS:
         raise records.fault(line, f"'directed' must be 0 or 1, not '{said}'.")
-    return _DIRECTED[said.lower()]
+    return FLAGS[said.lower()]
 
 
 def _unescape(text: str) -> str:

@@ -1,4 +1,7 @@
-"""Pajek. Each section has its own direction, and nodes are known by their numbers."""
+"""Pajek. Each section has its own direction, and nodes are known by their numbers.
+
+igraph would give all sections the direction of the last.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +9,19 @@ import re
 
 from swaylab import Context
 from swaylab_plugins.files.table import number
-from swaylab_plugins.networks.listing import Listing, Records, numbered
+from swaylab_plugins.networks.formats.records import Records
+from swaylab_plugins.networks.listing import Listing, numbered
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _DIRECTED = {"*arcs": 1, "*edges": 0, "*arcslist": 1, "*edgeslist": 0, "*matrix": 1}
+_KIND = "relation number"
 _OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
 def read(text: bytes, name: str, context: Context) -> Listing:
     records = Records(name)
-    section, aside = "", False
+    section, aside, relation = "", False, "1"
+    titles: dict[str, str] = {}
     matrix: list[tuple[int, str]] = []
     for line, content in enumerate(text.decode().split("\n"), 1):
         words: list[str] = content.split()
@@ -24,15 +30,24 @@ def read(text: bytes, name: str, context: Context) -> Listing:
         if not words or words[0].startswith(("%", "#")):
             continue
         if words[0].startswith("*"):
-            _add_matrix(records, matrix)
-            section = words[0].lower()
+            _add_matrix(records, matrix, relation)
+            section, relation = words[0].lower().split(":")[0], "1"
+            if said := re.search(r':\s*(\d+)\s*"?([^"]*)', content):
+                relation = said[1]
+                titles[relation] = said[2].strip() or titles.get(relation, relation)
             aside = section in _OTHER_OBJECTS or (aside and section == "*vertices")
             if aside:
                 context.note(f"{name}: left out Pajek's partitions and vectors.")
             elif section == "*vertices":
                 if records.nodes:
                     raise records.fault(line, "a second network begins. Keep one in the file.")
-                size = "".join(words[1:2])
+                size, mode = [*words, "", ""][1:3]
+                if mode.isdigit() and mode not in ("0", size):
+                    raise records.fault(
+                        line,
+                        "this network is two-mode, as of people and events, which do not vote. "
+                        f"Project it onto the people, or delete the '{mode}' if all nodes vote.",
+                    )
                 records.nodes = {n: {} for n in numbered(size, 1, f"{name}, line {line}", context)}
             elif section not in (*_DIRECTED, "*network"):
                 raise records.fault(line, f"the Pajek section '{words[0]}' is unknown.")
@@ -44,18 +59,21 @@ def read(text: bytes, name: str, context: Context) -> Listing:
             matrix += ((line, word) for word in words)
         elif section.endswith("list"):
             for head in words[1:]:
-                records.edge(line, _node(words[0]), _node(head), _DIRECTED[section], {})
+                records.edge(
+                    line, _node(words[0]), _node(head), _DIRECTED[section], {_KIND: relation}
+                )
         elif section in _DIRECTED:
-            if words[0].endswith(":"):  # the number of a relation
-                del words[0]
+            own = words.pop(0)[:-1] if words[0].endswith(":") else relation
             tail, head, weight = [*words, "", "", ""][:3]
-            values = {} if number(weight) is None else {"weight": weight}
+            values = {_KIND: own} | ({} if number(weight) is None else {"weight": weight})
             records.edge(line, _node(tail), _node(head), _DIRECTED[section], values)
         else:
             raise records.fault(line, "a Pajek file begins with *Vertices. Check network.format.")
-    _add_matrix(records, matrix)
+    _add_matrix(records, matrix, relation)
+    for values in records.edges:
+        values["relation"] = titles.get(values[_KIND], values[_KIND])
     records.default_weight(context)
-    return records.listing()
+    return records.listing(context)
 
 
 def _node(word: str) -> str:
@@ -72,7 +90,7 @@ def _label(records: Records, line: int, words: list[str]) -> None:
         values["label"] = words[1].strip()
 
 
-def _add_matrix(records: Records, entries: list[tuple[int, str]]) -> None:
+def _add_matrix(records: Records, entries: list[tuple[int, str]], relation: str) -> None:
     """Turn the entries gathered so far into arcs, and empty the list."""
     size = len(records.nodes)
     if entries and len(entries) != size**2:
@@ -81,5 +99,6 @@ def _add_matrix(records: Records, entries: list[tuple[int, str]]) -> None:
         if (value := number(word)) is None:
             raise records.fault(line, f"'{word}' is not a number.")
         if value:
-            records.edge(line, str(at // size + 1), str(at % size + 1), 1, {"weight": word})
+            values = {"weight": word, _KIND: relation}
+            records.edge(line, str(at // size + 1), str(at % size + 1), 1, values)
     entries.clear()

@@ -1,13 +1,20 @@
-"""What the comments of SNAP and KONECT say about the rows below them."""
+"""What a table says about its own edges, in the ways of SNAP, KONECT, Gephi and NodeXL."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 
-from swaylab import Context, SwaylabError
-from swaylab_plugins.files.table import Table
-from swaylab_plugins.networks.listing import UNSAID
+import numpy as np
 
+from swaylab import Array, Context, SwaylabError
+from swaylab_plugins.files.table import FLAGS, Table, number
+from swaylab_plugins.files.text import key
+from swaylab_plugins.files.workbook import Workbook
+from swaylab_plugins.networks.listing import UNSAID, Listing
+
+TYPES = {"directed": 1, "undirected": 0, "mutual": 0}
 _CLAIM = re.compile(
     r"^(?P<konect>a?sym)\b"
     r"|\b(?P<flag>(?:un)?directed)\s*[:=]\s*(?P<value>true|yes|1|false|no|0)\b"
@@ -20,8 +27,8 @@ _SIZES = (
 )
 
 
-def direction(table: Table, context: Context) -> int:
-    """1, 0 or UNSAID. Comments that contradict each other say nothing."""
+def directions(table: Table, context: Context) -> int | Array:
+    """From a column such as Gephi's Type, or else from comments that agree with each other."""
     claims = set()
     for comment in table.comments:
         if re.match(r"bip\b", comment):
@@ -35,16 +42,61 @@ def direction(table: Table, context: Context) -> int:
             claims.add((word in ("asym", "directed")) != denied)
     if len(claims) > 1:
         context.note(f"{table.origin} 1: the comments say both directed and undirected.")
-    return int(claims.pop()) if len(claims) == 1 else UNSAID
+    default = int(claims.pop()) if len(claims) == 1 else UNSAID
+    for at, name in enumerate(map(key, table.names)):
+        if name in ("type", "edgetype", "directed"):
+            meanings = TYPES | (FLAGS if name == "directed" else {})
+            texts, codes = table.coded(at)
+            said = np.array([meanings.get(text.lower(), UNSAID) for text in texts], np.int8)
+            if (said == UNSAID).all():
+                continue  # a type of tie, such as "friend"
+            for code in (c for c, text in enumerate(texts) if text and said[c] == UNSAID):
+                fault = f"has '{texts[code]}' where others say Directed or Undirected. Mend it."
+                raise table.fault(int(np.argmax(codes == code)), fault)
+            return np.asarray(np.where(said == UNSAID, default, said)[codes])
+    return default
 
 
-def check_sizes(table: Table, nodes: int, context: Context) -> None:
-    """Note a shortfall, as in a download cut short. Publishers count too loosely for an error."""
+def applied(listing: Listing, table: Table, context: Context) -> Listing:
+    """The edges that remain of a KONECT file in which the weight -1 removes one."""
     for comment in table.comments:
+        # Publishers count too loosely for an error.
         for size in filter(None, (pattern.match(comment) for pattern in _SIZES)):
-            if int(size["nodes"]) > nodes or int(size["edges"]) > len(table):
+            if int(size["nodes"]) > len(listing.ids) or int(size["edges"]) > len(table):
                 context.note(
-                    f"{table.origin} 1: the comments declare {int(size['nodes']):,} nodes and "
-                    f"{int(size['edges']):,} edges, but the {len(table):,} rows hold {nodes:,} "
-                    "nodes. Is the file cut short?"
+                    f"{table.origin} 1: the comments say '{size[0]}', but the {len(table):,} rows "
+                    f"hold {len(listing.ids):,} nodes. Is the file cut short?"
                 )
+    unsigned = re.compile(r"a?sym\s+(dynamic|unweighted|positive)\b")
+    if table.width < 3 or not any(map(unsigned.match, table.comments)):
+        return listing
+    if not (removes := _numbers(table, 2) == -1).any():
+        return listing
+    pairs = listing.ends if np.any(listing.directed) else np.sort(listing.ends, axis=1)
+    codes = pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
+    order = np.lexsort((_numbers(table, 3), codes))  # by time, and else by line
+    last = np.zeros(len(codes), bool)
+    last[order[np.diff(codes[order], append=-1) != 0]] = True
+    context.note(
+        f"{table.where(0)}: {removes.sum():,} row(s) of weight -1 remove an edge, so the network "
+        "was read as it stands at the end."
+    )
+    return listing.keeping(last & ~removes)
+
+
+def with_settings(listing: Listing, book: Workbook, context: Context) -> Listing:
+    """Apply the direction that NodeXL keeps in a sheet of its own."""
+    if "Visibility" in listing.columns and "Skip" in listing.columns["Visibility"]()[0]:
+        context.note(f"{book.name}: kept the edges whose Visibility is Skip.")
+    for sheet, setting in (("misc", "Graph Directedness"), ("overallmetrics", "Graph Type")):
+        title = book.named([sheet])
+        for row in book.table(title, 100).top(100) if title else ():
+            for name, value in pairwise(row):
+                if name == setting and value in ("Directed", "Undirected"):
+                    return replace(listing, directed=int(value == "Directed"))
+    return listing
+
+
+def _numbers(table: Table, column: int) -> Array:
+    words, codes = table.coded(column)
+    return np.asarray(np.array([number(word) or 0 for word in words])[codes])

@@ -1,45 +1,77 @@
-"""Reads delimited text: finds its separator and sets its comments aside."""
+"""Guesses how a file was saved: its encoding, sheet, separator and comments."""
 
 from __future__ import annotations
 
+import codecs
 import csv
 import re
-from dataclasses import replace
+from collections.abc import Callable
 from io import BytesIO
 from itertools import islice
 
 from swaylab import Context, SwaylabError
-from swaylab_plugins.files.split import split
+from swaylab_plugins.files.options import SEPARATORS
+from swaylab_plugins.files.source import Source
 from swaylab_plugins.files.table import Table, number
+from swaylab_plugins.files.text import other_encoding, refuse_binary
+from swaylab_plugins.files.workbook import Workbook
 
-SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+_MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+    (codecs.BOM_UTF8,): "utf-8",
+}
+_XML = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["'](?!utf)([\w-]+)""", re.I)
 _SAMPLE = 200
-_HINT = re.compile(rb'"?sep=([\t;,| ])"?[;,]*\n', re.I)  # Excel's first line
 _COMMENT = re.compile(rb"[ \t]*(#|%|// )")
 _GLUED = re.compile(rb"[ \t]*[#%][^\s#%,;|]")  # as in #vote, which may as well be an id
 _PREAMBLE = re.compile(rb"(?:[ \t]*+(?:(?:#|%|// ).*)?\n)*+")
 _NETWORKX = re.compile(r"\S+ \S+ \{.*\}")
 
 
-def read_text(
-    text: bytes,
-    origin: str,
-    separator: str | None,
-    comments: bool | None,
-    kind: str,
-    context: Context,
-) -> Table:
-    """`separator` and `comments` are detected where None. `kind` prefixes options in messages."""
-    if hint := _HINT.match(text):
-        text, separator = text[hint.end() - 1 :], separator or hint[1].decode()
-    separator = separator or _separator(_sample(text), origin, kind)
-    above: tuple[str, ...] = ()
-    if comments is not False:
-        text, above = _uncomment(text, origin, separator, comments, kind, context)
-    table = split(text, separator, origin)
-    if not len(table):
-        raise SwaylabError(f"{origin} 1: there are only comments and blank rows from here on.")
-    return replace(table, comments=above)
+def encoding(source: Source, declared: str | None, kind: str, context: Context) -> str | None:
+    """The codec, or None for UTF-8 without a mark."""
+    name, data = source.name, source.data
+    marked = (codec for marks, codec in _MARKS.items() if data.startswith(marks))
+    if known := next(marked, declared):
+        return known
+    # UTF-16 shows in the zero byte that goes with each ASCII character.
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > len(data[:2000]) / 8 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.isascii() or data.decode()
+        return None
+    except UnicodeDecodeError as error:
+        where = f"{name}, line {data.count(10, 0, error.start) + 1}"
+    refuse_binary(data, name)
+    if said := _XML.match(data):
+        return said[1].decode()
+    if not data.decode(errors="ignore").isascii():
+        raise SwaylabError(
+            f"{where}: this is not UTF-8, and does not look like Windows-1252 either. "
+            f"{other_encoding(kind)}"
+        )
+    context.note(
+        f"{where}: this is not UTF-8, so the file was read as Windows-1252. Do names look wrong? "
+        f"{other_encoding(kind)}"
+    )
+    return "cp1252"
+
+
+def sheet(book: Workbook, fits: Callable[[str, Table], bool], kind: str, context: Context) -> str:
+    """The only sheet with content, or else the only one that `fits`."""
+    tops = book.filled()
+    fitting = [title for title, top in tops.items() if len(tops) == 1 or fits(title, top)]
+    if not tops:
+        raise SwaylabError(f"{book.name} is empty.")
+    if len(fitting) != 1:
+        advice = f"Choose with {kind}.sheet." if kind else "Save the one that you mean as CSV."
+        raise SwaylabError(f"{book.name} has the sheets {', '.join(fitting or tops)}. {advice}")
+    if len(tops) > 1:
+        other = f" {kind}.sheet picks another." if kind else ""
+        context.note(f"{book.name}: read the sheet '{fitting[0]}'.{other}")
+    return fitting[0]
 
 
 def _sample(text: bytes) -> list[str]:
@@ -50,12 +82,9 @@ def _sample(text: bytes) -> list[str]:
     return []
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-
-
-def _separator(lines: list[str], origin: str, kind: str) -> str:
+def separator(text: bytes, origin: str, kind: str) -> str:
     """The mark that splits the most lines. Space is the last resort, as names hold spaces."""
+    lines = _sample(text)
     if any(map(_NETWORKX.fullmatch, lines)):
         return " "
     bare = [_bare(line) for line in lines]
@@ -74,10 +103,8 @@ def _separator(lines: list[str], origin: str, kind: str) -> str:
     steady = [mark for mark, widths in tied.items() if widths == min(tied.values())]
     if len(steady) > 1:
         names = [name for name, mark in SEPARATORS.items() if mark in steady]
-        raise SwaylabError(
-            f"{origin} 1: the cells could be separated by {' or by '.join(names)}. "
-            f"Set {kind}.separator to one of them."
-        )
+        advice = f"Set {kind}.separator to one of them." if kind else "Put each cell in quotes."
+        raise SwaylabError(f"{origin} 1: the separator may be {' or '.join(names)}. {advice}")
     return steady[0]
 
 
@@ -95,10 +122,12 @@ def _has_decimal_commas(words: list[str]) -> bool:
     return bool(values) and "," not in "".join(ids) and None not in map(number, values)
 
 
-def _uncomment(
+def comments(
     text: bytes, origin: str, separator: str, forced: bool | None, kind: str, context: Context
-) -> tuple[bytes, tuple[str, ...]]:
-    """The text with its comment lines emptied, and the comments at its top."""
+) -> tuple[bytes, tuple[str, ...], bool | None]:
+    """The text with its comments emptied, those at its top, and the option that says as much."""
+    if forced is False:
+        return text, (), False
     top = next(_PREAMBLE.finditer(text)).end()
     more = any(text.find(mark, top) >= 0 for mark in (b"#", b"%", b"// "))
     scanned = len(text) if more else top
@@ -115,8 +144,10 @@ def _uncomment(
 
     def row(match: re.Match[bytes]) -> list[str]:
         content = match[1][:9999].decode(errors="ignore").strip()
-        return content.split() if separator == " " else _cells(content, separator)
+        cells = csv.reader([content], delimiter=separator, skipinitialspace=True)
+        return content.split() if separator == " " else next(cells)
 
+    skipped: bool | None = True if found else forced
     doubtful = [] if forced else [m for m in found if _GLUED.match(m[1]) and len(row(m)) > 1]
     if separator == " ":
         widths = {len(sampled.split()) for sampled in _sample(text[top:] or text)}
@@ -126,6 +157,7 @@ def _uncomment(
         if elsewhere or 2 * len(doubtful) > max(text.count(b"\n"), 4):
             context.note(f"{line(doubtful[0])}: read rows that begin with # or % as data.")
             found = sorted(set(found) - set(doubtful), key=re.Match.start)
+            skipped = None if found else False
         elif late := [match for match in doubtful if match.start() >= top]:
             raise SwaylabError(
                 f"{line(late[0])}: '{row(late[0])[0]}' may begin a comment or be an id. Set "
@@ -142,4 +174,4 @@ def _uncomment(
     starts = [*(match.start() for match in found), len(text)]
     kept = b"".join(text[end:start] for end, start in zip(ends, starts, strict=True))
     above = [match[1].decode().strip().lstrip("#%/ \t") for match in found if match.start() < top]
-    return kept, tuple(above)
+    return kept, tuple(above), skipped

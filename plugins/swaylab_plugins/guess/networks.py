@@ -1,0 +1,284 @@
+"""Guesses a network's format and, for a table, its title, header and columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from swaylab import Context, SwaylabError
+from swaylab_plugins.files.limits import is_count
+from swaylab_plugins.files.options import NetworkOptions
+from swaylab_plugins.files.table import Table, number
+from swaylab_plugins.files.text import key
+from swaylab_plugins.guess import headers
+from swaylab_plugins.guess.headers import VALUE, is_alike, named_ends
+from swaylab_plugins.guess.rows import EMPTY, NO_ANSWER, answers, id_column, with_commented_header
+
+_SIGNS = {
+    "graphml": rb"(?s)\A\s*+(<.*)?<(\w+:)?graphml[\s>]",
+    "gexf": rb"(?s)\A\s*+(<.*)?<(\w+:)?gexf[\s>]",
+    "mtx": rb"(?i)^[ \t]*%+ *MatrixMarket",
+    "pajek": rb"(?i)^[ \t]*\*(vertices|network)\b",
+    "gml": rb'(?i)(^|["\d][ \t])[ \t]*+graph\s*+\[',
+}
+_SUFFIXES = {".gml": "gml", ".adjlist": "adjacency", ".adj": "adjacency"}
+_FOREIGN = re.compile(
+    rb"\s*(?:(?P<XML_or_HTML><[?!a-zA-Z][^\n]*>\s*<)|(?P<JSON>[\[{]\s*[\[{\"])"
+    rb"|(?P<DOT>(?:strict )?(?:di)?graph[^\n,]*\{)|(?P<UCINET_DL>(?i:dl)(?:\s|,)+(?i:n) ?=)"
+    rb"|(?P<GDF>nodedef>)|(?P<VNA>\*(?i:node|tie) data)|(?P<PrefLib># FILE NAME:)"
+    rb"|(?P<DIMACS>(?:c\b.*\n\s*+)*+p [a-z]+ +\d+ +\d+\s+[cnea] ))"
+)
+_EDGE_SHEETS = ("edges", "links", "ties", "edgelist", "edgetable", "network")
+_FRACTION = re.compile(r"-?\d*[.,]0*[1-9]\d*|\d([.,]\d+)?[eE]-\d+")
+_SIF = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}  # Cytoscape's kinds of interaction
+_ADJACENCY = "If each row is a node and its neighbors, set network.format=adjacency."
+_BETWEEN = "If the ends are the first and third cells, set network.columns=[1,3]."
+# Marks that would pass for ids. Each is matched against a row's first two cells, on two lines.
+_MARKS = {
+    r".*\n[-–—=<>:~→←↔⇒]+$": _BETWEEN,
+    r"[(\[{]+[^()\[\]{}\n]*\n": "Remove the brackets.",
+    r".*:\n|\d+: ": _ADJACENCY,
+    r"(?s).*(->|<-|\s--|--\s|[→←↔])": "Put only a comma between the two ends.",
+}
+
+
+def file_format(text: bytes, name: str, suffix: str) -> str | None:
+    """The format by the file's content, or else its name. None leaves it to the rows."""
+    for form in (form for form, sign in _SIGNS.items() if re.search(sign, text[:20_000], re.M)):
+        return form
+    if foreign := _FOREIGN.match(text[:20_000]):
+        raise SwaylabError(
+            f"{name}, line 1: this looks like {str(foreign.lastgroup).replace('_', ' ')}, which is "
+            "not read as a network. Export an edge list or GraphML."
+        )
+    return _SUFFIXES.get(suffix) if text else None
+
+
+def holds_edges(title: str, top: Table) -> bool:
+    return key(title) in _EDGE_SHEETS or any(map(named_ends, top.top()))
+
+
+def layout(table: Table, options: NetworkOptions, context: Context) -> tuple[NetworkOptions, Table]:
+    """The options with `format`, `title`, `header` and `columns`, and the rows that they leave."""
+    form: Any = options.format
+    if form is None and any(re.match(r"GMT \w{3} \w{3} .* \d{4}$", c) for c in table.comments):
+        context.note(f"{table.origin} 1: read an adjacency list, as networkx writes it.")
+        form = "adjacency"
+    if form in (None, "matrix") and not options.columns and (top := headers.matrix(table, options)):
+        if form is None:
+            context.note(f"{table.where(0)}: read an adjacency matrix, from row to column.")
+        form, (title, header) = "matrix", top
+    elif form in ("adjacency", "matrix"):
+        options.refuse_unused(f"the format {form}", "columns")
+        title, header = options.title or 0, headers.adjacency(table, options)
+    elif form == "nominations":
+        title, header = headers.survey(table, options)
+    else:
+        _check_survey(table, options, context)
+        title, header = headers.edges(table, options, context)
+    size = table.row(title) if header and title < len(table) else [""]
+    if form == "adjacency" or (form in (None, "edgelist") and all(map(is_count, size))):
+        # Such a header names no columns.
+        body, sized = table.body(title, False, context), headers.is_size(size)
+        if header:
+            what = "the size of the network" if sized else "the header"
+            context.note(
+                f"{body.where(0)}: took {body.quote(0)} for {what}. If it is an edge, set "
+                "network.header=false."
+            )
+            body = replace(body[1:], size=size[0] * sized, head=int(body.lines[0]))
+    else:
+        body = table.body(title, header, context)
+    if not len(body):
+        raise SwaylabError(f"{table.where(0)}: there are no rows below the header.")
+    if not body.names and form in (None, "edgelist"):
+        body = with_commented_header(body, named_ends)
+    body, columns = answers(body, options, context), options.columns
+    if form in (None, "edgelist"):
+        form, columns = "edgelist", columns or tuple(map(body.label, _ends(body, options, context)))
+    elif form == "nominations" and not columns:
+        columns = tuple(map(body.label, _nominations(body, options, context)))
+    return replace(options, format=form, title=title, header=header, columns=columns), body
+
+
+def _naming(body: Table, options: NetworkOptions) -> list[int]:
+    """The column of respondents, and then those whose cells mostly name one. [] if none do."""
+    sample, keys = body[:1000], [re.sub(r"\d+", "#", key(name)) for name in body.names]
+    likeliest = range(min(body.width, 30)) if (named_id := id_column(body)) is None else [named_id]
+    for owner in (at for at in likeliest if len(sample.coded(at)[0]) == len(sample)):
+        ids, found = set(body.coded(owner)[0]), []
+        for at in (at for at in range(min(body.width, 1000)) if at != owner):
+            words = [word.removesuffix(".0") for word in sample.coded(at)[0]]
+            named = [w for w in words if w in ids or (w and not is_blank(w, options))]
+            if named and 2 * len(ids.intersection(named)) >= len(named):
+                found.append(at)
+        # Ages and scales overlap with numbered respondents too, but are not numbered themselves.
+        series = [at for at in found if keys and "#" in keys[at] and keys.count(keys[at]) > 1]
+        if series:
+            stems = {keys[at] for at in series}
+            found = [at for at, stem in enumerate(keys) if stem in stems and at != owner] + [
+                at for at in found if at not in series and not any(map(is_count, ids))
+            ]
+        if found:
+            return [owner, *sorted(found)]
+    return []
+
+
+def is_blank(word: str, options: NetworkOptions) -> bool:
+    return word in options.blanks or bool(EMPTY.fullmatch(word) or NO_ANSWER.fullmatch(word))
+
+
+def _nominations(body: Table, options: NetworkOptions, context: Context) -> list[int]:
+    found = _naming(body, options) if body.names else list(range(body.width))
+    stems = {re.sub(r"\d+", "", key(body.label(at))) for at in found[1:]}
+    if len(found) < 2 or (len(stems) > 1 and is_count(body.row(0)[found[0]])):
+        raise SwaylabError(
+            f"{body.where()}: it is not clear which columns name other respondents. List the "
+            "column of ids and then those in network.columns, as in [id,friend1,friend2]."
+        )
+    context.note(
+        f"{body.where()}: took '{body.label(found[0])}' for the respondent, who names others in "
+        f"{', '.join(map(body.label, found[1:21]))}. network.columns picks others."
+    )
+    return found
+
+
+def _check_survey(table: Table, options: NetworkOptions, context: Context) -> None:
+    """A survey would pass for an edge list, with all but one of its nominations lost."""
+    title, header = headers.survey(table, options)
+    top = table.top()
+    if not header or len(top[title]) < 3 or any(map(named_ends, top)) or len(table) < title + 3:
+        return
+    body = replace(table[title + 1 + (options.skip or 0) :], names=top[title])
+    if len(found := _naming(body, options) if len(body) else []) < 2:
+        return
+    labels = [body.label(at) for at in found]
+    numbered = len({re.sub(r"\d+", "#", key(label)) for label in labels[1:]}) == 1 < len(found) - 1
+    first = _first(body.names)
+    usual = found == [first, first + 1] or is_alike([*body.names[first : first + 2]])
+    ends = {body.find(name, "network.columns") for name in options.columns or ()}
+    # Numbers overlap by chance, so they need numbered columns or the user's own choice.
+    evident = found[0] >= first and (numbered or found[0] in ends)
+    if usual or ends >= {*found} or (is_count(body.row(0)[found[0]]) and not evident):
+        return
+    text = (
+        f"{table.where(title)}: this looks like a survey in which '{labels[0]}' names others. If "
+        f"so, set {options.say(format='nominations', columns=labels)}."
+    )
+    if not (options.format or options.columns):
+        raise SwaylabError(f"{text} For a row an edge, give its two ends in network.columns.")
+    context.note(text)
+
+
+def _first(names: Sequence[str]) -> int:
+    """R and pandas put row numbers first, under an empty header."""
+    return int(len(names) > 2 and key(names[0]) in ("", "unnamed0"))
+
+
+def _ends(body: Table, options: NetworkOptions, context: Context) -> tuple[int, int]:
+    """The columns of tail and head."""
+    names = list(body.names) if options.header is not False else []
+    named = named_ends(names)
+    first = _first(names)
+    ends = named or (first, first + 1)
+    sure = bool(named) or is_alike(names[first : first + 2])
+    if ends == (0, 1):
+        _check_notation(body[:1000], sure)
+    sample = body[:1000].columns(*ends).texts()
+    valued = [] if named else [at for at, cell in enumerate(sample) if _FRACTION.fullmatch(cell)]
+    if valued:
+        raise body.fault(valued[0] // 2, f"has a value in place of an id. {_advice(body, options)}")
+    if len(body) > 1 and sample[::2] == sample[1::2]:
+        pairs = body.coded(*ends)[1]
+        if (pairs[::2] == pairs[1::2]).all():
+            fault = (
+                "joins a node to itself, as all rows do. A table of nodes goes in network.nodes."
+            )
+            raise body.fault(0, f"{fault} {_advice(body, options)}")
+    if names and not sure:
+        tail, head = map(body.label, ends)
+        if len(names) > ends[1] + 1:
+            counted = (np.diff([number(cell) or 0 for cell in sample[:198:2]]) == 1).all()
+            if (
+                (counted and not first and key(tail) in ("id", "edge", "edgeid"))
+                or any(VALUE.fullmatch(key(name)) for name in (tail, head))
+                or any(is_alike(names[at : at + 2]) for at in range(min(len(names), 1000)))
+                or {*body.coded(ends[0])[0]}.isdisjoint(body.coded(ends[1])[0])
+            ):
+                raise SwaylabError(
+                    f"{body.where(0)}: '{tail}' and '{head}' do not look like the two ends of "
+                    f"edges. {_advice(body, options)}"
+                )
+        context.note(
+            f"{body.where(0)}: read edges from '{tail}' to '{head}'. network.columns picks others."
+            + " For a survey, set network.format=nominations." * (len(names) > 2)
+        )
+    elif not (names or options.format or "".join(body.row(0)[2:3]).startswith("{")):
+        _check_widths(body, context)
+    return ends
+
+
+def _advice(body: Table, options: NetworkOptions) -> str:
+    """Names the pair of columns that share the most values, as the two ends of edges do."""
+    values = [set(body[:5000].coded(at)[0]) - {""} for at in range(min(body.width, 30))]
+
+    def shared(pair: tuple[int, int]) -> tuple[bool, float]:
+        one, other = (values[at] for at in pair)
+        names = [body.label(at) for at in pair]
+        plain = not any(VALUE.fullmatch(key(name)) for name in names)
+        return is_alike(names), plain * len(one & other) / (len(one | other) or 1)
+
+    best = max(combinations(range(len(values)), 2), key=shared, default=None)
+    ends = options.say(columns=list(map(body.label, best))) if best and any(shared(best)) else None
+    return (
+        f"The likeliest ends are {ends}. " if ends else "No two columns share an id. "
+    ) + "network.columns names any others. For a survey, set network.format=nominations."
+
+
+def _check_notation(sample: Table, headed: bool) -> None:
+    """Stop at `1 -> 2`, `(1, 2)`, `1: 2`, SIF's `1 pp 2` and DIMACS's `e 1 2`."""
+    first, second, third = (sample.columns(at).texts() for at in range(3))
+    pairs = list(map("{}\n{}".format, first, second))
+    marked = (m for m in _MARKS if 2 * sum(bool(re.match(m, pair)) for pair in pairs) > len(pairs))
+    advice = _MARKS.get(next(marked, ""))
+    tails, heads, extras = set(first), set(second), set(third) - {""}
+    if extras and not headed and not advice:
+        worded = all(number(cell) is None for cell in extras)
+        # The weights of a star may equal some ids, but only whole ones that vary pass for them.
+        like_ids = tails & extras and (worded or (len(extras) > 1 and all(map(is_count, extras))))
+        between = heads.isdisjoint(tails | extras) and all(number(cell) is None for cell in heads)
+        tagged = [b + c for a, b, c in zip(first, second, third, strict=True) if a in ("e", "a")]
+        dimacs = tagged and tails <= {*"cpnea"} and all(map(is_count, tagged))
+        if between and (heads <= _SIF or like_ids):
+            advice = _BETWEEN
+        elif dimacs or (worded and tails.isdisjoint(heads | extras) and heads & extras):
+            advice = "If the ends follow a tag, keep only such rows and set network.columns=[2,3]."
+    if advice:
+        raise sample.fault(
+            0,
+            f"may not begin with the two ids of an edge. {advice} If its first two cells are the "
+            "ids as written, set network.columns=[1,2].",
+        )
+
+
+def _check_widths(body: Table, context: Context) -> None:
+    """Without a header, further cells may be values, more neighbors or parts of names."""
+    if body.width == 2:
+        return
+    extra = body[body.widths > 2][:1000]
+    valued = body.width == 3 and any(map(_FRACTION.fullmatch, extra.columns(2).texts()))
+    advice = f"{_ADJACENCY} To read the first two cells of each row, set network.format=edgelist."
+    for row in np.flatnonzero(body.widths != body.widths[0])[: not valued]:
+        fault = f"has {body.widths[row]} cells, and the first row has {body.widths[0]}."
+        raise body.fault(row, f"{fault} {advice} Quote names that hold the separator.")
+    if body.separator == " " and all(word[:1].isalpha() for word in extra.columns(2, 3).texts()):
+        raise body.fault(0, f"may be names with spaces, which need quotes or commas. {advice}")
+    if not body.comments:
+        context.note(
+            f"{body.where(0)}: took the first two cells of a row for its edge. {_ADJACENCY}"
+        )

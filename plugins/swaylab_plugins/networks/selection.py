@@ -1,0 +1,76 @@
+"""The options that apply to every format: which edges are ties, and what the voters are called."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from swaylab import Context, SwaylabError, unknown
+from swaylab_plugins.files.options import NetworkOptions
+from swaylab_plugins.files.table import Table, amount, spelled_out
+from swaylab_plugins.files.text import key, pick, spelling
+from swaylab_plugins.guess.rows import EMPTY
+from swaylab_plugins.guess.ties import relations
+from swaylab_plugins.networks.listing import Listing, blanked, taken
+
+
+def ties(listing: Listing, options: NetworkOptions, context: Context) -> Listing:
+    """The edges of the chosen `relation`, `where` a column is true. Every node stays."""
+    if options.relation:
+        wanted = [options.relation] if isinstance(options.relation, str) else options.relation
+        found, kept = relations(listing), np.zeros(len(listing.ends), bool)
+        for name in wanted:
+            hits = [(w, codes) for w, codes in found.values() if spelling(name, filter(None, w))]
+            if not hits:
+                raise unknown(
+                    "network.relation", name, [n for w, _ in found.values() for n in w if n]
+                )
+            words, codes = hits[0]
+            kept |= codes == words.index(spelling(name, words) or name)
+        context.note(f"Left out {(~kept).sum():,} edge(s) of other relations.")
+        listing = listing.keeping(kept)
+    if options.where:
+        words, codes = pick(listing.columns, options.where, "column for network.where:")()
+        values = [amount(word) for word in blanked(words, options.blanks)]
+        for code in np.unique(codes):
+            if values[code] is None and EMPTY.fullmatch(words[code]):
+                raise SwaylabError(
+                    f"{listing.where(int(np.argmax(codes == code)))}: '{options.where}' is "
+                    f"'{words[code]}'. Set {options.say_blank(words[code])} if that is no tie, or "
+                    "else write 1."
+                )
+        kept = np.array([value != 0 for value in values])[codes]
+        context.note(f"Left out {(~kept).sum():,} row(s) where '{options.where}' is no tie.")
+        listing = listing.keeping(kept)
+    return listing
+
+
+def with_nodes(listing: Listing, body: Table, column: int, context: Context) -> Listing:
+    """Add a node table's attributes, and after the other nodes, those that no edge names."""
+    ids = body.unique_ids(column, "node", "If the ids are elsewhere, set network.node_id.")
+    linked, row_of = set(listing.ids), {node: row for row, node in enumerate(ids)}
+    added = [node for node in ids if node not in linked]
+    if lacking := len(linked) + len(added) - len(ids):
+        context.note(f"{lacking:,} node(s) have edges but no row in the node table.")
+    if added:
+        context.note(f"{len(added):,} node(s) of the node table have no edges.")
+    everyone = listing.ids + added
+    old = taken(listing.attributes, np.append(np.arange(len(linked)), np.full(len(added), -1)))
+    new = taken(body.others(column), np.array([row_of.get(node, -1) for node in everyone]))
+    for name in (name for name in new if name in old):
+        context.note(f"{body.where()}: the node table replaces the attribute '{name}'.")
+    return replace(listing, ids=everyone, attributes=old | new)
+
+
+def named_by(listing: Listing, attribute: str, name: str) -> Listing:
+    """The same nodes with a node attribute for their ids."""
+    if key(attribute) == "id" and spelling(attribute, listing.attributes) is None:
+        return listing
+    values = spelled_out(*pick(listing.attributes, attribute, "node attribute for network.ids:")())
+    owners: dict[str, str] = {}
+    for node, value in zip(listing.ids, values, strict=True):
+        if not value or owners.setdefault(value, node) != node:
+            fault = f"the same {attribute} as '{owners[value]}'" if value else f"no {attribute}"
+            raise SwaylabError(f"{name}: node '{node}' has {fault}. Leave out network.ids.")
+    return replace(listing, ids=values)

@@ -1,0 +1,58 @@
+"""Ballots that still leave something to chance: whose they are, or how their ties fall."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swaylab import Array, Ballots, Context, Network
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`levels` is int[orders, candidates]: lower is better, and `candidates` is unlisted.
+
+    Anonymous orders are sorted and have `counts`. Others have `voters`, as `Ballots` do.
+    """
+
+    names: tuple[str, ...]
+    levels: Array
+    counts: Array | None = None
+    voters: tuple[str, ...] | None = None
+    chances: Array | None = None
+
+    def ballots(self, network: Network, context: Context) -> Ballots:
+        size = len(self.names)
+        rows = len(self.levels) if self.counts is None else network.voters
+        context.reserve(32 * rows * size, "These ballots", "Use fewer voters.")
+        levels = self.levels if self.counts is None else self._dealt(self.counts, rows, context)
+        rankings = np.argsort(levels + context.rng.random(levels.shape) / 2, axis=1)
+        ordered = np.take_along_axis(levels, rankings, axis=1)
+        ties = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] < size)
+        if ties.any():
+            context.note(
+                f"Broke ties at random in {ties.any(axis=1).sum():,} ballot(s), of which "
+                f"{ties[:, 0].sum():,} tie for first place."
+            )
+        return Ballots(
+            self.names, np.where(ordered < size, rankings, -1), self.voters, self.chances
+        )
+
+    def _dealt(self, counts: Array, voters: int, context: Context) -> Array:
+        total = int(counts.sum())
+        # Evenly spaced draws from the sorted ballots: each order, and each first choice, gets
+        # its share to within one voter. Rounding the shares would starve the rare orders.
+        draws = (np.arange(voters) * total + context.rng.integers(total)) // voters
+        dealt = np.searchsorted(np.cumsum(counts), draws, side="right")
+        context.note(
+            f"Dealt {total:,} anonymous ballots{' in proportion' * (total != voters)} to "
+            f"{voters:,} voters at random, without regard to the network."
+        )
+        if total != voters:
+            best = self.levels == self.levels.min(axis=1, keepdims=True)
+            alone = best.sum(axis=1) == 1
+            firsts = np.bincount(best.argmax(axis=1)[alone], counts[alone], len(self.names))
+            rows = [[self.names[at], f"{firsts[at]:,.0f}"] for at in np.argsort(-firsts)[:10]]
+            context.record("Before they were dealt", ["first preference", "ballots"], rows)
+        return np.asarray(self.levels[context.rng.permutation(dealt)])

@@ -1,0 +1,86 @@
+"""Inputs in the shapes of surveys and statistics programs give the right election, or a hint."""
+
+import csv
+import io
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+import pytest
+
+import swaylab
+from files.reading import as_csv, keys
+from swaylab import SwaylabError
+
+CASES = json.loads((Path(__file__).parents[1] / "data" / "input_cases.json").read_text("utf-8"))
+NAMES = {"ann": "Zoë Day", "bob": "李", "cy": "O'Neil", "Reed": "Müller", "Stone": "de la Peña"}
+each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+
+
+def rewritten(case, pattern, change):
+    return json.loads(
+        re.sub(
+            pattern, change, json.dumps(case, ensure_ascii=False).replace("\\n", "\\u000a ")
+        ).replace("\\u000a ", "\\n")
+    )
+
+
+def varied(case, how):
+    """The case's files as bytes, and the case with any new names."""
+    if how == "names":
+        case = rewritten(case, rf"\b({'|'.join(NAMES)})\b", lambda name: NAMES[name[0]])
+    files = {}
+    for name, text in case["files"].items():
+        if name.endswith(".csv") and how in (";", "\t"):
+            text = as_csv(csv.reader(io.StringIO(text)), delimiter=how)
+        if how == "case" and "ann" not in text.split("\n")[0] and "Reed" not in text.split("\n")[0]:
+            text = text.split("\n")[0].upper() + text[text.index("\n") :]
+        files[name] = text.replace("\n", "\r\n").encode(how) if "utf" in how else text.encode()
+    return files, case
+
+
+def run(words, **given):
+    quick = {"solver": "degree", "budget": 1, "scenarios": 64, "holdout": 4096, "threads": 1}
+    return swaylab.run(**quick | keys(words) | given)
+
+
+def is_right(result, right):
+    found = {"voters": result.network.voters, "arcs": result.network.arcs}
+    found |= {"scores": dict(result.election.scores), "mov": result.mov.mean}
+    slack = 2 * (result.mov.high - result.mov.mean) + 1e-9
+    return all(
+        found[k] == (pytest.approx(v, abs=slack) if k == "mov" else v) for k, v in right.items()
+    )
+
+
+@pytest.mark.parametrize("how", ["as given", "names", ";", "\t", "case", "utf-16", "utf-8-sig"])
+@each_case
+def test_declared_is_right_and_bare_is_right_or_hints(case, how, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files, case = varied(case, how)
+    for name, data in files.items():
+        Path(name).write_bytes(data)
+    assert is_right(run(case["bare"] + case["options"]), case["right"])
+    try:
+        result = run(case["bare"])
+        said = "" if is_right(result, case["right"]) else " ".join(["Wrong.", *result.notes])
+    except SwaylabError as error:
+        said = str(error)
+    assert not said or (case["hint"] and case["hint"] in said), said
+
+
+@pytest.mark.parametrize("read", [pd.read_csv, pl.read_csv], ids=["pandas", "polars"])
+@each_case
+def test_a_table_in_memory_gives_what_its_file_gives(case, read, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in case["files"].items():
+        Path(name).write_text(text)
+    words = case["bare"] + case["options"]
+    paths = {key: v for key, v in keys(words).items() if str(v).endswith(".csv")}
+    tables = {key.removesuffix(".path"): read(path) for key, path in paths.items()}
+    file = run(words)
+    memory = run([word for word in words if word.split("=")[0] not in paths], **tables)
+    for field in ("seeds", "mov", "network", "election"):
+        assert getattr(memory, field) == getattr(file, field)
