@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from swaylab.support.errors import SwaylabError, quoted, unknown
 
-COMMANDS = "run", "audit", "repeat", "report", "plugins", "fetch"
+COMMANDS = "run", "audit", "inspect", "repeat", "report", "plugins", "fetch"
 _TOPICS = "all", "config", "defaults", "defaults-tree", "plugins", "searchpath"
 USAGE = """\
 Simulate election control through social influence.
@@ -20,6 +20,7 @@ Usage:
   swaylab -m KEY=A,B ...           sweep over every combination; run it again to resume
   swaylab +experiment=NAME         run a preset, or your own FILE.yaml
   swaylab audit [KEY=VALUE ...]    find the smallest attack that tips the race; -m sweeps it
+  swaylab inspect [KEY=VALUE ...]  show how the network and the ballots are read
   swaylab report DIR               write DIR/report.html for a run, a sweep or an audit
   swaylab repeat PATH              run a saved result.json or audit.json again
   swaylab plugins [KIND [NAME]]    list the plugins, with their options and defaults

@@ -36,6 +36,23 @@ def study(arguments: Arguments) -> Exit:
     return single.perform(asked.jobs[0], audit=asked.audit)[1]
 
 
+def inspect(arguments: Arguments) -> Exit:
+    from swaylab.cli import request
+    from swaylab.cli.compose import composing
+    from swaylab.report import inspection_text
+    from swaylab.study import inspection
+
+    with composing(arguments) as composer:
+        keys = request.read(arguments, composer).jobs[0]
+    with showing(True) as listener:
+        inspected = inspection.inspect(keys, listener)
+    terminal.show(inspection_text.summary(inspected))
+    if isinstance(inspected.found, SwaylabError):
+        raise inspected.found
+    terminal.say(inspection_text.stated(inspected), stderr=False)
+    return Exit.OK
+
+
 def repeat(arguments: Arguments) -> Exit:
     from swaylab.cli.repeat import again
 
@@ -110,6 +127,7 @@ def _only(arguments: Arguments, what: str) -> str:
 BY_NAME: Mapping[str, Callable[[Arguments], Exit]] = {
     "run": study,
     "audit": study,
+    "inspect": inspect,
     "repeat": repeat,
     "report": report,
     "plugins": plugins,

@@ -43,6 +43,11 @@ def load_ballots(session: Session) -> tuple[Network, Ballots, Array]:
     ballots = settings["preferences"].ballots(network, session.context("preferences"))
     if answers.typed(ballots, Ballots).voters is None:
         answers.expect(len(ballots.rankings) == network.voters, "a ballot a voter")
+    if settings["preferences"].invented and not settings["network"].invented:
+        context.note(
+            f"The ballots are invented, by preferences={settings.name('preferences')}, so the "
+            "results say nothing of how this network's people vote. Set preferences to real ones."
+        )
     network, voters = join(network, ballots, context)
     return network, ballots, voters
 

@@ -10,7 +10,7 @@ from swaylab.model.problem import Problem
 from swaylab.model.scenarios import Scenarios
 from swaylab.study.holdout import MOST
 from swaylab.study.settings import Settings
-from swaylab.support.context import Context, Listener
+from swaylab.support.context import Context, Listener, Reading
 
 # A stream's number is its place here. Reordering would change every stored result.
 _STREAMS = (
@@ -25,6 +25,7 @@ class Session:
     listener: Listener | None = None
     notes: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
+    readings: list[Reading] = field(default_factory=list)
 
     def stream(self, name: str) -> np.random.SeedSequence:
         entropy = self.settings["random_seed"]
@@ -38,6 +39,7 @@ class Session:
             notes=self.notes,
             listener=self.listener,
             seconds=self.seconds,
+            readings=self.readings,
         )
 
     def holdout(self, problem: Problem) -> Scenarios:

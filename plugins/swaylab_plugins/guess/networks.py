@@ -118,7 +118,7 @@ def _naming(body: Table, options: NetworkOptions) -> list[int]:
             if named and 2 * len(ids.intersection(named)) >= len(named):
                 found.append(at)
         # Ages and scales overlap with numbered respondents too, but are not numbered themselves.
-        series = [at for at in found if keys and "#" in keys[at] and keys.count(keys[at]) > 1]
+        series = [at for at in found if "#" in keys[at] and keys.count(keys[at]) > 1]
         if series:
             stems = {keys[at] for at in series}
             found = [at for at, stem in enumerate(keys) if stem in stems and at != owner] + [
@@ -136,7 +136,7 @@ def is_blank(word: str, options: NetworkOptions) -> bool:
 def _nominations(body: Table, options: NetworkOptions, context: Context) -> list[int]:
     found = _naming(body, options) if body.names else list(range(body.width))
     stems = {re.sub(r"\d+", "", key(body.label(at))) for at in found[1:]}
-    if len(found) < 2 or (len(stems) > 1 and is_count(body.row(0)[found[0]])):
+    if len(found) < 2 or (len(stems) > 1 and is_count(*body[:1].columns(found[0]).texts())):
         raise SwaylabError(
             f"{body.where()}: it is not clear which columns name other respondents. List the "
             "column of ids and then those in network.columns, as in [id,friend1,friend2]."
@@ -152,10 +152,13 @@ def _check_survey(table: Table, options: NetworkOptions, context: Context) -> No
     """A survey would pass for an edge list, with all but one of its nominations lost."""
     title, header = headers.survey(table, options)
     top = table.top()
-    if not header or len(top[title]) < 3 or any(map(named_ends, top)) or len(table) < title + 3:
+    if not header or len(top) < title + 3 or len(top[title]) < 3 or any(map(named_ends, top)):
         return
     body = replace(table[title + 1 + (options.skip or 0) :], names=top[title])
-    if len(found := _naming(body, options) if len(body) else []) < 2:
+    if (
+        len(found := _naming(body, options) if len(body) and body.width == len(top[title]) else [])
+        < 2
+    ):
         return
     labels = [body.label(at) for at in found]
     numbered = len({re.sub(r"\d+", "#", key(label)) for label in labels[1:]}) == 1 < len(found) - 1
@@ -163,8 +166,8 @@ def _check_survey(table: Table, options: NetworkOptions, context: Context) -> No
     usual = found == [first, first + 1] or is_alike([*body.names[first : first + 2]])
     ends = {body.find(name, "network.columns") for name in options.columns or ()}
     # Numbers overlap by chance, so they need numbered columns or the user's own choice.
-    evident = found[0] >= first and (numbered or found[0] in ends)
-    if usual or ends >= {*found} or (is_count(body.row(0)[found[0]]) and not evident):
+    evident = found[0] >= first and (numbered or found[0] in ends) and not is_alike(labels[1:])
+    if usual or ends >= {*found} or (is_count(*body[:1].columns(found[0]).texts()) and not evident):
         return
     text = (
         f"{table.where(title)}: this looks like a survey in which '{labels[0]}' names others. If "

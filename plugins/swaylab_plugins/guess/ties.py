@@ -138,7 +138,12 @@ def check_table(
                 f"{body.where()}: '{name}' is 0 or empty in some rows. If those are no ties, set "
                 f"{options.say(where=name)}."
             )
-            if every and flags and body.names and not (declared.format or VALUE.fullmatch(key(name))):
+            if (
+                every
+                and flags
+                and body.names
+                and not (declared.format or VALUE.fullmatch(key(name)))
+            ):
                 raise SwaylabError(f"{text} If every row is a tie, set network.format=edgelist.")
             context.note(f"{text} Every row was read as a tie.")
         elif (values < 0).any() and at == 2 and len(listing.ends) == len(body):

@@ -118,6 +118,11 @@ def numbers(body: Table, columns: list[int], options: BallotOptions, context: Co
                 + f" If it means no answer, set {options.say_blank(word)}. If that column is no "
                 "candidate, list the ballot's in preferences.columns or preferences.candidates."
             )
+    if rated and (given := values[~np.isnan(values)]).size:
+        context.note(
+            f"Ratings run from {given.min():g} to {given.max():g}. List any codes for no answer in "
+            "preferences.blank."
+        )
     return values[codes].reshape(len(body), -1)
 
 
