@@ -10,12 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swaylab.engine.bits import NONE, ONE, lowest
-from swaylab.engine.jit import kernel
+from swaylab.engine.bits import NONE, ONE, lowest, prefetch
+from swaylab.engine.jit import inner, kernel
 from swaylab.support.arrays import Array
 
+_BELOW, _ABOVE = 1, 2
+# A voter's row in `_survey`: its component's name and, under that name, bounds on all that the
+# component reaches and on the part not below the hub, and the last parent to have added them.
+_NAME, _WHOLE, _BESIDE, _ADDED = range(4)
 
-@kernel
+
+@inner
 def _by_lane(masks: Array) -> Array:
     """uint64[64, arcs / 64]: for each lane, a bit for each arc."""
     rows = np.zeros((64, len(masks) // 64 + 1), np.uint64)
@@ -27,67 +32,92 @@ def _by_lane(masks: Array) -> Array:
     return rows
 
 
-@kernel
+@inner
 def _live_graph(row: Array, tails: Array, heads: Array, starts: Array, targets: Array) -> None:
     """Fill `starts` and `targets` with the adjacency lists of one lane's live arcs."""
-    starts.fill(0)
-    live = 0
+    live = total = 0
     for block in range(len(row)):
         word = row[block]
         while word != NONE:
-            arc = 64 * block + lowest(word)
-            targets[live] = heads[arc]
-            starts[tails[arc] + 1] += 1
+            targets[live] = 64 * block + lowest(word)
             live += 1
             word &= word - ONE
-    for voter in range(1, len(starts)):
-        starts[voter] += starts[voter - 1]
+    starts.fill(0)
+    for index in range(live):
+        arc, coming = targets[index], targets[min(index + 32, live - 1)]
+        prefetch(tails, coming)
+        prefetch(heads, coming)
+        targets[index] = heads[arc]
+        starts[tails[arc] + 1] += 1
+    for voter in range(len(starts)):
+        total += starts[voter]
+        starts[voter] = total
 
 
-@kernel
-def _components(starts: Array, targets: Array, component: Array, order: Array, work: Array) -> int:
-    """Tarjan's algorithm over the voters with a live arc. Returns how many are in `order`.
+class _Space(NamedTuple):
+    """What `_survey` works in, for one lane after another."""
+
+    starts: Array
+    targets: Array
+    label: Array
+    """0 for a voter not yet met, then its turn, and at last voters + 1 + its component's name."""
+    order: Array
+    path: Array
+    """The search's voters by depth, as are their next arcs in `cursor` and their `low` turns."""
+    cursor: Array
+    low: Array
+    stack: Array
+    marks: Array
+    sums: Array
+
+
+@inner
+def _components(space: _Space) -> tuple[int, int]:
+    """Tarjan's algorithm over the voters with a live arc: how many are in `order`, and the hub.
 
     A component is named after one of its voters. `order` lists them together, sinks first.
     """
-    number, low, cursor, path, stack = work[0], work[1], work[2], work[3], work[4]
-    finished = len(component) + 1
-    for voter in range(len(component)):
-        component[voter] = voter
-        number[voter] = finished if starts[voter] == starts[voter + 1] else 0
-    clock = done = height = 0
-    for root in range(len(component)):
-        if number[root] != 0:
-            continue
-        depth, path[0] = 0, root
+    starts, targets, label, order, path, cursor, low, stack, marks, _ = space
+    voters, clock, done, height, hub, largest = len(marks), 0, 0, 0, -1, 1
+    for voter in range(voters):
+        label[voter] = (starts[voter] == starts[voter + 1]) * (voters + 1 + voter)
+    for root in range(voters):
+        coming = targets[min(starts[root] + 8, starts[voters])]
+        prefetch(label, coming)
+        prefetch(starts, coming)
+        depth, path[0] = 0 if label[root] == 0 else -1, root
         while depth >= 0:
             voter = path[depth]
-            if number[voter] == 0:
+            arc, end, least = cursor[depth], starts[voter + 1], low[depth]
+            if label[voter] == 0:
                 clock += 1
-                number[voter] = low[voter] = clock
-                cursor[voter], stack[height] = starts[voter], voter
+                label[voter] = least = clock
+                arc, stack[height] = starts[voter], voter
                 height += 1
-            arc, end, least = cursor[voter], starts[voter + 1], low[voter]
-            while arc < end and number[targets[arc]] != 0:
-                least = min(least, number[targets[arc]])
+                for other in range(arc, end):
+                    prefetch(label, targets[other])
+                    prefetch(starts, targets[other])
+            while arc < end and label[targets[arc]] != 0:
+                least = min(least, label[targets[arc]])
                 arc += 1
-            low[voter] = least
             if arc < end:
-                cursor[voter] = arc + 1
+                cursor[depth], low[depth] = arc + 1, least
                 depth += 1
                 path[depth] = targets[arc]
                 continue
             depth -= 1
-            if least < number[voter]:
-                low[path[depth]] = min(low[path[depth]], least)
+            if least < label[voter]:
+                low[depth] = min(low[depth], least)
                 continue
-            member = -1
+            member, first = -1, done
             while member != voter:
                 height -= 1
                 member = stack[height]
-                component[member], number[member], order[done] = voter, finished, member
+                label[member], order[done] = voters + 1 + voter, member
                 done += 1
-    return done
+            if done - first > largest:
+                hub, largest = voter, done - first
+    return done, hub
 
 
 def survey(
@@ -96,11 +126,17 @@ def survey(
     """Mark each lane's hub in `above` and `below`, both uint64[voters].
 
     Returns int64[voters]: an upper bound on the `counted` voters that each reaches, summed over
-    the lanes. It adds up along the graph of components, so it is exact where that is a forest.
+    the lanes. Where a voter is above the hub, those below it are left out. The bound adds up along
+    the graph of components, so it is exact where that is a forest.
     """
     # NumPy asks for huge pages and numba does not, which matters to random access at scale.
-    work, targets = np.empty((8, len(counted) + 1), np.int32), np.empty(len(heads), np.int32)
-    return _survey(tails, heads, masks, lanes, counted, above, below, work, targets)
+    voters = len(counted)
+    starts, *lists = np.empty((7, voters + 1), np.int32)
+    marks, sums = np.empty(voters, np.uint8), np.empty((voters, 4), np.int32)
+    space = _Space._make([starts, np.empty(len(heads) + 1, np.int32), *lists, marks, sums])
+    bounds = np.zeros(voters, np.int64)
+    _survey(tails, heads, masks, lanes, counted, above, below, space, bounds)
+    return bounds
 
 
 @kernel
@@ -112,72 +148,64 @@ def _survey(
     counted: Array,
     above: Array,
     below: Array,
-    work: Array,
-    targets: Array,
-) -> Array:
-    voters, total = len(counted), 0
-    bounds = np.empty(voters, np.int64)
-    for voter in range(voters):
-        total += counted[voter]
-        bounds[voter] = counted[voter] * lanes
-    rows = _by_lane(masks)
-    starts, component, order = work[5], work[6, :voters], work[7]
-    whole, beside, added = work[0], work[1], work[2]
+    space: _Space,
+    bounds: Array,
+) -> None:
+    starts, targets, label, order, queue, _, _, _, marks, sums = space
+    rows, voters = _by_lane(masks), len(counted)
     for lane in range(lanes):
-        bit = ONE << np.uint64(lane)
         _live_graph(rows[lane], tails, heads, starts, targets)
-        done = _components(starts, targets, component, order, work)
-        hub, largest, size = -1, 1, 0
-        for index in range(done):
-            size += 1
-            if component[order[index]] == order[index]:  # its namesake ends a component
-                if size > largest:
-                    hub, largest = order[index], size
-                size = 0
-        under = 0
+        done, hub = _components(space)
+        marks.fill(0)
+        first = last = 0
         if hub >= 0:
-            queue, first, last = work[3], 0, 1
-            queue[0] = hub
-            below[hub] |= bit
-            while first < last:
-                voter = queue[first]
-                first += 1
-                under += counted[voter]
-                for arc in range(starts[voter], starts[voter + 1]):
-                    if below[targets[arc]] & bit == NONE:
-                        below[targets[arc]] |= bit
-                        queue[last] = targets[arc]
-                        last += 1
-        # `whole` bounds all that a component reaches, `beside` the part not below the hub.
+            queue[0], marks[hub], last = hub, _BELOW, 1
+        while first < last:
+            prefetch(starts, queue[min(first + 16, last - 1)])
+            prefetch(targets, starts[queue[min(first + 8, last - 1)]])
+            voter = queue[first]
+            first += 1
+            for arc in range(starts[voter], starts[voter + 1]):
+                queue[last] = head = targets[arc]
+                last += marks[head] == 0
+                marks[head] = _BELOW
+        total = whole = beside = is_above = 0
         for voter in range(voters):
-            whole[voter], added[voter] = counted[voter], -1
-            beside[voter] = counted[voter] if below[voter] & bit == NONE else 0
-        first = all_of = rest = 0
-        is_above = False
+            sums[voter, _NAME], sums[voter, _ADDED] = label[voter] - voters - 1, -1
+            sums[voter, _WHOLE] = counted[voter]
+            sums[voter, _BESIDE] = counted[voter] * (marks[voter] == 0)
+            total += counted[voter]
         for index in range(done):
+            far, near = order[min(index + 24, done - 1)], order[min(index + 8, done - 1)]
+            prefetch(starts, far)
+            prefetch(sums, 4 * far)
+            prefetch(targets, starts[order[min(index + 16, done - 1)]])
+            prefetch(sums, 4 * targets[starts[near]])
             voter = order[index]
-            name = component[voter]
-            all_of += whole[voter]
-            rest += beside[voter]
+            name = sums[voter, _NAME]
+            whole += sums[voter, _WHOLE]
+            beside += sums[voter, _BESIDE]
             for arc in range(starts[voter], starts[voter + 1] if name != hub else 0):
-                child = component[targets[arc]]
-                if child != name and added[child] != name:
-                    added[child] = name
-                    all_of += whole[child]
-                    rest += beside[child]
-                    is_above |= above[child] & bit != NONE
-            if voter == name:
-                is_above |= name == hub
-                all_of = min(under + rest if is_above else all_of, total)
-                whole[name], beside[name] = all_of, min(rest, total)
-                for member in range(first, index + 1):
-                    bounds[order[member]] += all_of - counted[order[member]]
-                    above[order[member]] |= bit if is_above else NONE
-                first, all_of, rest, is_above = index + 1, 0, 0, False
-    return bounds
+                child = sums[targets[arc], _NAME]
+                if child != name and sums[child, _ADDED] != name:
+                    sums[child, _ADDED] = name
+                    whole += sums[child, _WHOLE]
+                    beside += sums[child, _BESIDE]
+                    is_above |= marks[child] & _ABOVE
+            if voter == name:  # its namesake ends a component
+                is_above |= _ABOVE * (name == hub)
+                marks[name] |= is_above
+                sums[name, _WHOLE] = min(beside if is_above else whole, total)
+                sums[name, _BESIDE] = min(beside, total)
+                whole = beside = is_above = 0
+        for voter in range(voters):
+            name = sums[voter, _NAME]
+            above[voter] |= np.uint64(marks[name] >= _ABOVE) << np.uint64(lane)
+            below[voter] |= np.uint64(marks[voter] & _BELOW) << np.uint64(lane)
+            bounds[voter] += sums[name, _WHOLE]
 
 
-@kernel
+@inner
 def _grown(array: Array, size: int) -> Array:
     larger = np.empty(2 * size, np.int32)
     for index in range(len(array)):
@@ -208,7 +236,7 @@ class Clock(NamedTuple):
     others: Array
 
 
-@kernel
+@inner
 def _limits(starts: Array, targets: Array, clock: Clock, limit: Array, queue: Array) -> None:
     """Fill limit[voters] with the first step at which the message would come too late."""
     limit.fill(clock.deadline + 1)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swaylab.engine.bits import NONE, ONE, lowest, popcount
-from swaylab.engine.jit import kernel
+from swaylab.engine.jit import inner, kernel
 from swaylab.support.arrays import Array
 
 
@@ -34,13 +34,13 @@ class Cover(NamedTuple):
     """int64[batches, 64]: the worth below the hub that is not reached."""
 
 
-@kernel
+@inner
 def _scratch(voters: int) -> tuple[Array, Array]:
     """Words and lists of voters, each in three rows: found, waiting, and at the end of an arc."""
     return np.zeros((3, voters), np.uint64), np.empty((3, voters + 1), np.uint32)
 
 
-@kernel
+@inner
 def _search(
     offsets: Array,
     heads: Array,
@@ -166,6 +166,21 @@ def add(graphs: Graphs, state: Cover, seed: int, first: int, last: int) -> None:
             totals[b, lowest(skip)] += hub_left[b, lowest(skip)]
             hub_left[b, lowest(skip)] = 0
             skip &= skip - ONE
+
+
+@kernel
+def through_hubs(above: Array, hub_left: Array, gains: Array) -> None:
+    """Add to float[voters] `gains` what is left below the hubs that each voter is above."""
+    for b in range(len(above)):
+        left = NONE
+        for lane in range(64):
+            left |= np.uint64(hub_left[b, lane] != 0) << np.uint64(lane)
+        for voter in range(len(gains)):
+            word, total = above[b, voter] & left, 0
+            while word != NONE:
+                total += hub_left[b, lowest(word)]
+                word &= word - ONE
+            gains[voter] += total
 
 
 @kernel

@@ -20,6 +20,7 @@ _STEP = 3e7  # arcs that each further move may take to find
 class Coverage:
     """A growing plan and the worth that it reaches, summed over the sample: submodular.
 
+    `beside` bounds each node's gain, but for hubs that it is above; it is -inf if not on offer.
     `work` counts the arcs looked at so far. `cut_short` says that a step ran out of them.
     """
 
@@ -28,7 +29,7 @@ class Coverage:
         graphs: Graphs,
         state: Cover,
         count: int,
-        bounds: Array,
+        beside: Array,
         costs: Array,
         cap: int | None,
         exact: bool,
@@ -40,11 +41,13 @@ class Coverage:
         self._count, self._cap, self._costs = count, -1 if cap is None else int(cap), costs
         # The moves are the last nodes of the graphs. A gain for its cost can only shrink, so the
         # last one known bounds the next.
-        self._first, self._bounds = len(bounds) - len(costs), bounds
+        self._first, self._bounds = len(beside) - len(costs), np.where(beside < 0, 0, np.inf)
+        self._beside, self._hubs = beside, math.inf
         size = graphs.masks.size
         self._large = size > 2**21  # or else starting threads takes longer than a step
         self._allowance = math.inf if exact else 10 * _STEP + 5 * size
         self.work, self.cut_short = 0, False
+        self._tighten()
 
     @property
     def totals(self) -> Array:
@@ -62,6 +65,7 @@ class Coverage:
 
         list(self._context.map(part, range(parts)))
         self._bounds[node] = 0
+        self._tighten()
 
     def best(self, room: float = math.inf) -> int | None:
         """The move that adds the most for its cost, or None if none adds any.
@@ -104,6 +108,13 @@ class Coverage:
             floor = np.sort(bounds[order[:done]])[-min(count, done)]
         fresh = np.sort(order[:done][bounds[order[:done]] > 0])
         return np.asarray(fresh[np.argsort(-bounds[fresh], kind="stable")[:count]] - self._first)
+
+    def _tighten(self) -> None:
+        """Lower all bounds once much of the hubs is reached, or every move would be tried anew."""
+        if (left := self._state.hub_left.sum()) < 0.75 * self._hubs:
+            self._hubs, gains, bounds = left, self._beside.copy(), self._bounds[self._first :]
+            self._kernels.through_hubs(self._graphs.above, self._state.hub_left, gains)
+            np.minimum(bounds, gains[self._first :].clip(0) / self._costs, out=bounds)
 
     def _refresh(self, nodes: Array, best: int) -> tuple[int, bool]:
         """The best node so far, and whether the allowance ran out."""

@@ -101,8 +101,8 @@ class LiveGraphs:
         worth[stage.protected] = 0
         costs = stage.moves.costs if per_cost else np.broadcast_to(1.0, len(stage.moves))
         offered = stage.eligible if among is None else np.intersect1d(stage.eligible, among)
-        bounds, nodes = np.zeros(self._nodes), self._first + offered.astype(np.int64)
-        bounds[nodes] = self._bounds[nodes] * float(worth.max()) / costs[nodes - self._first]
+        beside, nodes = np.full(self._nodes, -np.inf), self._first + offered.astype(np.int64)
+        beside[nodes] = self._bounds[nodes] * float(worth.max())
         covered = np.zeros(self._below.shape, np.uint64)
         if self._before is not None:
             covered[:, : stage.network.voters] = self._before.messages[self._message]
@@ -111,7 +111,7 @@ class LiveGraphs:
         totals = np.zeros((len(covered), 64), np.int64)
         state = gains.Cover(worth, covered, totals, gains.worth(hubs, worth))
         graphs = gains.Graphs(self._offsets, self._heads, self._masks, self._above, self._below)
-        return Coverage(graphs, state, self._count, bounds, costs, cap, exact, self._context)
+        return Coverage(graphs, state, self._count, beside, costs, cap, exact, self._context)
 
     def groups(self, pool: ArrayLike, *, merge: bool = True) -> ReachGroups:
         """Which moves of `pool` reach whom. Without `merge`, each voter is a group."""
