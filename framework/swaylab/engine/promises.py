@@ -138,11 +138,16 @@ def _removals(field: Field, lane: _Lane, size: int, sums: Promises) -> None:
             one = above[one]
         if one != head:
             lane.via[head] = -1  # a way in that does not pass the voter itself
-    freed = np.zeros(size)
+    # Another side that takes a freed voter goes on to take all whom that voter dominates.
+    freed, whole = np.zeros(size), np.zeros((size, 4))
     for at in range(size - 1, 0, -1):
         voter = lane.order[at]
+        now = field.worth[lane.rank[voter] & 3, voter]
         sums.voters[voter] += freed[at]
-        freed[at] += field.worth[other[at] & 3, voter] - field.worth[lane.rank[voter] & 3, voter]
+        for side in range(4):
+            whole[at, side] += field.worth[side, voter] - now
+            whole[above[at], side] += whole[at, side]
+        freed[at] = freed[at] - now if other[at] == _NEVER else whole[at, other[at] & 3]
         freed[above[at]] += freed[at]
         if lane.via[at] >= 0:
             sums.arcs[lane.via[at]] += freed[at]

@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from swaylab import Array, Context, LiveArcs, Problem
+from swaylab_plugins.solvers.mixed import MixedGains
 from swaylab_plugins.solvers.promised import PromisedGains
 from swaylab_plugins.solvers.reverse import Reverse
 
@@ -40,10 +41,20 @@ def gauge(problem: Problem, context: Context, exact: bool = False) -> Gauge | No
     """The best way that the model allows; None if the diffusion can only be simulated."""
     if not isinstance(problem.stage.spread, LiveArcs):
         return None
+
+    def promised(worth: Array, among: Array | None = None, per_cost: bool = True) -> Gains:
+        return PromisedGains(problem, worth, among, per_cost)
+
+    def mixed(worth: Array, among: Array | None = None, per_cost: bool = True) -> Gains:
+        def start(part: Problem) -> Gains:
+            way = gauge(part, context, exact)
+            assert way is not None
+            return way(worth, among, per_cost)
+
+        return MixedGains(problem, start)
+
     if problem.course is None:
-        return lambda worth, among=None, per_cost=True: PromisedGains(
-            problem, worth, among, per_cost
-        )
+        return mixed if mixes(problem) else promised
     if problem.stage.timed:
         return Reverse(problem, context).like(problem.sample.count)
 
@@ -52,6 +63,11 @@ def gauge(problem: Problem, context: Context, exact: bool = False) -> Gauge | No
         return live.coverage(_whole(worth), among=among, exact=exact, per_cost=per_cost)
 
     return stored
+
+
+def mixes(problem: Problem) -> bool:
+    """Whether there are several messages, and no more than that keeps it from being a coverage."""
+    return problem.course is None and problem.holding((), 0).course is not None
 
 
 def without_idle_deadline(problem: Problem) -> Problem:

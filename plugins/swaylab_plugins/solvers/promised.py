@@ -1,4 +1,4 @@
-"""Gains for moves that work together: several messages, and ties that are added or cut."""
+"""Gains for moves that work together, such as ties that are added or cut."""
 
 from __future__ import annotations
 

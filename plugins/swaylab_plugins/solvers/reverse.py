@@ -9,7 +9,7 @@ import numpy as np
 
 from swaylab import Array, Context, Problem
 
-_WORK = 4e7  # looks at arcs, for sets that stand in for a sample
+_WORK = 4e4  # looks at arcs, for each scenario that the sets stand in for
 _ENTRIES = 4e7
 
 
@@ -30,7 +30,7 @@ class Reverse:
     def like(self, scenarios: int) -> Reverse:
         """Grow to the precision of that many whole scenarios, as far as that is cheap."""
         wanted = min(scenarios * int(np.count_nonzero(self._importance)), 2**20)
-        while self.sets.count < wanted and self.double(_WORK, wanted):
+        while self.sets.count < wanted and self.double(_WORK * min(scenarios, 1024), wanted):
             pass
         return self
 
@@ -84,6 +84,9 @@ class _Gains:
     def add(self, move: int) -> None:
         self._cover.add(move)
         self._first = [other for other in self._first if other != move]
+
+    def rate(self, move: int) -> float:
+        return float(self._rates()[np.searchsorted(self._moves, move)])
 
     def leaders(self, count: int) -> Array:
         rates = self._rates()

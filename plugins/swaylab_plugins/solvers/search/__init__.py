@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from math import comb
-
-import numpy as np
 
 from swaylab import Context, LiveArcs, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.baselines import by_degree
 from swaylab_plugins.solvers.clock import Clock, check_limit, running
-from swaylab_plugins.solvers.gains import gauge, without_idle_deadline
+from swaylab_plugins.solvers.gains import gauge, mixes, without_idle_deadline
 from swaylab_plugins.solvers.greedy import CUT_SHORT, Persuaded, greedy
 from swaylab_plugins.solvers.needs import not_linear
-from swaylab_plugins.solvers.search import general, linear
+from swaylab_plugins.solvers.search import general, linear, messages
 from swaylab_plugins.solvers.search.noisy import fits_its_sample, reverse_plans
 from swaylab_plugins.solvers.search.plans import Plans, Seeds, fittest
 from swaylab_plugins.solvers.search.starts import Scout, hinted
 from swaylab_plugins.solvers.simulated import small_sample
 
 _HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
-_MESSAGES = 3  # the most that get a whole search each
 
 
 @dataclass(frozen=True)
@@ -49,9 +46,8 @@ class Search(Solver):
         # Sampling error, not the search, is what limits a plan, so buy more where it is cheap.
         cheap = problem.network.voters + problem.network.arcs <= 50_000
         plenty = 4096 if problem.objective.measure == "success" else 2048
-        return (
-            plenty if cheap and not not_linear(_one_message(problem, 0)) else problem.sample.count
-        )
+        linear_part = not not_linear(problem.holding((), 0) if mixes(problem) else problem)
+        return plenty if cheap and linear_part else problem.sample.count
 
     def solve(self, problem: Problem, context: Context) -> Plan:
         with running(self.time_limit) as clock:
@@ -90,10 +86,10 @@ class Search(Solver):
         if way and problem.course and not problem.stage.timed:
             # Part of the sample is enough to find the promising plans.
             way = gauge(problem.changed(scenarios=min(problem.sample.count, 1024)), context)
-        scout = Scout(problem, way, h, plans.greedy, clock) if way else None
-        if problem.election.edits.messages > 1 and problem.stage.message is None:
-            self._message_by_message(plans, problem, context, clock)
-        if scout and not not_linear(problem):
+        scout = Scout(problem, way, clock, h, plans.greedy) if way else None
+        if scout and mixes(problem):
+            messages.improve(plans, scout, problem, context, clock, self.plan)
+        elif scout and not not_linear(problem):
             linear.improve(plans, scout, problem, context, clock)
         else:
             general.improve(plans, scout, problem, context, clock)
@@ -105,38 +101,6 @@ class Search(Solver):
         elif h.cut_short and way:
             context.note(CUT_SHORT)
         return plans
-
-    def _message_by_message(
-        self, plans: Plans, problem: Problem, context: Context, clock: Clock
-    ) -> None:
-        """Add the best plan of each message alone, then replan each beside the others' moves."""
-        sends, alone = problem.moves.sends, {}
-        for message in range(problem.election.edits.messages):
-            alone[message] = _one_message(problem, message)
-        if len(alone) > _MESSAGES:
-            promise = {message: _promise(part, context) for message, part in alone.items()}
-            alone = {m: alone[m] for m in sorted(alone, key=lambda m: -promise[m])[:_MESSAGES]}
-        plans.add(*(self.plan(part, context, clock) for part in alone.values()))
-        best = plans.best(by_margin=True)[0]
-        for message in np.unique(sends[list(best)])[
-            : _MESSAGES * (len(set(sends[list(best)])) > 1)
-        ]:
-            own = [move for move in best if sends[move] == message]
-            held = tuple(move for move in best if move not in own)
-            part = problem.holding(np.array(held, int), int(message)).changed(starts=[own])
-            plans.add(held + replace(self, validation=0).plan(part, context, clock))
-            best = plans.best()[0]
-
-
-def _one_message(problem: Problem, message: int) -> Problem:
-    return problem.holding((), message) if problem.election.edits.messages > 1 else problem
-
-
-def _promise(problem: Problem, context: Context) -> float:
-    """The margin that a quick greedy plan gets."""
-    small = problem.changed(scenarios=min(problem.sample.count, 128))
-    plan = tuple(greedy(Persuaded(small, context, gauge(small, context), exact=False)(), small))
-    return float(small.validation.outcomes(plan).guide.mean())
 
 
 def _few(problem: Problem) -> bool:

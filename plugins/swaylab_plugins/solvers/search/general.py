@@ -31,7 +31,7 @@ def improve(
     elif scout:
         # The best worth depends on the plan, and the plan on the worth: average toward both.
         worth = slopes(problem, (), context)
-        for step in range(1, 5 if problem.course else 3):
+        for step in range(1, 5 if problem.course else 2):
             plan = scout.plan(worth)
             plans.add(plan)
             worth += (slopes(problem, plan, context) - worth) / step
@@ -48,7 +48,7 @@ def improve(
         plans.add(takewhile(lambda _: not clock.stop(), greedy(gains, problem)))
         others = gains.leaders(96)
     others = np.unique(np.concatenate([others, *map(list, plans.best())]).astype(int))
-    _swap(plans, others, problem, context, clock)
+    swap(plans, others, problem, context, clock)
 
 
 def _sieges(problem: Problem) -> list[Seeds]:
@@ -68,12 +68,13 @@ def _sieges(problem: Problem) -> list[Seeds]:
     return list({tuple(problem.fitted(list(plan)).tolist()): None for plan in plans})
 
 
-def _swap(plans: Plans, others: Array, problem: Problem, context: Context, clock: Clock) -> None:
+def swap(plans: Plans, others: Array, problem: Problem, context: Context, clock: Clock) -> None:
     """Exchange the moves that are missed least for those that add the most."""
     work, count, stage = 0.0, problem.sample.count, problem.stage
     size = (problem.network.voters + problem.network.arcs) / 16 + problem.election.width
-    # Races, and each further message, take longer to simulate.
-    size *= (1 if stage.moves.sure and not stage.timed else 2) * problem.election.edits.messages
+    # Races, and each further message, take longer to simulate, and leave less to gain this way.
+    size *= 1 if stage.moves.sure and not stage.timed else 6
+    size *= problem.election.edits.messages**2
 
     def merit(outcomes: Outcomes) -> float:
         return problem.value(outcomes) + 1e-6 * float(outcomes.guide.mean())

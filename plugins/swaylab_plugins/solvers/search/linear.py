@@ -8,7 +8,7 @@ import numpy as np
 
 from swaylab import Array, Context, Problem
 from swaylab_plugins.solvers.clock import Clock
-from swaylab_plugins.solvers.gains import slopes
+from swaylab_plugins.solvers.gains import gauge, slopes
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
 from swaylab_plugins.solvers.search.pool import Pool
 from swaylab_plugins.solvers.search.starts import Scout, hinted
@@ -62,14 +62,28 @@ def improve(plans: Plans, scout: Scout, problem: Problem, context: Context, cloc
         others = climb(sketch, [(start, [0.0]) for start in [best, *starts]], near(best))
 
     # Part of the sample was enough to find the promising plans; the last climb uses all of it.
-    best, widths = plans.best(by_margin=True)[0], []
-    if problem.objective.measure == "success":
+    best = plans.best(by_margin=True)[0]
+    if widths := _widths(problem, best):
         context.progress("Swapping seeds for a better chance")
-        spread = float(problem.sample.outcomes(best).margin.std())
-        widths = [spread * width for width in _WIDTHS if spread]
     if widths or sketch.sample.count < problem.sample.count:
         other = next((plan for plan in plans.best() if plan != best), best)
         climb(problem, [(best, [0.0, *widths[1:]]), (other, widths or [0.0])], others)
+
+
+def polished(problem: Problem, plan: Seeds, context: Context, clock: Clock) -> list[Seeds]:
+    """The plans that one climb from `plan` passes: a small part of the work of `improve`."""
+    way = gauge(problem.changed(scenarios=min(problem.sample.count, 512)), context)
+    assert way is not None
+    others = Scout(problem, way, clock).outsiders([slopes(problem, plan, context)], plan)
+    pool = Pool(problem, np.union1d(others, plan).astype(int), _contenders(problem), context)
+    return pool.climb(plan, [0.0, *_widths(problem, plan)[1:]], clock)
+
+
+def _widths(problem: Problem, plan: Seeds) -> list[float]:
+    if problem.objective.measure != "success":
+        return []
+    spread = float(problem.sample.outcomes(plan).margin.std())
+    return [spread * width for width in _WIDTHS if spread]
 
 
 def _close(problem: Problem, plan: Seeds, rivals: Array) -> Array:

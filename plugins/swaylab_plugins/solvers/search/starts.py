@@ -25,18 +25,23 @@ class Scout:
     """
 
     def __init__(
-        self, problem: Problem, way: Gauge, paper: Gains, plan: Seeds, clock: Clock
+        self,
+        problem: Problem,
+        way: Gauge,
+        clock: Clock,
+        paper: Gains | None = None,
+        plan: Seeds = (),
     ) -> None:
-        self._problem, self._way = problem, way
-        self.costly, self._paper, self._clock = paper.work > _COSTLY, paper, clock
+        self._problem, self._way, self._paper, self._clock = problem, way, paper, clock
+        self.costly = paper is not None and paper.work > _COSTLY
         self._count = min(32 + 4 * problem.most, 128 + 2 * problem.most, 640)
         self._among = problem.eligible
-        if len(self._among) > 4000 and paper.work and not self.costly:
+        if len(self._among) > 4000 and paper and paper.work and not self.costly:
             alone = way(problem.election.sides.astype(float)).leaders(self._count)
             self._among = np.concatenate([plan, alone, paper.leaders(10 * self._count)]).astype(int)
 
     def runners_up(self) -> Array:
-        return self._paper.leaders(self._count)
+        return self._paper.leaders(self._count) if self._paper else np.zeros(0, int)
 
     def gains(self, worth: Array, without: Sequence[int] = ()) -> Gains:
         return self._way(worth, self._among[~np.isin(self._among, without)])
