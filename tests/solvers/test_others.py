@@ -20,6 +20,22 @@ def test_what_ris_certifies_is_true(diffusion, seed):
     assert own.gain.mean() / max(ends.gain.mean() for ends in every) >= result.guarantee.mov > 0
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"rival": {"plugin": "degree", "budget": 1}, "diffusion": {"steps": 2}},
+        {"attack": {"chance": 0.5}, "lever": {"cost": 1.5}, "budget": 3.2},
+        {"lever": {"plugin": "add_ties", "sources": ["v0"], "p": 0.5}},
+    ],
+)
+def test_what_ris_certifies_is_true_of_wider_models(model):
+    keys = random_election(1, voters=14, candidates=2, arcs=25) | {"budget": 2} | model
+    result, truth = swaylab.run(**keys, solver="ris"), problem_of(**keys, scenarios=4096)
+    every = truth.sample.compare(every_plan(truth.eligible.tolist(), 2))
+    share = result.mov.mean / max(ends.gain.mean() for ends in every)
+    assert share > 0.9 > result.guarantee.mov >= 1 - 1 / np.e - 0.1
+
+
 def test_ris_plans_about_as_well_as_greedy():
     keys = {"network": {"plugin": "barabasi_albert", "voters": 2000, "degree": 4}}
     ris, greedy = (

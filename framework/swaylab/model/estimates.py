@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
+import numpy as np
+
 from swaylab.support.arrays import Array
 
 _Z = NormalDist().inv_cdf(0.975)
@@ -54,3 +56,33 @@ def share_of(successes: Array) -> Estimate:
 def mov_of(gains: Array) -> Estimate | None:
     """The mean margin gained. None under a rule without scores, whose gains are NaN."""
     return None if math.isnan(gains[0]) else mean_of(gains)
+
+
+def mean_at_most(values: Array, ceiling: float, risk: float) -> float:
+    """A bound on the true mean of independent values, none of which can exceed `ceiling`.
+
+    It fails with probability `risk` at most, whatever their law and whenever sampling stopped.
+    A mean is ruled out if bets against it would have multiplied their stakes by 1 / `risk`.
+    """
+    from scipy.optimize import brentq
+    from scipy.special import logsumexp
+
+    slack, times = np.unique(np.maximum(ceiling - values, 0), return_counts=True)
+    stakes, usual = 0.9 * 0.25 ** np.arange(5)[:, None], float(slack @ times) / len(values)
+
+    def won(mean: float) -> float:
+        wealth = np.log1p(stakes * (slack / mean - 1)) @ times
+        return float(logsumexp(wealth)) + math.log(risk / len(stakes))
+
+    if not usual or won(1e-9 * usual) <= 0:
+        return ceiling
+    return ceiling - float(brentq(won, 1e-9 * usual, usual, rtol=1e-9))
+
+
+def share_at_most(total: float, count: int, tilt: float, risk: float) -> float:
+    """Chernoff's bound on the average mean of `count` independent values from 0 to 1.
+
+    They summed to `total` or less. It fails with probability `risk` at most, whenever sampling
+    stopped, for any `tilt` above 0 that was chosen beforehand.
+    """
+    return min(math.expm1((math.log(risk) - tilt * total) / count) / math.expm1(-tilt), 1.0)

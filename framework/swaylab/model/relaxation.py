@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from swaylab.support.arrays import Array
 
-_ROUNDS, _STEPS = 40, 10
+_ROUNDS = 12
+_WORK = 2e8  # entries looked at in the steps of one round
 _GAP = 1e-3  # between the dual and the relaxation, as a share
 
 
@@ -23,18 +25,17 @@ def knapsack(gains: Array, costs: Array, budget: float) -> float:
     return float(np.maximum(ratios[order], 0) @ np.clip(budget - spent, 0, costs[order]))
 
 
-def merged(table: Any, weights: Array) -> tuple[Any, Array]:
-    """The distinct rows of sparse bool[sets, moves], and the sums of their float[sets, columns].
+def merged(table: Any, weights: Array) -> tuple[Any, Array, Array]:
+    """The distinct rows of sparse bool[sets, moves], with sums of float[sets, columns] weights.
 
-    Rows are told apart by the sum of a random 64-bit word for each move. Idle ones are dropped.
+    Also gives each set's row. Rows are told apart by the sum of a random 64-bit word a move.
     """
     words = np.random.default_rng(0).integers(2**64, size=table.shape[1], dtype=np.uint64)
-    busy = np.flatnonzero(weights.any(axis=1) & (np.diff(table.indptr) > 0))
-    names, row = np.unique((table @ words)[busy], return_inverse=True)
+    names, row = np.unique(table @ words, return_inverse=True)
     one = np.empty(len(names), np.int64)
-    one[row] = busy
-    sums = [np.bincount(row, column[busy], len(names)) for column in weights.T]
-    return table[one], np.column_stack(sums)
+    one[row] = np.arange(len(row))
+    sums = [np.bincount(row, column, len(names)) for column in weights.T]
+    return table[one], np.column_stack(sums), row
 
 
 class Relaxation:
@@ -45,41 +46,63 @@ class Relaxation:
     """
 
     def __init__(self, table: Any, weights: Array, costs: Array) -> None:
-        self._table = table[weights > 0].astype(float)
-        self._weights, self._costs = weights[weights > 0], costs
-        self._whole = self._table.T @ self._weights
-        self._splits = [(0.0, self._whole), (float(weights.sum()), np.zeros(len(costs)))]
+        self._table, self._costs = table, costs
+        self._weights = weights * (np.diff(table.indptr) > 0)
+        self._splits = [self._split(1.0), self._split(0.0)]
+        self._tightened = set[float]()
 
     def bound(self, budget: float) -> float:
         """The least bound from the splits found so far. It never falls as the budget grows."""
         return min(grant + knapsack(own, self._costs, budget) for grant, own in self._splits)
 
-    def tighten(self, budget: float, stop: Callable[[float], bool]) -> None:
-        """Look for a good split for this budget, by Chambolle and Pock's primal-dual steps.
+    def tighten(self, budget: float, stop: Callable[[], bool]) -> None:
+        """Look for a good split for this budget, until `stop` says otherwise.
 
-        `stop` is told the share of the steps taken, and may end them.
+        Few moves matter. So split for a pool of them, and add those whom that credits too well.
         """
-        table, weights, costs = self._table, self._weights, self._costs
-        usable = (self._whole > 0) & (costs <= budget)
-        if not usable.any():
+        if budget in self._tightened:
             return
-        rates = np.divide(1, self._whole, out=np.zeros(len(costs)), where=usable)
-        paces = 1 / np.diff(table.indptr)
-        credited, bought, covered = np.ones(len(weights)), np.zeros(len(costs)), 0.0
-        best, split, price = self.bound(budget), None, 0.0
-        for step in range(1, _ROUNDS * _STEPS):
-            credits = table.T @ (weights * credited)
-            bound = float(weights @ (1 - credited))
-            if (total := bound + knapsack(credits, costs, budget)) < best:
-                best, split = total, (bound, credits)
-            bought, price = _affordable(bought + rates * credits, rates, costs, budget, price)
-            before, covered = covered, table @ bought
-            credited = np.clip(credited + paces * (1 - 2 * covered + before), 0, 1)
-            if step % _STEPS == 0:
-                reached = weights @ np.minimum(covered, 1)
-                if stop(step / (_ROUNDS * _STEPS)) or best <= (1 + _GAP) * reached:
-                    break
-        self._splits += [split] if split else []
+        costs, pool, credits = self._costs, np.zeros(0, int), self._splits[0][1]
+        size = int(min(2 * budget / costs.min() + 16, len(costs)))
+        for _ in range(_ROUNDS):
+            ratios = np.where(costs <= budget, credits / costs, 0)
+            ratios[pool] = 0
+            best = np.argsort(-ratios, kind="stable")[: size + len(pool) // 2]
+            if stop() or not ratios.any():
+                break
+            pool = np.append(pool, best[ratios[best] > 0])
+            table, weights, row = merged(self._table[:, pool], self._weights[:, None])
+            credited, within = _solved(table, weights[:, 0], costs[pool], budget, stop)
+            self._splits.append(self._split(credited[row]))
+            credits = self._splits[-1][1]
+            if self.bound(budget) <= (1 + _GAP) * within:
+                self._tightened.add(budget)
+                break
+
+    def _split(self, credited: Array | float) -> tuple[float, Array]:
+        shares = self._weights * credited
+        return float((self._weights - shares).sum()), self._table.T @ shares
+
+
+def _solved(
+    sets: Any, weights: Array, costs: Array, budget: float, stop: Callable[[], bool]
+) -> tuple[Array, float]:
+    """The share of each set to credit, and its bound, by Chambolle and Pock's primal-dual steps."""
+    table, turned = sets.astype(float), sets.astype(float).T
+    rates, paces = 1 / (turned @ weights), 1 / np.maximum(np.diff(table.indptr), 1)
+    credited, bought, covered, price = np.ones(len(weights)), np.zeros(len(costs)), 0.0, 0.0
+    best = math.inf, credited
+    for step in range(int(np.clip(_WORK / table.nnz, 50, 500))):
+        credits = turned @ (weights * credited)
+        if (bound := (weights * (1 - credited)).sum() + knapsack(credits, costs, budget)) < best[0]:
+            best = bound, credited
+        bought, price = _affordable(bought + rates * credits, rates, costs, budget, price)
+        before, covered = covered, table @ bought
+        credited = np.clip(credited + paces * (1 - 2 * covered + before), 0, 1)
+        reached = (weights * np.minimum(covered, 1)).sum() if step % 8 == 7 else 0
+        if reached and (stop() or best[0] <= (1 + _GAP) * reached):
+            break
+    return best[1], best[0]
 
 
 def _affordable(

@@ -176,9 +176,11 @@ class ReverseSets:
 
     def holding(self, moves: ArrayLike) -> Array:
         """bool[sets]: which sets hold one of these moves."""
-        held = np.zeros(len(self._roots), bool)
-        held[self._holders()[:, self._moves(moves)].indices] = True
-        return held
+        chosen = np.zeros(len(self._course.eligible), bool)
+        chosen[self._moves(moves)] = True
+        return (
+            np.asarray(self.table() @ chosen) if chosen.any() else np.zeros(len(self._roots), bool)
+        )
 
     def table(self) -> Any:
         """Sparse bool[sets, moves]."""

@@ -1,9 +1,8 @@
-"""Reverse-reachable sampling, with the stopping rule of OPIM-C (Tang et al., SIGMOD 2018)."""
+"""Greedy on reverse-reachable sets, with the certificate of OPIM-C (Tang et al., SIGMOD 2018)."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,23 +10,27 @@ import numpy as np
 
 from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.clock import running
-from swaylab_plugins.solvers.needs import beyond_the_paper, not_monotone
+from swaylab_plugins.solvers.needs import not_monotone
 
-_ROUNDS = 24  # of doubling; the chance of a false certificate is shared among them
-_FIRST = 256
+_ROUNDS = 24  # of growth; the chance of a false certificate is shared among them
+_FIRST_WORK = 120_000
 _MOST_ENTRIES = 1.5e8
+_SETTLED = 0.012  # the share that endless sets might still add; it overstates that about threefold
 
 
 @dataclass(frozen=True)
 class Ris(Solver):
     """For MOV on networks too large for stored live graphs: greedy on reverse-reachable sets.
 
-    Like greedy, it maximizes the persuadable voters reached. It samples until it can certify
-    1 - 1/e - `epsilon` of the best, wrong with probability at most `delta`.
+    It maximizes the voters persuaded, and those kept from a rival. It samples until more sets no
+    longer improve the plan, and it can certify 1 - 1/e - `epsilon` of the best, wrong with
+    probability at most `delta`.
     """
 
     epsilon: float = 0.1
     delta: float = 0.01
+
+    any_lever = True
 
     def __post_init__(self) -> None:
         if not 0 < self.epsilon < 1 - 1 / math.e:
@@ -36,53 +39,77 @@ class Ris(Solver):
             raise SwaylabError(f"solver.delta must lie between 0 and 1, not {self.delta:g}.")
 
     def refusal(self, problem: Problem) -> str | None:
-        is_mov = problem.objective.measure == "gain"
-        reason = not_monotone(problem) or beyond_the_paper(problem)
-        if not problem.moves.allowed.all():
-            reason = "it cannot take lever.among"
-        return reason or (None if is_mov else "it needs a MOV objective")
+        if reason := not_monotone(problem):
+            return reason
+        if not problem.monotone:
+            return "the rival's message can help the attacker, so that outrunning it can hurt"
+        return None if problem.objective.measure == "gain" else "it needs a MOV objective"
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        from scipy import sparse
-
-        roots = problem.eligible[problem.election.persuadable[problem.eligible]]
-        if not len(roots) or not problem.budget:
-            return Plan([])
         size = problem.network.voters + problem.network.arcs
         context.reserve(50 * size, "Reverse sampling on this network", "Use solver=degree.")
-        wanted, risk = 1 - 1 / math.e - self.epsilon, math.log(2 * _ROUNDS / self.delta)
-        # The certificate is met long before the plan stops improving, so do some work anyway.
-        least = min(100 * size, _MOST_ENTRIES / 4)
-        sets = sparse.csr_array((0, problem.network.voters), dtype=bool)
+        worth = problem.election.worth(problem.election.sides)
+        sets = problem.reverse_sets(worth.max(axis=0), context.rng)
+        if not sets.mass or not problem.most:
+            return Plan([])
+        wanted, plan = 1 - 1 / math.e - self.epsilon, list[int]()
         with running(None) as clock:
-            for _ in range(_ROUNDS):
-                context.reserve(24 * sets.nnz, "More reverse sets", "Raise solver.epsilon.")
-                more = _draw(problem, roots, max(sets.shape[0], _FIRST), context)
-                sets = sparse.vstack([sets, *more], format="csr")
-                last = sets.nnz > _MOST_ENTRIES / 2 or clock.stop()
-                context.progress(f"Sampled {sets.shape[0]:,} reverse-reachable sets")
-                if sets.nnz < least and not last:
-                    continue
-                seeds, most = _cover(sets, problem.budget)
-                fresh = _draw(problem, roots, sets.shape[0], context, until=seeds)
-                hits = sum(int(np.count_nonzero(part[:, seeds].sum(axis=1))) for part in fresh)
-                low = (math.sqrt(hits + 2 * risk / 9) - math.sqrt(risk / 2)) ** 2 - risk / 18
-                ratio = max(low, 0) / (math.sqrt(most + risk / 2) + math.sqrt(risk / 2)) ** 2
-                if ratio >= wanted or last:
-                    break
+            prices = problem.moves.costs[problem.eligible]
+            cheap = prices <= problem.budget / problem.most * 1.5
+            spare = int(problem.budget / 2 / prices[cheap].max())
+            sentinels = sets.pick_sentinels(spare, problem.eligible[cheap]).tolist()
+            sets.grow(64)
+            more = int(np.clip(_FIRST_WORK * sets.count // sets.work, 64, 12_000))
+            for turn in range(1, _ROUNDS + 1):
+                growth = min(1 + more / sets.count, 8)
+                sets.grow(more)
+                context.progress(f"Sampled {sets.count:,} reverse-reachable sets")
+                before = sets.weights(worth)[sets.holding(plan)].sum()
+                plan, total, bound = _greedy(problem, sets, worth, sentinels)
+                # What the last sets added tells what further ones would: that shrinks as a power.
+                regret = (1 - before / total if total else 0) / (growth**0.75 - 1)
+                room = _MOST_ENTRIES / (sets.entries + 8 * sets.count) - 1
+                last = turn == _ROUNDS or room < 0.5 or clock.stop()
+                if regret <= _SETTLED or last:
+                    ratio = self._ratio(problem, sets, worth, plan, bound, context)
+                    if ratio >= wanted or last or not bound:
+                        break
+                most = min(3 if turn == 1 else 7, room)
+                more = int(sets.count * np.clip(1.3 * regret / _SETTLED - 1, 0.5, most))
         if ratio < wanted:
             context.note(f"Sampling stopped at a certified {ratio:.1%}, short of {wanted:.1%}.")
-        guarantee = self._guarantee(problem, ratio) | {"sets": sets.shape[0]}
-        return Plan(seeds, status=clock.status, guarantee=guarantee)
+        guarantee = self._guarantee(problem, ratio) | {"sets": sets.count}
+        return Plan(plan, status=clock.status, guarantee=guarantee)
+
+    def _ratio(
+        self,
+        problem: Problem,
+        sets: Any,
+        worth: Array,
+        plan: list[int],
+        bound: float,
+        context: Context,
+    ) -> float:
+        """The least that the plan is worth, by fresh sets, over the most that any plan is."""
+        risk, most = math.log(2 * _ROUNDS / self.delta), bound / sets.mass * sets.count
+        high = (math.sqrt(most + risk / 2) + math.sqrt(risk / 2)) ** 2 / sets.count
+        fresh = problem.reverse_sets(worth.max(axis=0), context.rng)
+        enough = 2.4 * risk / min(self.epsilon, 0.1) ** 2 / high
+        fresh.grow(math.ceil(min(sets.count, enough)), until=plan)
+        hits = fresh.weights(worth)[fresh.holding(plan)].sum() / fresh.mass * fresh.count
+        low = (math.sqrt(hits + 2 * risk / 9) - math.sqrt(risk / 2)) ** 2 - risk / 18
+        return float(min(max(low, 0) / fresh.count / high, 1))
 
     def _guarantee(self, problem: Problem, ratio: float) -> dict[str, Any]:
-        assert problem.election.leads is not None
-        # Each persuaded voter moves the margin by between the least and the greatest effect.
-        effects = problem.election.leads.effects
+        election = problem.election
+        assert election.leads is not None
+        # Each edit made or prevented moves the margin by between the least and the greatest effect.
+        effects = (election.leads.effects * election.sides[:, None])[election.sides != 0]
         on_mov = ratio * float(effects.min() / effects.max()) if effects.min() > 0 else None
+        counted = "ballot edits made or prevented" if election.contested else "voters persuaded"
         text = (
-            f"With probability {1 - self.delta:.4g} or more, the plan reaches at least "
-            f"{math.floor(1000 * ratio) / 1000:.1%} as many persuadable voters as any plan can, "
+            f"With probability {1 - self.delta:.4g} or more, the plan has at least "
+            f"{math.floor(1000 * ratio) / 1000:.1%} as many {counted} as any plan can, "
             "in expectation. "
         )
         if on_mov is None:
@@ -92,38 +119,19 @@ class Ris(Solver):
         return {"text": text, "reach": ratio, "mov": on_mov, "confidence": 1 - self.delta}
 
 
-def _draw(
-    problem: Problem, roots: Array, count: int, context: Context, until: Sequence[int] = ()
-) -> Iterator[Any]:
-    """`count` sets, as sparse bool[sets, voters] parts: who reaches a random persuadable voter."""
-    from scipy import sparse
-
-    arcs, voters = problem.live_arcs, problem.network.voters
-    assert arcs is not None
-    chosen = context.rng.choice(roots, count)
-    keys = context.rng.integers(2**64, size=count, dtype=np.uint64)
-
-    def part(which: Array) -> Any:
-        ends, members = arcs.reverse_sets(chosen[which], problem.protected, keys[which], until)
-        entries = np.ones(len(members), bool), members, ends.astype(np.int32)
-        return sparse.csr_array(entries, shape=(len(which), voters))
-
-    return context.map(part, np.array_split(np.arange(count), 16))
-
-
-def _cover(sets: Any, budget: int) -> tuple[list[int], int]:
-    """Greedy maximum coverage, and a number of sets that no `budget` voters can cover more of."""
-    by_voter = sets.tocsc()
-    gains = np.diff(by_voter.indptr).astype(np.int64)
-    covered, seeds, most = np.zeros(sets.shape[0], bool), list[int](), sets.shape[0]
-    while True:
-        done = len(seeds) == budget or not gains.any()
-        if done or len(seeds).bit_count() <= 1:
-            most = min(most, int(covered.sum() + np.partition(gains, -budget)[-budget:].sum()))
-        if done:
-            return seeds, most
-        seeds.append(int(gains.argmax()))
-        own = by_voter.indices[by_voter.indptr[seeds[-1]] : by_voter.indptr[seeds[-1] + 1]]
-        new = own[~covered[own]]
-        covered[new] = True
-        np.subtract.at(gains, sets[new].indices, 1)
+def _greedy(
+    problem: Problem, sets: Any, worth: Array, sentinels: list[int]
+) -> tuple[list[int], float, float]:
+    """A plan, its worth on the sets, and a worth that no plan exceeds on them."""
+    cover, costs, budget = sets.coverage(worth), problem.moves.costs, problem.room(())
+    single = int(np.argmax(cover.gains * (costs <= budget)))
+    alone = float(cover.gains[single]) * (costs[single] <= budget)
+    for move in sentinels:
+        cover.add(move)
+    plan, bound = list(sentinels), cover.bound(costs, budget)
+    for size, move in enumerate(cover.fill(costs, problem.room(plan)), 1):
+        plan.append(move)
+        if size in (1, 4, 16, 64, 256):
+            bound = min(bound, cover.bound(costs, budget))
+    bound = min(bound, cover.bound(costs, budget))
+    return ([single], alone, bound) if alone > cover.total else (plan, cover.total, bound)
