@@ -1,8 +1,7 @@
-"""What a fresh search attack gains against each defense, on the MOV races; or audits of them."""
+"""What a fresh search attack gains against each defense, on the MOV races."""
 
 from __future__ import annotations
 
-import time
 from pathlib import Path
 
 import swaylab
@@ -20,20 +19,8 @@ def defenses(data: Path, only: str) -> None:
             line([label, *(f"{mov.mean:.1f}" for mov in values), f"{error:.2f}", f"{seconds:.0f}"])
 
 
-def audits(data: Path, only: str) -> None:
-    header("race", "tips at", "proven at least", "p halved", "p doubled", "seconds")
-    for label, keys, _ in races(data, only):
-        if "pov" in label:
-            started = time.perf_counter()
-            found = swaylab.audit(**{key: keys[key] for key in keys if key != "budget"})
-            others = (other.tipping_budget for other in found.sensitivity)
-            least, seconds = found.lower_bound.seeds, time.perf_counter() - started
-            line([label, found.tipping_budget, least, *others, f"{seconds:.0f}"])
-
-
 if __name__ == "__main__":
     arguments = parser(__doc__)
     arguments.add_argument("--only", default="", help="part of a row's label")
-    arguments.add_argument("--audits", action="store_true")
     given = arguments.parse_args()
-    (audits if given.audits else defenses)(given.data, given.only)
+    defenses(given.data, given.only)

@@ -18,6 +18,8 @@ target: null # a candidate's name; null is the runner-up (constructive) or the l
 budget: 5 # the most that the attacker's moves may cost; a seed costs 1 unless it is priced
 scenarios: null # the size of the solver's sample; null lets the solver choose
 holdout: null # fresh scenarios that score the plan; null is 10,000, or fewer on a large network
+certify: false # also bound what any plan can truly achieve
+proof_seconds: 60.0 # the time limit of each certificate or proof
 random_seed: 0 # feeds all randomness
 threads: null # null uses every core; never changes a result
 output: null # the folder to write to

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import swaylab
@@ -45,6 +48,8 @@ def test_the_tipping_budget_equals_brute_force(rule, direction):
         if nearest > 0.02:  # else sampling error decides
             assert found.tipping_budget == wanted
             compared.append(wanted)
+        if found.certified and wanted:
+            assert 1 <= found.certified.seeds <= wanted
         if found.lower_bound and wanted:
             assert 1 <= found.lower_bound.seeds <= wanted
     assert len(compared) >= 6
@@ -70,11 +75,16 @@ def test_the_lower_bound_holds_on_its_sample_and_is_often_tight(objective):
 
 
 def test_found_and_proven_are_said_apart_and_stored(tmp_path):
-    keys = election([], [[1, 0]] * 40 + [[0, 1]] * 15, 2)
+    keys = election([], [[1, 0]] * 40 + [[0, 1]] * 15, 2) | {"sensitivity": []}
     found = swaylab.audit(**keys, output=tmp_path)
     assert (found.tipping_budget, found.lower_bound.seeds, len(found.seeds)) == (13, 13, 13)
-    assert found.findings[0].startswith("An attack with 13 seeds was found")
-    assert "no attack with fewer than 13 seeds can reach the level" in found.findings[1]
+    assert (found.certified.seeds, found.certified.on_average) == (7, 13)
+    assert found.findings[0].startswith("With 95% confidence, no attack with fewer than 7 seeds")
+    assert found.findings[1].startswith("An attack with 13 seeds was found, so it takes at most 13")
+    assert (
+        "fewer than 13 seeds can reach the level. That is a fact about the sample"
+        in found.findings[2]
+    )
     assert all(point.pov.mean == (point.budget >= 13) for point in found.curve)
     assert swaylab.Audit.load(tmp_path) == found
     assert swaylab.audit(**{**found.config, **keys}).curve == found.curve
@@ -92,7 +102,9 @@ def test_races_that_need_no_attack_or_allow_none():
     assert swaylab.audit(**election([], [[0, 1]] * 3, 2)).tipping_budget == 0
     hopeless = swaylab.audit(**election([], [[1, 2, 0]] * 3 + [[2, 0, 1]], 3))
     assert (hopeless.tipping_budget, hopeless.everyone_succeeds) == (None, False)
-    assert "even reaching every voter would fail" in hopeless.findings[0]
+    assert (
+        "attack=shift and lever=seeds: even reaching every voter would fail" in hopeless.findings[0]
+    )
     limited = swaylab.audit(**election([], [[1, 0]] * 9, 2), max_budget=3)
     assert (limited.tipping_budget, limited.everyone_succeeds, limited.impossible) == (
         None,
@@ -100,7 +112,7 @@ def test_races_that_need_no_attack_or_allow_none():
         False,
     )
     assert limited.lower_bound.seeds == 3
-    assert "does not prove" in limited.findings[0]
+    assert "does not prove" in limited.findings[1]
 
 
 def test_an_attack_can_succeed_where_reaching_everyone_fails():
@@ -143,3 +155,74 @@ def test_a_factor_that_the_diffusion_undoes_is_not_passed_off_as_robustness():
     found = swaylab.audit(**keys)
     assert "But note: Scaled the incoming weights" in found.findings[-1]
     assert not any("Scaled" in text for text in (*found.notes, found.findings[-2]))
+
+
+QUICK = {"sensitivity": [], "solver": "greedy"}
+
+
+@pytest.mark.parametrize("prices", [(0.3, 0.5, 0.7, 1.9, 2.3), np.sqrt([0.1, 0.3, 0.5, 3, 5])])
+def test_with_costs_the_tipping_budget_is_a_cost(prices):
+    keys = election([], [[1, 0]] * 5, 2)
+    priced = replace(keys["network"], attributes={"price": tuple(map(str, prices))})
+    found = swaylab.audit(**keys | QUICK | {"network": priced}, lever={"cost": "price"})
+    assert found.tipping_budget == pytest.approx(sum(prices[:3]))
+    assert sorted(found.seeds) == ["v0", "v1", "v2"]
+    assert prices[0] <= found.certified.seeds <= found.certified.on_average < found.tipping_budget
+    assert f"at most a cost of {found.tipping_budget:.6g}" in found.findings[1]
+    assert all(point.pov.mean == (point.budget > sum(prices[:3]) - 1e-5) for point in found.curve)
+
+
+def test_against_a_rival_an_audit_speaks_of_the_levers_moves():
+    # The rival takes each of four of A's voters with chance 0.9, and A can spare one.
+    arcs = [(0, voter, 0.9) for voter in range(1, 5)]
+    keys = election(arcs, [[1, 0]] + [[0, 1]] * 4, 2) | {"lever": "cut_ties", "sensitivity": []}
+    found = swaylab.audit(**keys, rival={"plugin": "fixed", "seeds": ["v0"]})
+    assert (found.tipping_budget, found.seeds, found.certified) == (3, (), None)
+    assert [move["from"] for move in found.moves] == ["v0"] * 3
+    assert found.findings[0].startswith("An attack to cut 3 ties was found")
+    assert found.curve[0].pov.mean == pytest.approx(0.0037, abs=0.002)
+    assert any(note.startswith("There is no certificate") for note in found.notes)
+
+
+@pytest.mark.parametrize("chance", [0.491, 0.499, 0.501, 0.509])
+def test_a_close_call_on_either_side_is_settled_or_said(chance):
+    keys = election([(0, 1, chance)], [[1, 0]] * 2, 2) | QUICK | {"certify": False, "prover": None}
+    for seed in range(5):
+        found = swaylab.audit(**keys, random_seed=seed)
+        said = any("close call" in finding for finding in found.findings)
+        assert said == bool(found.close_calls)
+        assert said or found.tipping_budget == (1 if chance > 0.5 else 2)
+        assert not said or abs(chance - 0.5) < 0.005
+
+
+def test_the_curve_is_measured_without_wide_gaps():
+    keys = {"network": {"voters": 200}, "holdout": 1000, "random_seed": 2, "certify": False}
+    found = swaylab.audit(**keys | QUICK | {"solver": "random"}, prover=None)
+    budgets = [point.budget for point in found.curve if point.budget <= 1.5 * found.tipping_budget]
+    assert np.diff(budgets).max() <= max(found.tipping_budget / 2, 1)
+    assert len(budgets) >= min(12, found.tipping_budget)
+    assert "at most" in found.findings[0]
+
+
+@pytest.mark.parametrize("calls", [0, 3, 6])
+def test_ctrl_c_keeps_the_bracket_so_far(calls):
+    budgets = []
+
+    class Impatient(swaylab.Solver):
+        def solve(self, problem, context):
+            if len(budgets) == calls:
+                raise KeyboardInterrupt
+            budgets.append(problem.budget)
+            return swaylab.Plan(range(problem.budget))
+
+    found = swaylab.audit(**election([], [[1, 0]] * 61, 2), solver=Impatient())
+    assert found.interrupted and "interrupted" in found.findings[0]
+    assert {point.budget for point in found.curve} >= {0, *budgets}
+    assert found.tipping_budget == min((k for k in budgets if k > 30), default=None)
+
+
+def test_a_proof_on_a_sample_obeys_its_time_limit():
+    keys = election([], [[1, 0]] * 9, 2) | QUICK
+    found = swaylab.audit(**keys, proof_seconds=0)
+    assert found.lower_bound.seeds <= found.tipping_budget == 5
+    assert any("on a sample was cut short" in note for note in found.notes)

@@ -29,6 +29,7 @@ class Result(Stored):
     cost: float = 0
     baseline: Record | None = None
     districts: tuple[Record, ...] | None = None
+    certificate: Record | None = None
 
     def __post_init__(self) -> None:
         if self.seeds and not self.moves:  # stored before there were other moves

@@ -1,9 +1,13 @@
-"""An audit: how many seeds tip this race, how sure that is, and what a defense changes."""
+"""An audit: what budget tips this race, how sure that is, and what a defense changes."""
 
 from __future__ import annotations
 
+import math
 import time
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +17,7 @@ from swaylab.plugin.interfaces import Objective, Solver
 from swaylab.plugin.registry import make
 from swaylab.store.audit import Audit
 from swaylab.store.stored import Record
-from swaylab.study import record, wording
+from swaylab.study import certify, record, wording
 from swaylab.study.build import build, scaled
 from swaylab.study.session import Session
 from swaylab.study.settings import Settings, resolve
@@ -23,9 +27,11 @@ from swaylab.support.arrays import Array
 from swaylab.support.context import Listener
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable
+from swaylab.support.interrupts import watching
 from swaylab.support.progress import showing
 
-_CURVE = 0.5, 0.75, 0.9, 1.1, 1.25, 1.5  # further budgets to plot, as shares of the tipping one
+_POINTS = 12  # further budgets to measure for the curve
+_UNPROVEN: dict[str, Any] = {"certified": None, "lower_bound": None}
 
 
 def audit(*, progress: bool = False, **keys: Any) -> Audit:
@@ -33,6 +39,7 @@ def audit(*, progress: bool = False, **keys: Any) -> Audit:
 
     It takes the keys of `run` without `budget`, and `level`, `max_budget`, `sensitivity` and
     `prover`. Of the objective, only the direction counts. With `output`, it writes audit.json.
+    Ctrl-C gives what was found so far, marked as `interrupted`.
     """
     settings = resolve(keys, audit=True)
     output: Path | None = settings["output"]
@@ -63,64 +70,110 @@ def _execute(settings: Settings, listener: Listener | None) -> Audit:
         raise SwaylabError(f"level must be above 0 and at most 1, not {level:g}.")
     if any(factor < 0 for factor in factors):
         raise SwaylabError("Each of sensitivity must be 0 or more.")
-    prover = make("solver", settings["prover"]) if settings["prover"] else None
-    started, scene, inputs = time.perf_counter(), Session(settings, listener), settings.inputs()
-    loaded, facts = build(scene)
+    started, session, inputs = time.perf_counter(), Session(settings, listener), settings.inputs()
+    prover = _prover(settings)
+    loaded, facts = build(session)
     loading = time.perf_counter() - started
     chances = loaded.on(loaded.stage, Success(loaded.election.constructive))
     # A solver that only plans for the margin still finds attacks, so let it.
     problem = loaded if refusal(settings["solver"], chances) else chances
-    preferred = sized(scene, problem).sample.count
+    preferred = sized(session, problem).sample.count
     problem = problem.changed(scenarios=min(preferred, problem.sample.count))
-
-    def conclude(tipping: Tipping, problem: Problem, found: int | None) -> dict[str, Any]:
-        most = found if found is not None or tipping.impossible else tipping.limit
-        bound = _lower_bound(scene, problem, prover, most)
-        return tipping.report(found, _CURVE) | {"lower_bound": bound}
-
-    tipping, defense = Tipping(scene, problem, "Auditing"), None
-    found = tipping.find()
-    # The defense prepares for the attack that just tips the race.
-    protected = protect(scene, problem.changed(budget=found or 0))
-    if len(protected):
-        defended = problem.changed(protected=protected)
-        again = Tipping(scene, defended, "Auditing the defense")
-        still = again.find()
-        # A luckier search must not make the defense look harmful.
-        if still and (found is None or still < found) and tipping.adopt(again.plan(still)):
-            found = still
-        defense = {
-            "protected": [problem.network.ids[voter] for voter in protected],
-            "without": conclude(tipping, problem, found),
-        }
-        tipping, problem, found = again, defended, still
-    finding = conclude(tipping, problem, found)
-    sensitivity = []
-    for factor in factors:
-        other, notes = scaled(scene, problem, factor)
-        tipping = Tipping(scene, other, f"Spread times {factor:g}")
-        sensitivity.append({"factor": factor, "notes": notes} | tipping.report(tipping.find(), ()))
+    cases, finished = _Cases([Tipping(session, problem, "Auditing")]), False
+    with suppress(KeyboardInterrupt), watching() as pressed:
+        for _ in _steps(session, cases, prover):
+            if pressed.is_set():  # a plugin may have caught it
+                raise KeyboardInterrupt
+        finished = True
+    *without, finding = (race.report() | _UNPROVEN | cases.proofs[race] for race in cases.races)
+    defense = None
+    if without:
+        stage = cases.races[-1].problem.stage
+        defense = {"protected": record.names(stage, stage.protected), "without": without[0]}
+    elif not finished and settings["defense"].protects_anybody:
+        session.notes.append("The audit was interrupted before the defense, so it is without it.")
+    sensitivity = [given | tipping.report() for given, tipping in cases.variations]
+    words = wording.Audited(settings, cases.races[-1].problem)
     return Audit(
         level=level,
         **finding,
         sensitivity=tuple(map(Record, sensitivity)),
         defense=Record(defense) if defense else None,
-        findings=tuple(wording.findings(settings, finding, defense, sensitivity)),
+        findings=tuple(words.findings(finding, defense, sensitivity, finished=finished)),
+        interrupted=not finished,
         seconds=Record({"load": loading, "solve": time.perf_counter() - started - loading}),
         **facts,
-        **record.provenance(scene, inputs),
+        **record.provenance(session, inputs),
     )
 
 
-def _lower_bound(
-    scene: Session, problem: Problem, prover: Solver | None, most: int | None
-) -> dict[str, float] | None:
-    if prover is None or not most or (not prover.any_lever and refusal(prover, problem)):
+@dataclass
+class _Cases:
+    """What is known so far. `races` has the race as it is, and then with any defense."""
+
+    races: list[Tipping]
+    proofs: dict[Tipping, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    variations: list[tuple[dict[str, Any], Tipping]] = field(default_factory=list)
+
+
+def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[None]:
+    """Fill in the cases, the most important first. It yields where Ctrl-C could go unnoticed."""
+    exposed = cases.races[0]
+    exposed.find()
+    # The defense prepares for the attack that just tips the race.
+    protected = protect(session, exposed.problem.changed(budget=exposed.found or 0))
+    yield
+    if len(protected):
+        problem = exposed.problem.changed(protected=protected)
+        cases.races.append(Tipping(session, problem, "Auditing the defense"))
+        cases.races[1].find()
+    for race in cases.races:
+        race.chart(_POINTS)
+    if len(protected) and cases.races[1].found:
+        # A luckier search must not make the defense look harmful.
+        exposed.adopt(cases.races[1].plan)
+        exposed.find()
+    for race in reversed(cases.races):
+        if most := race.limit if race.found is None and not race.impossible else race.found:
+            goal = Success(race.problem.election.constructive)
+            problem = race.problem.on(race.problem.stage, goal).changed(budget=most)
+            cases.proofs[race]["certified"] = _certified(session, problem, race.found)
+            cases.proofs[race]["lower_bound"] = _lower_bound(session, problem, prover)
+            yield
+    for factor in session.settings["sensitivity"]:
+        problem, notes = scaled(session, cases.races[-1].problem, factor)
+        tipping = Tipping(session, problem, f"Spread times {factor:g}")
+        cases.variations.append(({"factor": factor, "notes": notes}, tipping))
+        tipping.find()
+        tipping.chart(_POINTS // 3)
+
+
+def _certified(session: Session, problem: Problem, found: float | None) -> dict[str, float] | None:
+    if not certify.wanted(session, problem):
         return None
-    problem = problem.on(problem.stage, Success(problem.election.constructive)).changed(budget=most)
-    context = replace(scene.context("solver"), notes=[])
-    context.progress("Proving a lower bound")
-    count = min(problem.sample.count, prover.scenarios(problem, context))
-    fewest = prover.fewest_seeds(problem.changed(scenarios=count), scene.settings["level"], context)
+    certified = certify.certified(session, problem, session.settings["level"])
+    # In a close call the attack found may contradict it. Any smaller number is as true.
+    return certified | {"seeds": min(certified["seeds"], found or math.inf)}
+
+
+def _prover(settings: Settings) -> Solver | None:
+    if not settings["prover"]:
+        return None
+    prover: Solver = make("solver", settings["prover"])
+    if hasattr(prover, "time_limit"):
+        prover = make("solver", settings["prover"], time_limit=settings["proof_seconds"] or 1e-9)
+    return prover
+
+
+def _lower_bound(
+    session: Session, problem: Problem, prover: Solver | None
+) -> dict[str, float] | None:
+    if prover is None or (not prover.any_lever and refusal(prover, problem)):
+        return None
+    context = session.context("solver")
+    context.progress("Proving a lower bound on a sample")
+    count = min(problem.sample.count, prover.scenarios(problem, replace(context, notes=[])))
+    level = session.settings["level"]
+    fewest = prover.fewest_seeds(problem.changed(scenarios=count), level, context)
     # Luck can make the sample harder than the truth. Any smaller number is as true of it.
-    return None if fewest is None else {"seeds": min(fewest, most), "scenarios": count}
+    return None if fewest is None else {"seeds": min(fewest, problem.budget), "scenarios": count}

@@ -12,7 +12,7 @@ from swaylab.model.estimates import mean_of
 from swaylab.model.problem import Problem
 from swaylab.plugin.options import plain
 from swaylab.store.result import Result
-from swaylab.study import figures, holdout, later, record
+from swaylab.study import certify, figures, holdout, later, rare, record
 from swaylab.study.attempt import Attempt, attempt
 from swaylab.study.build import build
 from swaylab.study.session import Session
@@ -65,8 +65,19 @@ def execute(
             details = _details(session, attack, brief=attack.cut, with_figures=with_figures)
         except KeyboardInterrupt:
             details, stopped = _details(session, attack, brief=True, with_figures=False), True
+    scored, certificate = attack.scored(), None
+    try:
+        if not stopped:
+            with timing("evaluate"), watching():
+                measured = scored["cost"], scored["value"].mean
+                certificate = certify.certificate(session, attack.problem, *measured)
+    except KeyboardInterrupt:
+        stopped = True
+    if stopped and settings["certify"]:
+        session.notes.append("There is no certificate: the run was interrupted.")
     result = Result(
-        **attack.scored() | details | facts,
+        **scored | details | facts,
+        certificate=plain(certificate),
         guarantee=plain(attack.plan.guarantee),
         defense=defense,
         interrupted=stopped,
@@ -131,6 +142,9 @@ def _details(
     }
     baseline = attack.baseline(fresh)
     _remark(session, attack, None if brief else on_sample)
+    if not brief:
+        moves, persuaded = np.asarray(plan.seeds), attack.outcomes.persuaded
+        rare.remark(fresh, moves, persuaded, session.context("rare"))
     return {**plain(details), "baseline": baseline}
 
 

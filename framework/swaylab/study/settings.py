@@ -29,6 +29,8 @@ SCALARS: Mapping[str, tuple[Any, int | None]] = {
     "random_seed": (int, 0),
     "threads": (int | None, 1),
     "output": (Path | None, None),
+    "certify": (bool, None),
+    "proof_seconds": (float, 0),
     "level": (float, None),
     "max_budget": (float | int | None, 0),
     "sensitivity": (tuple[float, ...], None),

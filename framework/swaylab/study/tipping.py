@@ -2,154 +2,226 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from swaylab.model.estimates import Estimate, mov_of, share_of
 from swaylab.model.problem import Problem
-from swaylab.study import record
+from swaylab.study import holdout, record
 from swaylab.study.session import Session
 from swaylab.study.turns import solve
 from swaylab.support.arrays import Array
+from swaylab.support.words import number
+
+_LOOKS = 1, 4, 16  # times the holdout, to settle a close call
+_MOST_WORK = 2**34  # scenarios times voters and arcs, beyond which a close call stays one
 
 
 @dataclass(frozen=True, eq=False)
 class _Trial:
-    seeds: Array
-    chance: float  # on the validation scenarios, as is the guide
-    guide: float
+    """A plan, and how it fares on fresh scenarios."""
+
+    moves: Array
+    merit: tuple[float, float]
+    """The chance of success and the mean guide, on the validation scenarios."""
+    pov: Estimate
+    mov: Estimate | None
+    close: bool
+    """Whether the scenarios cannot tell on which side of the level its chance lies."""
 
 
 class Tipping:
-    """Tries budgets on one sample, handing each plan on as a start for the next."""
+    """Tries budgets on one sample, handing each plan on as a start for the next.
 
-    def __init__(self, scene: Session, problem: Problem, label: str) -> None:
-        self._scene, self._problem, self._label = scene, problem, label
-        self._level: float = scene.settings["level"]
-        limit = scene.settings["max_budget"]
-        self.limit: int = int(problem.changed(budget=np.inf if limit is None else limit).budget)
-        self._trials: dict[int, _Trial] = {}
-        self._fresh: dict[_Trial, dict[str, Any]] = {}
-        election = problem.election
-        self._everyone = bool(
-            election.outcomes(election.counts(problem.stage.unprotected)).success[0]
-        )
+    Budgets are counted in units, of which every move costs a whole number. Whenever it is
+    interrupted, `report` gives what is known so far.
+    """
+
+    def __init__(self, session: Session, problem: Problem, label: str) -> None:
+        self.problem, self._session, self._label = problem, session, label
+        self._level: float = session.settings["level"]
+        limit, costs = session.settings["max_budget"], problem.moves.costs[problem.eligible]
+        self.limit = problem.changed(budget=np.inf if limit is None else limit).budget
+        self._unit = _common_unit(costs) if problem.moves.priced and len(costs) else 1
+        self._limit = math.floor(self.limit / self._unit + 1e-6)
+        self._cheapest = self._units(costs.min()) if len(costs) else 1
+        nothing = np.zeros(0, np.int64)
+        self._trials = {0: self._scored(nothing, self._merit(nothing))}
         self.impossible = problem.hopeless
 
-    def find(self) -> int | None:
-        """Bracket and narrow on the validation scenarios, then confirm on the holdout."""
-        if self._trial(0).chance >= self._level:
-            return 0
-        if self.impossible:
-            return None
-        low, high = 0, None
-        while (high is None and low < self.limit) or (high is not None and high - low > 1):
-            budget = self._next(low, high)
-            if self._trial(budget).chance >= self._level:
-                high = max(len(self._trial(budget).seeds), low + 1)
-                self._trials.setdefault(high, self._trial(budget))
-            else:
-                low = budget
-        # The two samples can disagree near the level. The larger one, the holdout, decides.
-        budget, step = self.limit if high is None else high, 1
-        while not self._reaches(self._trial(budget)):
-            if budget == self.limit:
-                return None
-            budget, step = min(budget + (step + 1) // 2, self.limit), 2 * step
-        while budget > 1 and self._reaches(self._trial(budget - 1)):
-            budget -= 1
-        trial = self._trial(budget)
-        self._trials[len(trial.seeds)] = trial
-        return len(trial.seeds)
+    @property
+    def found(self) -> float | None:
+        """The cost of the cheapest attack so far that reaches the level."""
+        return None if self._high is None else self._cost(self.plan)
 
-    def adopt(self, seeds: Array) -> bool:
-        """Take over a plan from elsewhere, if it reaches the level here."""
-        trial = self._judged(seeds)
-        if reaches := self._reaches(trial):
-            self._trials[len(seeds)] = trial
-        return reaches
+    @property
+    def plan(self) -> Array:
+        """That attack."""
+        assert self._high is not None
+        return self._trials[self._high].moves
 
-    def plan(self, found: int) -> Array:
-        return self._trials[found].seeds
+    def find(self) -> None:
+        """Bracket the budget and narrow the bracket: to one unit, or to 0.5% of a cost."""
+        while self._high != 0 and not self.impossible:
+            high, low = self._high, self._low
+            least = max(low + 1, self._cheapest)
+            finest = (high or 0) // 200 * self.problem.moves.priced
+            if least > self._limit if high is None else least + finest >= high:
+                return
+            self._try(max(self._next(low, high), least))
 
-    def report(self, found: int | None, shares: tuple[float, ...]) -> dict[str, Any]:
-        """The finding, with the curve filled in at these shares of the tipping budget."""
-        scale = found or min(self.limit, 16)
-        for share in shares:
-            self._trial(min(round(scale * share), self.limit))
-        plan = None if found is None else self._trials[found]
+    def chart(self, points: int) -> None:
+        """Try that many more budgets, wherever the curve has its widest gaps."""
+        scale = self._high or min(self._limit, 16 * self._cheapest)
+        last = min(scale + max(scale // 2, self._cheapest), self._limit)
+        if points and last not in self._trials:
+            self._try(last)
+        for _ in range(points - 1):
+            tried = sorted(budget for budget in self._trials if budget <= last)
+            gaps = {
+                middle: math.hypot((b - a) / last, self._chance(b) - self._chance(a))
+                for a, b in pairwise(tried)
+                if a < (middle := max((a + b) // 2, self._cheapest)) < b
+                and (b - a) * (64 if self._chance(a) != self._chance(b) else 3) > last
+            }
+            if gaps:
+                self._try(max(gaps, key=gaps.__getitem__))
+        self.find()  # a lucky plan may have moved the bracket
+
+    def adopt(self, moves: Array) -> None:
+        """Take over a plan from elsewhere."""
+        self._keep(self._scored(moves, self._merit(moves)))
+
+    def report(self) -> dict[str, Any]:
+        """The finding, as it is stored."""
+        election, high = self.problem.election, self._high
+        best = None if high is None else self._trials[high]
+        plan = dict.fromkeys(("seeds", "moves"))
+        if best:
+            plan = {key: record.plan(self.problem, best.moves)[key] for key in plan}
+        close = [k for k, t in self._trials.items() if t.close and (high is None or k <= high)]
+        everyone = election.outcomes(election.counts(self.problem.stage.unprotected))
         return {
-            "tipping_budget": found,
-            "seeds": None if plan is None else record.plan(self._problem, plan.seeds)["seeds"],
-            "pov": None if plan is None else self._scored(plan)["pov"],
-            "everyone_succeeds": self._everyone,
+            "tipping_budget": self.found,
+            **plan,
+            "pov": best and best.pov,
+            "close_calls": [] if self.impossible else sorted(map(self._budget, close)),
+            "everyone_succeeds": bool(everyone.success[0]),
             "impossible": self.impossible,
-            "curve": [{"budget": k, **self._scored(t)} for k, t in sorted(self._trials.items())],
+            "curve": [
+                {"budget": self._budget(budget), "pov": trial.pov, "mov": trial.mov}
+                for budget, trial in sorted(self._trials.items())
+            ],
         }
+
+    @property
+    def _high(self) -> int | None:
+        return min((k for k in self._trials if self._chance(k) >= self._level), default=None)
+
+    @property
+    def _low(self) -> int:
+        high = self._high
+        return max(budget for budget in self._trials if high is None or budget < high)
+
+    def _chance(self, budget: int) -> float:
+        return self._trials[budget].pov.mean
 
     def _next(self, low: int, high: int | None) -> int:
         """Aim where the mean margin should cross 0, but always shrink the bracket well."""
         if high is None:
             if not low:
-                return min(2, self.limit)
+                return min(2 * self._cheapest, self._limit)
             before = max(budget for budget in self._trials if budget < low)
-            guess = round(1.2 * self._crossing(before, low))
-            return min(max(guess, low + low // 4 + 1), 8 * low, self.limit)
+            guess = round(min(1.2 * self._crossing(before, low), 8 * low))
+            return min(max(guess, low + low // 4 + 1), self._limit)
         margin = max((high - low) // 8, 1)
         crossing = self._crossing(low, high)
         guess = round(crossing) if low <= crossing <= high else (low + high) // 2
-        return int(np.clip(guess, low + margin, high - margin))
+        return min(max(guess, low + margin), high - margin)
 
     def _crossing(self, one: int, other: int) -> float:
-        first, second = self._trials[one].guide, self._trials[other].guide
+        first, second = self._trials[one].merit[1], self._trials[other].merit[1]
         if second <= first:
             return 8.0 * other
         return one + (0.5 - first) * (other - one) / (second - first)
 
-    def _trial(self, budget: int) -> _Trial:
-        if budget not in self._trials:
-            self._scene.context("solver").progress(f"{self._label}: trying {budget:,} seeds")
-            seeds = np.zeros(0, int)
-            if budget:
-                nearest = sorted(self._trials, key=lambda tried: abs(tried - budget))[:2]
-                starts = [self._trials[tried].seeds for tried in nearest]
-                quiet = replace(self._scene, listener=None)
-                plan = solve(quiet, self._problem.changed(budget=budget, starts=starts))
-                if plan.status == "interrupted":
-                    raise KeyboardInterrupt
-                seeds = np.asarray(plan.seeds)[:budget]
-            # A smaller plan is still allowed, should it be the better one.
-            own = map(self._judged, [*self._filled(seeds, budget), seeds])
-            allowed = [*own, *(t for t in self._trials.values() if len(t.seeds) <= budget)]
-            self._trials[budget] = max(allowed, key=lambda t: (t.chance, t.guide))
-        return self._trials[budget]
-
-    def _filled(self, seeds: Array, budget: int) -> list[Array]:
-        """A solver stops once its sample is won, yet more seeds guard against rarer scenarios."""
-        problem = self._problem
-        if len(seeds) == budget or not self._scene.settings["solver"].keeps_budget:
-            return []
-        if not problem.moves.are_seeds or problem.moves.priced:
-            return []
-        spare = np.setdiff1d(
-            problem.eligible[problem.election.persuadable[problem.eligible]], seeds
+    def _try(self, units: int) -> None:
+        budget = self._budget(units)
+        self._session.context("solver").progress(
+            f"{self._label}: trying a budget of {number(budget)}"
         )
-        least_reached = spare[np.argsort(problem.validation.chances(seeds)[spare], kind="stable")]
-        return [np.append(seeds, least_reached)[:budget]]
+        nearest = sorted(self._trials, key=lambda tried: abs(tried - units))[:2]
+        starts = [self._trials[tried].moves for tried in nearest]
+        problem = self.problem.changed(budget=budget, starts=starts)
+        # A cheaper plan is still allowed, should it be the better one: more moves can hurt.
+        cheaper = (t for t in self._trials.values() if problem.room(t.moves) >= 0)
+        known = max(cheaper, key=lambda t: (t.pov.mean >= self._level, t.merit))
+        if known.pov.mean == 1:
+            self._trials[units] = known
+            return
+        plan = solve(replace(self._session, listener=None), problem)
+        if plan.status == "interrupted":
+            raise KeyboardInterrupt
+        own = [(self._merit(moves), moves) for moves in self._versions(problem, plan.seeds)]
+        merit, moves = max(own, key=lambda pair: pair[0])
+        trial = known if known.merit > merit else self._scored(moves, merit)
+        self._trials[units] = known if known.pov.mean >= self._level > trial.pov.mean else trial
+        self._keep(self._trials[units])
 
-    def _judged(self, seeds: Array) -> _Trial:
-        ends = self._problem.validation.outcomes(seeds)
-        return _Trial(seeds, float(ends.success.mean()), float(ends.guide.mean()))
+    def _keep(self, trial: _Trial) -> None:
+        """A plan that reaches the level also does so at exactly its own cost."""
+        cost, high = self._units(self.problem.cost(trial.moves)), self._high
+        if trial.pov.mean >= self._level and (high is None or cost < high):
+            self._trials[cost] = trial
 
-    def _reaches(self, trial: _Trial) -> bool:
-        """Whether the holdout confirms the level."""
-        pov: Estimate = self._scored(trial)["pov"]
-        return pov.mean >= self._level
+    def _versions(self, problem: Problem, chosen: Any) -> Iterator[Array]:
+        """A solver stops once its sample is won, yet more seeds guard against rarer scenarios."""
+        moves = problem.fitted(chosen)
+        keeps_budget = self._session.settings["solver"].keeps_budget
+        if keeps_budget and problem.moves.are_seeds and len(moves) < problem.most:
+            spare = np.setdiff1d(np.flatnonzero(problem.election.persuadable), moves)
+            spare = spare[np.argsort(problem.validation.chances(moves)[spare], kind="stable")]
+            yield problem.fitted(np.append(moves, spare))
+        yield moves
 
-    def _scored(self, trial: _Trial) -> dict[str, Any]:
-        if trial not in self._fresh:
-            ends = self._scene.holdout(self._problem).outcomes(trial.seeds)
-            self._fresh[trial] = {"pov": share_of(ends.success), "mov": mov_of(ends.gain)}
-        return self._fresh[trial]
+    def _merit(self, moves: Array) -> tuple[float, float]:
+        ends = self.problem.validation.outcomes(moves)
+        return float(ends.success.mean()), float(ends.guide.mean())
+
+    def _scored(self, moves: Array, merit: tuple[float, float]) -> _Trial:
+        """Score on the holdout, and on more scenarios while the level is within three errors."""
+        if not len(moves) and self.problem.stage.settled:
+            chance = float(self.problem.election.before.success[0])
+            mov = Estimate(0.0, 0.0, 0.0) if self.problem.election.count.has_scores else None
+            return _Trial(moves, merit, Estimate(chance, chance, chance), mov, close=False)
+        fresh, level = self._session.holdout(self.problem), self._level
+        size = self.problem.network.voters + self.problem.network.arcs
+        first = self._session.settings["holdout"] or holdout.looks(size)[0]
+        most = max(first, holdout.MOST, _MOST_WORK // size)
+        for count in sorted({min(first * times, most) for times in _LOOKS}):
+            ends = fresh.resized(count).outcomes(moves)
+            pov = share_of(ends.success)
+            if not (close := abs(pov.mean - level) < 3 * math.sqrt(level * (1 - level) / count)):
+                break
+        close = close or pov.low < level <= pov.high
+        return _Trial(moves, merit, pov, mov_of(ends.gain), close)
+
+    def _units(self, cost: float) -> int:
+        return max(math.ceil(cost / self._unit - 1e-6), int(cost > 0))
+
+    def _budget(self, units: int) -> float:
+        return float(f"{units * self._unit:.12g}") if self.problem.moves.priced else units
+
+    def _cost(self, moves: Array) -> float:
+        return record.plan(self.problem, moves)["cost"]  # type: ignore[no-any-return]
+
+
+def _common_unit(costs: Array) -> float:
+    """The greatest number that divides all the costs, to a millionth of the least."""
+    grain = 10.0 ** max(math.floor(math.log10(costs.min())) - 6, math.log10(costs.max()) // 1 - 15)
+    return float(np.gcd.reduce(np.rint(costs / grain).astype(np.int64)) * grain)

@@ -89,13 +89,25 @@ class Exact(Solver):
             return None
         if problem.sample.count * problem.network.voters > 2_000_000:
             return None
-        milp = Formulation(problem)
-        wins = math.ceil(level * problem.sample.count - 1e-9)
-        alone = bisect_left(range(problem.most + 1), float(wins), key=milp.ceiling)
-        priced = problem.moves.priced
+        wins, priced = math.ceil(level * problem.sample.count - 1e-9), problem.moves.priced
+        with running(self.time_limit) as clock:
+
+            def stop() -> bool:
+                spent = 1 - clock.left / self.time_limit if self.time_limit else None
+                context.progress("Proving a lower bound on a sample", spent)
+                return clock.stop()
+
+            milp, together = Formulation(problem), 0.0
+            alone = bisect_left(range(problem.most + 1), float(wins), key=milp.ceiling)
+            if alone <= problem.most and not stop():
+                seeds, costs = milp.reach.seeds, milp.reach.costs
+                together = highs.least_relaxed(milp.model, seeds, costs, wins, stop)
+        if clock.interrupted:
+            raise KeyboardInterrupt
+        if clock.stop() and not together:
+            context.note(f"The proof on a sample was cut short at {self.time_limit:g} s.")
         if alone > problem.most:
             return float(problem.budget) if priced else alone
-        together = highs.least_relaxed(milp.model, milp.reach.seeds, milp.reach.costs, wins)
         if priced:
             cheapest = float(np.sort(problem.moves.costs[problem.eligible])[:alone].sum())
             return max(cheapest, min(together * (1 - 1e-6), float(problem.budget)))

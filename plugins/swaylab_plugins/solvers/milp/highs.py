@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -45,14 +45,20 @@ def optimize(request: Request) -> Solution:
         )
 
 
-def least_relaxed(model: Model, columns: Array, costs: Array, objective: float) -> float:
-    """The least cost of `columns` at which the model's linear relaxation reaches `objective`."""
+def least_relaxed(
+    model: Model, columns: Array, costs: Array, objective: float, stop: Callable[[], bool]
+) -> float:
+    """The least cost of `columns` at which the model's linear relaxation reaches `objective`.
+
+    It is 0 if `stop` ends the work.
+    """
     program = _program(model)
     program.integrality_ = []
     program.col_cost_ = -np.bincount(columns, costs, len(model.cost)).astype(float)
     with _loaded(program, {}) as solver:
         paid = np.flatnonzero(model.cost)
         _check(solver.addRow(objective, math.inf, len(paid), paid, model.cost[paid]), "add a row")
+        solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop()))
         _check(solver.run(), "solve the relaxation")
         status = solver.getModelStatus().name
         if status == "kOptimal":
