@@ -2,6 +2,8 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+import networkx
+
 import swaylab
 from cli.driving import QUICK, SMALL, saved, write_election
 from swaylab.plugin import options
@@ -64,3 +66,12 @@ def test_an_audit_is_shown_saved_drawn_and_repeatable(swaylab_command):
     assert "Without the defense" in Path("a/figures/tipping.svg").read_text("utf-8")
     assert "Findings" in Path("a/report.html").read_text("utf-8")
     assert "same as the saved" in swaylab_command("repeat", "a/audit.json").err
+
+
+def test_repeat_tells_a_name_in_angle_brackets_from_a_python_object(swaylab_command):
+    keys = write_election(".", list("abcde"), ["<x>", "Y"])
+    swaylab_command(*keys, "solver=greedy", "target=<x>", "output=a")
+    assert "same as the saved" in swaylab_command("repeat", "a").err
+    swaylab.run(network=networkx.path_graph(9), solver="degree", holdout=10, output="b")
+    assert "Repeat it from Python" in swaylab_command("repeat", "b", status=2).err
+    swaylab_command("repeat", "b", "network=erdos_renyi", "network.voters=20")

@@ -80,6 +80,7 @@ def launch(composer: Composer, path: Path, tally: Tally, threads: int | None) ->
         context = HydraContext(GlobalHydra.instance().config_loader(), no_callbacks)
         launcher = Plugins.instance().instantiate_launcher(context, worker, config)
     failure = []
+    tally.tell()
 
     def start() -> None:
         try:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from swaylab.store.audit import Audit
 from swaylab.store.result import Result
+from swaylab.store.shapes import read
 from swaylab.support.errors import SwaylabError
 
 _KINDS: tuple[type[Result | Audit], ...] = Result, Audit
@@ -18,10 +19,8 @@ def in_folder(folder: Path) -> list[Result | Audit]:
 def load(path: Path) -> Result | Audit:
     """The result or audit in that file, whatever its name, or in that folder."""
     if path.is_file():
-        try:
-            return Audit.load(path)
-        except SwaylabError:
-            return Result.load(path)
+        audit = isinstance(data := read(path), dict) and "tipping_budget" in data
+        return Audit.load(path) if audit or path.name == Audit.FILE else Result.load(path)
     found = in_folder(path)
     if len(found) > 1:
         raise SwaylabError(f"{path} holds both {Result.FILE} and {Audit.FILE}. Name one of them.")

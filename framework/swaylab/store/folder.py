@@ -11,18 +11,18 @@ import json
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
 from swaylab.store.audit import Audit
 from swaylab.store.jobs import Entry, Job, cut_short
 from swaylab.store.result import Result
+from swaylab.store.shapes import FORMAT, check, read
 from swaylab.store.table import TABLE
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable, locked, next_backup, retire_page, write_atomically
 
-FORMAT = 1
 MANIFEST, ERROR = "sweep.json", "error.txt"
 
 
@@ -37,17 +37,11 @@ class Folder:
     @classmethod
     def load(cls, path: Path) -> Self:
         """Read sweep.json."""
-        file = path / MANIFEST
-        try:
-            data = json.loads(file.read_bytes())
-            if data["format"] <= FORMAT:
-                return cls(path, [Job(**job) for job in data["jobs"]], data["report"])
-        except (OSError, ValueError, LookupError, TypeError) as error:
-            raise SwaylabError(
-                f"Cannot read {file} ({error}). Remove it and run the sweep again; the finished "
-                "jobs are kept."
-            ) from None
-        raise SwaylabError(f"{file} has format {data['format']}. Upgrade swaylab to use it.")
+        advice = " Remove it and run the sweep again; the finished jobs are kept."
+        check(data := read(path / MANIFEST, advice), MANIFEST, path / MANIFEST, advice)
+        keys = [item.name for item in fields(Job)]
+        jobs = [Job(**{key: job[key] for key in keys if key in job}) for job in data["jobs"]]
+        return cls(path, jobs, data["report"])
 
     def save(self, *, keep_old: bool = False) -> None:
         """Write sweep.json."""

@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from swaylab.model.estimates import Estimate
+from swaylab.store.shapes import FORMAT, check, read
 from swaylab.store.shown import Shown
-from swaylab.support.errors import SwaylabError
 from swaylab.support.files import retire_page, write_atomically
 
-FORMAT = 1
 _SEEDS = {"verb": "pick", "noun": "seed", "plural": "seeds", "priced": False, "sources": ()}
 
 
@@ -105,14 +104,5 @@ class Stored(Shown):
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read the file, or the one in that folder."""
         file = Path(path) / cls.FILE if Path(path).is_dir() else Path(path)
-        try:
-            data = json.loads(file.read_bytes())
-        except (OSError, ValueError) as error:
-            raise SwaylabError(f"Cannot read {file}: {error}") from None
-        version = data.get("format") if isinstance(data, dict) else None
-        if isinstance(version, int) and version > FORMAT:
-            raise SwaylabError(f"{file} has format {version}. Upgrade swaylab to read it.")
-        try:
-            return cls(**{item.name: data[item.name] for item in fields(cls) if item.name in data})
-        except TypeError:
-            raise SwaylabError(f"{file} is not a {cls.FILE} of swaylab.") from None
+        check(data := read(file), cls.FILE, file)
+        return cls(**{item.name: data[item.name] for item in fields(cls) if item.name in data})

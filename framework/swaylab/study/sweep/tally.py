@@ -69,6 +69,7 @@ class Tally:
 
     def work(self) -> None:
         """Do the jobs here, one after the other."""
+        self.tell()
         for job in self.todo:
             self._add(work.do(self.path, job, self._agenda.keys[job.id]))
 
@@ -78,6 +79,16 @@ class Tally:
             begun = self.path and home(self.path, job).exists()
             if begun and (entry := read_entry(self.path, job)).status != "pending":
                 self._add(entry)
+
+    def tell(self) -> None:
+        """Give the listener the count so far."""
+        total, left, failed = len(self._entries), self.count("pending"), self.count("failed")
+        text = f"{total - left:,} of {total:,} jobs ended" + f", {failed:,} failed" * bool(failed)
+        if 0 < left < self._left:
+            pace = (time.monotonic() - self._started) / (self._left - left)
+            text += f", about {timedelta(seconds=round(pace * left))} to go"
+        if self.listener:
+            self.listener(text, 1 - left / total)
 
     def _begin(self) -> None:
         for job in self._agenda.jobs:
@@ -96,14 +107,7 @@ class Tally:
         self._counts[self._entries[entry.job.id].status] -= 1
         self._counts[entry.status] += 1
         self._entries[entry.job.id] = entry
-        if self.listener:
-            total, left, failed = len(self._entries), self.count("pending"), self.count("failed")
-            pace = (time.monotonic() - self._started) / (self._left - left)
-            text = f"{total - left:,} of {total:,} jobs ended" + f", {failed:,} failed" * bool(
-                failed
-            )
-            ahead = timedelta(seconds=round(pace * left))
-            self.listener(f"{text}, about {ahead} to go", 1 - left / total)
+        self.tell()
         if time.monotonic() > self._due:
             self._save()
 
