@@ -3,6 +3,7 @@ from importlib import metadata
 from pathlib import Path
 
 import networkx
+import pytest
 
 import swaylab
 from cli.driving import QUICK, SMALL, saved, write_election
@@ -75,3 +76,10 @@ def test_repeat_tells_a_name_in_angle_brackets_from_a_python_object(swaylab_comm
     swaylab.run(network=networkx.path_graph(9), solver="degree", holdout=10, output="b")
     assert "Repeat it from Python" in swaylab_command("repeat", "b", status=2).err
     swaylab_command("repeat", "b", "network=erdos_renyi", "network.voters=20")
+
+
+@pytest.mark.parametrize("name", ["run/result.json", "audit/audit.json"])
+def test_repeat_runs_what_the_first_release_stored(swaylab_command, name):
+    stored = Path(__file__).parents[1] / "data" / "format_1" / name
+    swaylab_command("repeat", stored, "output=a")
+    assert saved("a", stored.name)["config"]["lever"]["plugin"] == "seeds"

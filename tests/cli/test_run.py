@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import swaylab
-from cli.driving import QUICK, SMALL, saved, write_election
+from cli.driving import QUICK, SMALL, rows, saved, write_election
 from swaylab.plugin.registry import installed
 
 
@@ -115,3 +115,19 @@ def test_the_module_runs_as_a_program_and_draws_nothing_unasked(tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "Chance of success" in done.stdout
     assert "matplotlib.figure" not in done.stderr
+
+
+@pytest.mark.parametrize("command", ["run", "audit"])
+def test_work_marked_interrupted_is_saved_but_is_no_sweeps_answer(
+    swaylab_command, monkeypatch, command
+):
+    kind = swaylab.Result if command == "run" else swaylab.Audit
+    usual = kind.__init__
+    monkeypatch.setattr(
+        kind, "__init__", lambda self, **k: usual(self, **k | {"interrupted": True})
+    )
+    words = command, *SMALL, "solver=degree", *["prover=null"] * (command == "audit")
+    assert "Interrupted" in swaylab_command(*words, "output=a", status=130).err
+    assert saved("a", kind.FILE)["interrupted"]
+    swaylab_command(*words, "-m", "output=s", status=130)
+    assert [row["status"] for row in rows("s")] == ["pending"]

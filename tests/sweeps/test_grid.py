@@ -91,3 +91,49 @@ def test_a_preset_says_how_to_get_its_data(swaylab_command, monkeypatch, tmp_pat
 def test_the_gurobi_preset_fits_the_bundled_licence(swaylab_command):
     swaylab_command("+experiment=gurobi_demo", "output=a")
     assert saved("a")["sample"]["status"] == "optimal"
+
+
+LEVERS = """\
+budget: 1.5
+attack: {chance: 0.8}
+lever:
+  seeds: {cost: 0.5}
+  messages: {messages: ["for:A", "against:B"], cost: 0.75}
+  add_ties: {sources: [v1], p: 0.5}
+hydra: {sweeper: {params: {lever: "seeds,messages,add_ties"}}}
+"""
+
+
+def test_an_experiment_gives_each_lever_its_own_options(swaylab_command):
+    Path("levers.yaml").write_text(LEVERS)
+    swaylab_command("+experiment=levers.yaml", *SMALL, "target=A", "solver=greedy", "output=s")
+    seeds, messages, ties = found = rows("s")
+    assert [(row["lever.cost"], row["cost"]) for row in found] == [
+        ("0.5", "1.5"),
+        ("0.75", "1.5"),
+        ("", "1"),
+    ]
+    moves = [set(json.loads(row["moves"])[0]) for row in (seeds, messages, ties)]
+    assert moves == [{"voter"}, {"voter", "message"}, {"from", "to"}]
+    baseline = saved(f"s/jobs/{ties['job']}")["baseline"]
+    assert float(ties["baseline_margin"]) == baseline["margin"]["mean"]
+    assert "same as the saved" in swaylab_command("repeat", f"s/jobs/{messages['job']}").err
+
+
+def test_an_option_that_takes_a_number_or_a_name_keeps_each_as_typed():
+    found = jobs("-m", "lever.cost=2,0.5,prix (€),true", "rule=districts", "rule.within=borda")
+    assert [job["lever"]["cost"] for job in found] == [2, 0.5, "prix (€)", "true"]
+    (job,) = jobs("lever=messages", "lever.messages=[for:007,against:B]", "lever.cost=2")
+    assert resolve(job).config()["lever"]["cost"] == 2
+    assert job["lever"]["messages"] == ["for:007", "against:B"]
+
+
+def test_the_wider_models_are_swept_and_repeated(swaylab_command):
+    keys = "rival=fixed", "rival.seeds=[v1]", "rule=districts", "rule.attribute=group"
+    keys += "rule.within=borda", "attack.chance=0.5", "diffusion.steps=1,null"
+    swaylab_command("-m", *QUICK, *keys, "output=s")
+    assert [(row["diffusion.steps"], row["attack.chance"]) for row in rows("s")] == [
+        ("1", "0.5"),
+        ("", "0.5"),
+    ]
+    assert "same as the saved" in swaylab_command("repeat", f"s/jobs/{rows('s')[0]['job']}").err

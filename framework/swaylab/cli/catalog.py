@@ -13,7 +13,7 @@ from typing import Any, Literal, get_args, get_origin
 from swaylab.cli import terminal
 from swaylab.cli.values import members
 from swaylab.plugin import options
-from swaylab.plugin.interfaces import KINDS
+from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.plugin.registry import installed
 from swaylab.study.settings import defaults
 from swaylab.support.errors import unknown
@@ -78,6 +78,8 @@ def _kind_of(annotation: Any) -> str:
             words.append(", ".join(map(_typed, get_args(member))))
         elif get_origin(member) in (tuple, list, Sequence):
             words.append(f"list of {_kind_of(get_args(member)[0])}")
-        else:
+        elif not (
+            inspect.isclass(member) and issubclass(member, Plugin)
+        ):  # only Python can give one
             words.append(_WORDS.get(member, "any value"))
-    return " or ".join(words)
+    return " or ".join(words) or "a Python object"

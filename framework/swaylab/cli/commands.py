@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import textwrap
 from collections.abc import Callable, Mapping
 from importlib import metadata, resources
 
@@ -11,6 +10,7 @@ from swaylab.cli import terminal
 from swaylab.cli.arguments import USAGE, Arguments
 from swaylab.cli.terminal import Exit
 from swaylab.plugin.registry import installed, make
+from swaylab.study.keys import entry, explanations
 from swaylab.study.settings import defaults
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
@@ -94,14 +94,10 @@ def usage() -> Exit:
     lines = ["Parts, with the default first (swaylab plugins lists their options):"]
     for kind, default in defaults()[0].items():
         names = ", ".join(dict.fromkeys([default, *installed().classes[kind]]))
-        lines.append(_entry(kind, names, 14))
+        lines.append(entry(kind, names, 14))
     for title, file in (("Other keys", "config.yaml"), ("Keys of an audit", "audit.yaml")):
         lines += ["", f"{title}, with their defaults:"]
-        # The comments in conf/ are the help, so that the two cannot drift apart.
-        for line in (conf / file).read_text("utf-8").splitlines():
-            setting, _, comment = line.partition(" # ")
-            if line[:1].isalpha() and not line.startswith("defaults"):
-                lines.append(_entry(setting.replace(": ", "=").replace(" ", ""), comment, 24))
+        lines += [entry(setting, comment, 24) for setting, comment in explanations(file)]
     presets = sorted(file.name for file in (conf / "experiment").iterdir())
     names = ", ".join(name.removesuffix(".yaml") for name in presets if name.endswith(".yaml"))
     sys.stdout.write(USAGE.format(keys="\n".join([*lines, "", f"Presets: {names}"])))
@@ -111,11 +107,6 @@ def usage() -> Exit:
 def version() -> Exit:
     terminal.say(f"swaylab {metadata.version('swaylab')}", stderr=False)
     return Exit.OK
-
-
-def _entry(name: str, text: str, indent: int) -> str:
-    first, rest = f"  {name:{indent}}", " " * (indent + 2)
-    return textwrap.fill(text, 98, initial_indent=first, subsequent_indent=rest) or first
 
 
 def _only(arguments: Arguments, what: str) -> str:

@@ -32,7 +32,8 @@ def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
     found: Result | Audit
     with watching() as pressed:
         if audit:
-            found = swaylab.audit(**{**keys, "output": None}, progress=True)
+            unsaved: dict[str, Any] = {**keys, "output": None}
+            found = swaylab.audit(**unsaved, progress=True)
             summary = audit_text.summary(found)
         else:
             _import_igraph_alone()

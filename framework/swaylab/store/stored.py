@@ -14,6 +14,7 @@ from swaylab.store.shapes import FORMAT, check, read
 from swaylab.store.shown import Shown
 from swaylab.support.files import retire_page, write_atomically
 
+_BY_CANDIDATE = "scores", "before", "after"  # no estimates, though one may be called "mean"
 _SEEDS = {"verb": "pick", "noun": "seed", "plural": "seeds", "priced": False, "sources": ()}
 
 
@@ -22,8 +23,9 @@ class Record(Mapping[str, Any]):
 
     def __init__(self, items: Mapping[str, Any]) -> None:
         self.__dict__["_items"] = {
-            # Under "scores" are candidates' names, which might be "mean", "low" and "high".
-            key: Record(value) if key == "scores" and value else _frozen(value)
+            key: Record(value)
+            if key in _BY_CANDIDATE and isinstance(value, Mapping)
+            else _frozen(value)
             for key, value in items.items()
         }
 

@@ -37,6 +37,11 @@ _RUN = {
     **_estimate("pov", "pov"),
     "value_undefended": "defense.without.value.mean",
     **{f"sample_{key}": f"sample.{key}" for key in ("value", "bound", "status", "scenarios")},
+    **_estimate("baseline_margin", "baseline.margin"),
+    **_estimate("baseline_pov", "baseline.pov"),
+    **{f"certificate_{key}": f"certificate.{key}" for key in ("upper", "lead", "confidence")},
+    "cost": "cost",
+    "moves": "moves",
     "seeds": "seeds",
 }
 _AUDIT = {
@@ -47,6 +52,7 @@ _AUDIT = {
     "lower_bound": "lower_bound.seeds",
     **{f"certified_{key}": f"certified.{key}" for key in ("seeds", "on_average", "confidence")},
     "impossible": "impossible",
+    "moves": "moves",
     "seeds": "seeds",
 }
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.

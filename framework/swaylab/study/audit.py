@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.problem import Problem
@@ -19,6 +19,7 @@ from swaylab.store.audit import Audit
 from swaylab.store.stored import Record
 from swaylab.study import certify, record, wording
 from swaylab.study.build import build, scaled
+from swaylab.study.keys import AuditKeys, explained
 from swaylab.study.session import Session
 from swaylab.study.settings import Settings, resolve
 from swaylab.study.tipping import Tipping
@@ -34,7 +35,8 @@ _POINTS = 12  # further budgets to measure for the curve
 _UNPROVEN: dict[str, Any] = {"certified": None, "lower_bound": None}
 
 
-def audit(*, progress: bool = False, **keys: Any) -> Audit:
+@explained(AuditKeys)
+def audit(*, progress: bool = False, **keys: Unpack[AuditKeys]) -> Audit:
     """Find the smallest attack that succeeds with probability `level`.
 
     It takes the keys of `run` without `budget`, and `level`, `max_budget`, `sensitivity` and

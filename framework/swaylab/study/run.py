@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from swaylab.store.result import Result
 from swaylab.study import certify, figures, holdout, later, rare, record
 from swaylab.study.attempt import Attempt, attempt
 from swaylab.study.build import build
+from swaylab.study.keys import RunKeys, explained
 from swaylab.study.session import Session
 from swaylab.study.settings import Settings, resolve
 from swaylab.study.turns import protect, sized
@@ -27,7 +28,8 @@ from swaylab.support.words import number, percent
 _PHASES = "load", "sample", "solve", "evaluate"
 
 
-def run(*, progress: bool = False, **keys: Any) -> Result:
+@explained(RunKeys)
+def run(*, progress: bool = False, **keys: Unpack[RunKeys]) -> Result:
     """Run one election, with the keys of the command line.
 
     Each part is a name, a plugin instance, or a dict of options with the name under "plugin":

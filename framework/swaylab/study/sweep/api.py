@@ -5,10 +5,11 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, Unpack
 
 from swaylab.store.folder import MANIFEST, Folder
 from swaylab.store.sweep import Sweep
+from swaylab.study.keys import SweepKeys, explained
 from swaylab.study.settings import resolve
 from swaylab.study.sweep.grid import MOST_JOBS, Axis, Grid, flattened
 from swaylab.study.sweep.jobs import plan
@@ -17,12 +18,13 @@ from swaylab.support.errors import SwaylabError
 from swaylab.support.progress import showing
 
 
+@explained(SweepKeys)
 def sweep(
     vary: Mapping[str, Iterable[Any]] | None = None,
     *,
     audit: bool = False,
     progress: bool = False,
-    **keys: Any,
+    **keys: Unpack[SweepKeys],
 ) -> Sweep:
     """Do a run, or with `audit` an audit, for every combination of the values in `vary`.
 

@@ -100,7 +100,12 @@ def flattened(config: Mapping[str, Any]) -> dict[str, Any]:
     """A config under the keys of the command line: `solver`, `solver.gap`, `solver.NAME.gap`."""
     flat = {}
     for key, value in config.items():
-        if key not in (*KINDS, "report") or not isinstance(value, Mapping):
+        # One of SciPy's sparse formats is a dict, too.
+        if (
+            key not in (*KINDS, "report")
+            or not isinstance(value, Mapping)
+            or hasattr(value, "shape")
+        ):
             flat[str(key)] = value
             continue
         for option, item in value.items():
