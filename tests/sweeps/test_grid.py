@@ -94,7 +94,7 @@ def test_the_gurobi_preset_fits_the_bundled_licence(swaylab_command):
 
 
 LEVERS = """\
-budget: 1.5
+budget: 2
 attack: {chance: 0.8}
 lever:
   seeds: {cost: 0.5}
@@ -109,9 +109,9 @@ def test_an_experiment_gives_each_lever_its_own_options(swaylab_command):
     swaylab_command("+experiment=levers.yaml", *SMALL, "target=A", "solver=greedy", "output=s")
     seeds, messages, ties = found = rows("s")
     assert [(row["lever.cost"], row["cost"]) for row in found] == [
-        ("0.5", "1.5"),
+        ("0.5", "2.0"),
         ("0.75", "1.5"),
-        ("", "1"),
+        ("", "2"),
     ]
     moves = [set(json.loads(row["moves"])[0]) for row in (seeds, messages, ties)]
     assert moves == [{"voter"}, {"voter", "message"}, {"from", "to"}]
@@ -129,11 +129,12 @@ def test_an_option_that_takes_a_number_or_a_name_keeps_each_as_typed():
 
 
 def test_the_wider_models_are_swept_and_repeated(swaylab_command):
-    keys = "rival=fixed", "rival.seeds=[v1]", "rule=districts", "rule.attribute=group"
+    keys = "rival=fixed", "rival.seeds=[v1]", "rule=districts", "rule.attribute=community"
     keys += "rule.within=borda", "attack.chance=0.5", "diffusion.steps=1,null"
+    keys += "lever.cost=0.5", "budget=1.5"
     swaylab_command("-m", *QUICK, *keys, "output=s")
-    assert [(row["diffusion.steps"], row["attack.chance"]) for row in rows("s")] == [
-        ("1", "0.5"),
-        ("", "0.5"),
+    assert [(row["diffusion.steps"], row["cost"]) for row in rows("s")] == [
+        ("1", "1.5"),
+        ("", "1.5"),
     ]
     assert "same as the saved" in swaylab_command("repeat", f"s/jobs/{rows('s')[0]['job']}").err

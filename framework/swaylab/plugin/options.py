@@ -101,6 +101,8 @@ def _with_kind_options(plugin: Built, kind: str, options: Mapping[str, Any]) -> 
 def convert(key: str, value: Any, annotation: Any) -> Any:
     """`value` as the annotated type. Only conversions that lose nothing are made."""
     origin, members = get_origin(annotation), get_args(annotation)
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise SwaylabError(f"{key} is too large: no number may pass {sys.float_info.max:.1e}.")
     if origin in (Union, UnionType):
         if value is None and NoneType in members:
             return None

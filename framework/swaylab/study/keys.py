@@ -32,6 +32,8 @@ class Keys(TypedDict, total=False):
     scenarios: int | None
     holdout: int
     random_seed: int
+    certify: bool
+    proof_seconds: float
     threads: int | None
     output: str | os.PathLike[str] | None
 

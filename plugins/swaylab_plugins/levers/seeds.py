@@ -39,7 +39,10 @@ class Seeds(Lever):
                     "lever.among needs true, false, 1 or 0."
                 )
             allowed = np.isin(words, _YES)
-        return network.numbers(self.cost, "lever.cost", allowed), allowed
+        costs = network.numbers(self.cost, "lever.cost", allowed)
+        if (costs > 1e100).any():  # or their sum might overflow
+            raise SwaylabError("lever.cost must be at most 1e100.")
+        return costs, allowed
 
 
 @dataclass(frozen=True)

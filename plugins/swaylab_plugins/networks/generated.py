@@ -117,6 +117,8 @@ class WattsStrogatz(Generated):
         super().__post_init__()
         if not 0 <= self.rewire <= 1:
             raise SwaylabError(f"network.rewire must lie between 0 and 1, not {self.rewire}.")
+        if 0 < self.rewire < 1e-12:  # igraph would never end
+            raise SwaylabError(f"network.rewire must be 0, or 1e-12 or more, not {self.rewire}.")
 
     def draw(self, graphs: Any) -> Any:
         if self.degree == 0:
