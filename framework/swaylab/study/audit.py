@@ -35,7 +35,7 @@ _POINTS = 12  # further budgets to measure for the curve
 _UNPROVEN: dict[str, Any] = {"certified": None, "lower_bound": None}
 
 
-@explained(AuditKeys)
+@explained(AuditKeys, "config.yaml", "audit.yaml")
 def audit(*, progress: bool = False, **keys: Unpack[AuditKeys]) -> Audit:
     """Find the smallest attack that succeeds with probability `level`.
 

@@ -67,8 +67,8 @@ def entry(name: str, text: str, indent: int) -> str:
     return textwrap.fill(text, 98, initial_indent=first, subsequent_indent=rest) or first
 
 
-def explained(keys: type) -> Callable[[Function], Function]:
-    """Adds to a function's docstring what each of its keys means."""
+def explained(keys: type, *files: str) -> Callable[[Function], Function]:
+    """Adds to a function's docstring what each of its keys means, from those files in conf/."""
 
     def explain(function: Function) -> Function:
         lines = [inspect.cleandoc(function.__doc__ or ""), ""]
@@ -77,9 +77,9 @@ def explained(keys: type) -> Callable[[Function], Function]:
             summary = inspect.cleandoc(base.__doc__ or "").partition("\n")[0]
             lines.append(entry(kind, summary, 14))
         lines += ["", "Other keys, with their defaults (null is None):"]
-        for setting, comment in (*explanations("config.yaml"), *explanations("audit.yaml")):
-            if setting.partition("=")[0] in keys.__annotations__:
-                lines.append(entry(setting, comment, 24))
+        # The later file holds where both have a key.
+        known = {pair[0].partition("=")[0]: pair for file in files for pair in explanations(file)}
+        lines += [entry(*known[key], 24) for key in known if key in keys.__annotations__]
         function.__doc__ = "\n".join(lines)
         return function
 

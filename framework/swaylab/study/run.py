@@ -28,7 +28,7 @@ from swaylab.support.words import number, percent
 _PHASES = "load", "sample", "solve", "evaluate"
 
 
-@explained(RunKeys)
+@explained(RunKeys, "config.yaml")
 def run(*, progress: bool = False, **keys: Unpack[RunKeys]) -> Result:
     """Run one election, with the keys of the command line.
 

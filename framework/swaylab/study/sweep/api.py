@@ -18,7 +18,7 @@ from swaylab.support.errors import SwaylabError
 from swaylab.support.progress import showing
 
 
-@explained(SweepKeys)
+@explained(SweepKeys, "audit.yaml", "config.yaml")
 def sweep(
     vary: Mapping[str, Iterable[Any]] | None = None,
     *,

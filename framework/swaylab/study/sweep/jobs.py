@@ -75,10 +75,10 @@ class _Objects:
         return found
 
     def labelled(self, job: Job, held: Mapping[str, str]) -> Job:
-        """The job with #2, #3, … after the name of a part that looks just like an earlier one."""
+        """The job with #2, #3, … after the name of a part that an earlier one shares."""
         config = dict(job.config)
         for kind, digest in held.items():
-            alike = self._alike.setdefault(_digest({kind: config[kind]}), {})
+            alike = self._alike.setdefault(f"{kind}={config[kind]['plugin']}", {})
             if (number := alike.setdefault(digest, len(alike) + 1)) > 1:
                 config[kind] = config[kind] | {"plugin": f"{config[kind]['plugin']}#{number}"}
         return replace(job, config=config)
