@@ -168,6 +168,7 @@ def _lever(plugin: Any, session: Session, problem: Problem) -> None:
     words = plugin.verb, plugin.noun, plugin.plural or "s"
     _require(all(isinstance(word, str) and word for word in words), "its words must be text")
     solve(session, problem.changed(budget=1, protected=[0]))
+    _attack(plugin, session, problem)  # it must cope with every aim
 
 
 def _rival(plugin: Any, session: Session, problem: Problem) -> None:

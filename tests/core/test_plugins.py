@@ -55,6 +55,14 @@ def leaky(seeds, protected, rng):
     return np.ones((64, 24), bool)
 
 
+def lever(names="xy", verb="make", **given):
+    def moves(self, campaign, context):
+        parts = {key: value(campaign) if callable(value) else value for key, value in given.items()}
+        return swaylab.Moves(campaign.network, {"name": names}, **{"reaches": [0, 1]} | parts)
+
+    return plugin(swaylab.Lever, moves=moves, verb=verb)
+
+
 BROKEN = [
     (plugin(swaylab.Attack, doc=None, apply=lambda _, r, *__: r), "needs a docstring"),
     (
@@ -105,6 +113,33 @@ BROKEN = [
     (plugin(swaylab.Solver, solve=lambda *_: swaylab.Plan([], status="optimal")), "calls optimal"),
     (plugin(swaylab.Solver, solve=lambda *_: swaylab.Plan([], bound=0.0)), "beats its bound"),
     (plugin(swaylab.Defense, protect=lambda *_: np.arange(3)), "at most 0 voters"),
+    (plugin(swaylab.Attack, apply=lambda _, r, *__: swaylab.Lottery(0.5, r)), "Write a lottery"),
+    (plugin(swaylab.Attack, apply=lambda _, r, *__: swaylab.Lottery([(0.5, r)] * 2)), "Write a"),
+    (
+        plugin(swaylab.Attack, apply=lambda _, r, *__: swaylab.Lottery((0.6, r), (0.6, r))),
+        "sum to 1 at most, unlike those of voter 'v0'",
+    ),
+    (plugin(swaylab.Lever, moves=lambda *_: [0, 1]), "Odd must return a swaylab.Moves, not list"),
+    (lever("xx"), "the same labels"),
+    (lever(allowed=False), "it must offer a move"),
+    (lever(verb=""), "its words must be text"),
+    (lever(costs=[1, 0]), "The cost of name 'y' is 0"),
+    (lever(chance=[2, 1]), "The chance of name 'x' is 2"),
+    (lever(reaches=[0]), "an entry for each of the 2 moves"),
+    (lever(reaches=[0, 24]), "The voters in `reaches` are numbered 0 to 23"),
+    (lever(reaches=[np.arange(24) < 3] * 2), "not ids or masks"),
+    (lever(reaches=["v0", "v1"]), "not ids or masks"),
+    (lever(cuts=[(0, 0), (0, 0)]), "no tie from 'v0' to 'v0'"),
+    (lever(reaches=None, silences=[0, 1], chance=0.5), "cuts and silences are sure"),
+    (lever(chance=lambda _: np.random.default_rng().random(2)), "two runs differ"),
+    (lever(costs=lambda campaign: campaign.constructive), "The cost of name 'x' is 0"),
+    (plugin(swaylab.Rival, choose=lambda *_: [1, 1]), "Odd must return a list of distinct numbers"),
+    (plugin(swaylab.Rival, choose=lambda *_: ["v1"]), "distinct numbers of voters"),
+    (plugin(swaylab.Rival, choose=lambda _, own, c: [24 * own.constructive]), "of voters"),
+    (
+        plugin(swaylab.Rival, choose=lambda *_: np.random.default_rng().permutation(24)[:9]),
+        "two runs differ",
+    ),
 ]
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.support.arrays import Array, distinct_rows
+from swaylab.support.errors import SwaylabError
 
 
 @dataclass(frozen=True, init=False)
@@ -28,6 +29,9 @@ class Lottery:
     outcomes: tuple[tuple[ArrayLike, Array], ...]
 
     def __init__(self, *outcomes: tuple[ArrayLike, Array]) -> None:
+        for pair in outcomes:
+            if not isinstance(pair, tuple | list) or len(pair) != 2 or isinstance(pair[1], tuple):
+                raise SwaylabError("Write a lottery as Lottery((chance, rankings), …).")
         object.__setattr__(self, "outcomes", outcomes)
 
 

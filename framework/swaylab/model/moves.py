@@ -85,6 +85,8 @@ class Moves:
         self.adds = self._both_ways(self._parts("adds", adds, (2,)))
         ties = self._both_ways(self._parts("cuts", cuts, (2,)))
         self.cuts = Parts(ties.moves, network.arc_numbers(*ties.items.T))
+        if reaches is None and adds is None:
+            self._require("chance", self.chance, self.chance == 1, "1: cuts and silences are sure")
 
     def __len__(self) -> int:
         return self.count
@@ -158,12 +160,15 @@ class Moves:
             moves, items = np.arange(self.count, dtype=np.int32), given
         else:
             lists = [np.ravel(entry) for entry in given]
+            if any(len(entry) and entry.dtype.kind not in "iu" for entry in lists):
+                raise SwaylabError(f"`{name}` takes the numbers of voters, not ids or masks.")
             if any(len(entry) % sum(shape or (1,)) for entry in lists):
                 raise SwaylabError(f"Each tie in `{name}` must be a pair of voters.")
             sizes = [len(entry) // sum(shape or (1,)) for entry in lists]
             moves = np.repeat(np.arange(self.count, dtype=np.int32), sizes)
             items = np.concatenate([np.zeros(0, np.int32), *filter(len, lists)])
-        return Parts(moves, voter_numbers(items, self.network.voters).reshape(-1, *shape))
+        voters = voter_numbers(items, self.network.voters, f"The voters in `{name}`")
+        return Parts(moves, voters.reshape(-1, *shape))
 
     def _both_ways(self, ties: Parts) -> Parts:
         if self.network.directed:

@@ -171,7 +171,7 @@ class Rule(Plugin, ABC):
     def divide(self, network: Network, voting: Array) -> Districts | None:
         """The districts, for a rule that counts each apart and adds up seats; else None.
 
-        `voting` is bool[voters]. Those who do not vote may be put in any district.
+        `voting` is bool[voters]: those who may come to vote. The others may be put in any district.
         """
         return None
 

@@ -66,7 +66,8 @@ def electorate(session: Session) -> Electorate:
     edits = Edits.none(rankings)
     if others.outcomes:
         edits = edits.then(lambda _: others)
-    rule = _districts(session, network, rankings[:, 0] >= 0) or rule
+    voting = (rankings[:, 0] >= 0) | settings["attack"].fills_empty
+    rule = _districts(session, network, voting) or rule
     campaign = Campaign(0, True, ballots.candidates, network, rankings)
     scores, standing = _standings(session, rule, edits, campaign, ballots)
     target = _target(session, ballots.candidates, standing)

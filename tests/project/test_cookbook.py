@@ -1,0 +1,191 @@
+"""The cookbook's classes, taken from the page, against the enumeration of a tiny election."""
+
+import ast
+import re
+import runpy
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import product
+from math import prod
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import swaylab
+import twin
+from elections import every_plan, optimum, problem_of
+
+DOCS = Path(__file__).parents[2] / "docs"
+ARCS = [(0, 1, 0.7), (0, 2, 0.6), (1, 3, 0.5), (2, 3, 1), (3, 4, 0.8), (5, 4, 0.4), (4, 6, 1)]
+BALLOTS = [[1, 0, 2], [2, 0, 1], [], [1, 0, 2], [0, 1, 2], [], [0, 2, 1]]
+ATTRIBUTES = {"party": "BCABABA", "community": "xxyyyzw"}
+VOTERS = range(len(BALLOTS))
+
+
+def recipes():
+    page = (DOCS / "cookbook.md").read_text("utf-8")
+    tree = ast.parse("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
+    tree.body = [n for n in tree.body if isinstance(n, ast.Import | ast.ImportFrom | ast.ClassDef)]
+    exec(compile(tree, "cookbook.md", "exec"), scope := {"__name__": __name__})
+    return scope
+
+
+PAGE, PACKAGE = recipes(), runpy.run_path(str(DOCS / "example_plugin" / "swaylab_spoiler.py"))
+
+
+def shift(voter, up):
+    return [(1, twin.edit(BALLOTS[voter], "shift", 0, up, 3))]
+
+
+def backfire(voter, up):
+    risk = 0.4 * (bool(BALLOTS[voter]) and (BALLOTS[voter][0] == 0) != up)
+    hardened = twin.edit(BALLOTS[voter], "extreme", 0, not up, 3)
+    return [(1 - risk, shift(voter, up)[0][1]), (risk, hardened)]
+
+
+def turnout(voter, up):
+    party = "ABC".index(ATTRIBUTES["party"][voter])
+    return [(1, BALLOTS[voter] or [party] * ((party == 0) == up))]
+
+
+def spoiler(voter, up):
+    ballot = BALLOTS[voter]
+    opposed = ballot and (ballot[0] == 0) != up
+    return [(0.5, ballot), (0.5, [ballot[1], ballot[0], ballot[2]] if opposed else ballot)]
+
+
+@dataclass
+class Move:
+    reaches: list
+    chance: float = 1
+    step: int = 0
+    cost: float = 1
+    silences: int | None = None
+
+
+@dataclass
+class Model:
+    """A recipe's keys, and the same model said again in plain terms. The target is A."""
+
+    keys: dict
+    moves: dict = field(default_factory=lambda: {f"v{v}": Move([v]) for v in VOTERS})
+    column: str = "voter"
+    edit: object = shift
+    rivals: dict = field(default_factory=lambda: {True: [], False: []})
+
+
+def broadcast(cls):
+    audiences = {"w": [6], "x": [0, 1], "y": [2, 3, 4], "z": [5]}
+    moves = {name: Move(who, 0.6, cost=0.5 * len(who)) for name, who in audiences.items()}
+    return Model({"lever": cls(p=0.6, price=0.5)}, moves, "channel")
+
+
+MODELS = {
+    "backfire": Model({"attack": PAGE["Backfire"](0.4), "rule": "borda"}, edit=backfire),
+    "turnout": Model({"attack": PAGE["Turnout"]()}, edit=turnout),
+    "broadcast": broadcast(PAGE["Broadcast"]),
+    "bots": Model(
+        {"lever": PAGE["Bots"](0.5), "diffusion.steps": 2},
+        {f"v{v}": Move([v, *(b for a, b, _ in ARCS if a == v)], 0.5, step=1) for v in VOTERS},
+        "near",
+    ),
+    "deplatforming": Model(
+        {"lever": PAGE["Deplatform"](), "rival": {"plugin": "fixed", "seeds": ["v0", "v2", "v5"]}},
+        {f"v{v}": Move([], silences=v) for v in VOTERS},
+        rivals={True: [0, 2, 5], False: [0, 2, 5]},
+    ),
+    # Of those who put A first, v4 has most arcs; of the others, v0.
+    "loyalists": Model({"rival": PAGE["Loyalists"](1)}, rivals={True: [0], False: [4]}),
+    "the package's spoiler": Model({"attack": PACKAGE["Spoiler"]()}, edit=spoiler),
+    "the package's broadcast": broadcast(PACKAGE["Broadcast"]),
+}
+
+
+@cache
+def exact(name, up, plan):
+    """The expected margin and the chance of success, over every draw of everything."""
+    model, ends = MODELS[name], Counter()
+    moves = [model.moves[label] for label in plan]
+    offers = [(move, voter) for move in moves for voter in move.reaches]
+    silent = {move.silences for move in moves}
+    links = [(("attacker", voter), move.step, move.chance) for move, voter in offers]
+    for (live, p), (heard, q) in product(
+        twin.every_live_graph(ARCS), list(twin.every_live_graph(links))
+    ):
+        entries = [(step, *entry) for entry, step in heard]
+        entries += [(0, "rival", voter) for voter in model.rivals[up]]
+        live = [arc for arc in live if arc[0] not in silent]
+        taken = twin.race(live, entries, model.keys.get("diffusion.steps"))
+        ends[tuple(map(taken.get, VOTERS))] += p * q
+    return sum(chance * recount(name, up, sides) for sides, chance in ends.items())
+
+
+@cache
+def recount(name, up, sides):
+    model, total = MODELS[name], np.zeros(2)
+    laws = [
+        model.edit(voter, up == (side == "attacker")) if side else [(1, BALLOTS[voter])]
+        for voter, side in enumerate(sides)
+    ]
+    for draw in product(*laws):
+        a, *others = twin.scores([b for _, b in draw], model.keys.get("rule", "plurality"), 3)
+        margin = (a - max(others)) * (1 if up else -1)
+        total += prod(p for p, _ in draw) * np.array([margin, margin > 0])
+    return total
+
+
+def run(name, up, measure, **more):
+    tails, heads, weights = zip(*ARCS, strict=True)
+    ids, columns = [f"v{voter}" for voter in VOTERS], {"weight": weights}
+    network = swaylab.Network.from_edges(
+        ids, tails, heads, directed=True, columns=columns, attributes=ATTRIBUTES
+    )
+    ballots = swaylab.Ballots("ABC", np.array([ballot or [-1] * 3 for ballot in BALLOTS]))
+    keys = {"network": network, "weights": "column", "preferences": ballots, "target": "A"}
+    objective = f"{measure}_{'constructive' if up else 'destructive'}"
+    return swaylab.run(
+        **keys, **MODELS[name].keys, objective=objective, budget=2, holdout=20_000, **more
+    )
+
+
+def agrees(estimate, value):
+    """Within twice the 95% interval: four standard errors."""
+    return abs(estimate.mean - value) <= estimate.high - estimate.low + 1e-9
+
+
+@pytest.mark.parametrize("up", [True, False], ids=["constructive", "destructive"])
+@pytest.mark.parametrize("name", MODELS)
+def test_a_given_plan_has_its_exact_value_and_search_finds_the_optimum(name, up, tmp_path):
+    model = MODELS[name]
+    plans = [p for p in every_plan(model.moves, 3) if sum(model.moves[m].cost for m in p) <= 2]
+    values = {plan: exact(name, up, plan) - [exact(name, up, ())[0], 0] for plan in plans}
+    assert max(mov for mov, _ in values.values()) > 0.5
+
+    given = sorted(values, key=lambda plan: values[plan][0])[2 * len(values) // 3]
+    (tmp_path / "plan.csv").write_text("\n".join([model.column, *given, ""]))
+    result = run(name, up, "mov", solver={"plugin": "fixed", "plan": tmp_path / "plan.csv"})
+    assert agrees(result.mov, values[given][0])
+    assert agrees(result.pov, values[given][1])
+    assert agrees(result.baseline.margin, exact(name, up, ())[0])
+
+    for column, measure in enumerate(["mov", "pov"]):
+        result = run(name, up, measure)
+        found = tuple(sorted(move[model.column] for move in result.moves))
+        assert values[found][column] == pytest.approx(max(v[column] for v in values.values()))
+        assert agrees(result.value, values[found][column])
+
+
+@pytest.mark.parametrize("name", list(MODELS)[:6])
+def test_search_climbs_to_the_samples_optimum_where_it_cannot_try_every_plan(name):
+    rng, ids = np.random.default_rng(0), [f"v{voter}" for voter in range(40)]
+    attributes = {"party": rng.choice(list("ABC"), 40), "community": rng.integers(30, size=40)}
+    ends = rng.integers(40, size=(2, 70))
+    network = swaylab.Network.from_edges(ids, *ends, directed=False, attributes=attributes)
+    rankings = rng.permuted(np.tile(np.arange(3), (40, 1)), axis=1)
+    ballots = swaylab.Ballots("ABC", np.where(rng.random((40, 1)) < 0.7, rankings, -1))
+    keys = {"network": network, "preferences": ballots, "weights.p": 0.3, "budget": 2}
+    keys |= MODELS[name].keys | {"scenarios": 64, "holdout": 64, "solver.validation": 0}
+    assert len(problem_of(**keys).eligible) > 20
+    assert swaylab.run(**keys).sample.value == pytest.approx(optimum(problem_of(**keys)))
