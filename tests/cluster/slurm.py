@@ -83,7 +83,7 @@ def a_killed_task_ends_no_other_and_the_same_command_gives_the_serial_table():
     first = min(rows("serial"), key=lambda row: row["job"])["budget"]
     for budget in "123":
         Path(f"{budget}.{'kill' if budget == first else 'slow'}").touch()
-    assert "left 1 job" in sweep(*THREE, "output=killed", status=1)
+    assert "left 1 of the jobs" in sweep(*THREE, "output=killed", status=1)
     assert statuses("killed") == ["pending" if budget == first else "done" for budget in "123"]
     assert "2 done already, 1 to do" in sweep(*THREE, "output=killed")
     assert numbers("killed") == numbers("serial")

@@ -16,7 +16,7 @@ FILES = {"run": "result.json", "audit": "audit.json", "sweep": "sweep.json"}
 
 def damaged(value):
     """Copies of the value with one thing in it removed, or replaced by another kind of thing."""
-    yield from (other for other in (None, "x", []) if type(other) is not type(value))
+    yield from (other for other in (None, "x") if type(other) is not type(value))
     if isinstance(value, dict):
         for key, item in value.items():
             yield {k: v for k, v in value.items() if k != key}

@@ -10,8 +10,8 @@ from hydra.core.config_store import ConfigStore
 from hydra.core.plugins import Plugins
 
 from cli.driving import rows
-from swaylab.cli.launch import division
 from swaylab.study.settings import resolve
+from swaylab.study.sweep.launch import division
 
 SWEEP = "-m", "network.voters=60", "holdout=200", "solver=logged", "budget=1,2", "random_seed=0,1"
 
@@ -102,5 +102,5 @@ def test_a_task_out_of_time_leaves_its_job_pending(swaylab_process):
     words = "hydra/launcher=submitit_local", "output=s"
     words += "hydra.launcher.timeout_min=5", "+hydra.launcher.max_num_timeout=0"
     said = swaylab_process(*SWEEP, "random_seed=0", "budget=1", *words, status=1)
-    assert "ran out of time left 1 job" in said.stderr
+    assert "ran out of time left 1 of the jobs" in said.stderr
     assert [row["status"] for row in rows("s")] == ["pending"]

@@ -19,6 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from swaylab.cli.arguments import Arguments, pair
+from swaylab.cli.values import written
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
 from swaylab.study.configs import register_groups
@@ -93,6 +94,11 @@ class Composer:
     def compose(self, more: Sequence[str]) -> DictConfig:
         with translated():
             return hydra.compose(self.name, [*self.overrides, *more], return_hydra_config=True)
+
+    def for_launcher(self, folder: Path) -> DictConfig:
+        """The config under which Hydra writes no logs, and only in that folder."""
+        quiet = "hydra.output_subdir=null", "hydra/job_logging=none", "hydra/hydra_logging=none"
+        return self.compose([f"hydra.sweep.dir={written(folder)}", "hydra.sweep.subdir=.", *quiet])
 
     def given(self, choices: Mapping[str, str]) -> dict[str, Any]:
         """What the YAML files say, once each kind in `choices` is that plugin or user's config."""

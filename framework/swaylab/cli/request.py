@@ -104,14 +104,9 @@ def _resolved(job: dict[str, Any], composer: Composer) -> dict[str, Any]:
     if "${" not in repr(job):
         return job
     with translated():
-        if "${hydra" not in repr(job):
-            return plain(OmegaConf.create(job), resolve=True)
-        HydraConfig.instance().set_config(composer.config.copy())
-        whole = OmegaConf.create(job | {"hydra": plain(composer.config.hydra)})
-        found = {key: whole[key] for key in job}
-        return {
-            key: OmegaConf.to_container(value, resolve=True)
-            if OmegaConf.is_config(value)
-            else value
-            for key, value in found.items()
-        }
+        # Hydra's own keys lie in a parent, which interpolations reach.
+        if "${hydra" in repr(job):
+            HydraConfig.instance().set_config(composer.config.copy())
+            whole = OmegaConf.create(job | {"hydra": plain(composer.config.hydra)})
+            return plain(OmegaConf.create(job, parent=whole), resolve=True)
+        return plain(OmegaConf.create(job), resolve=True)

@@ -16,6 +16,7 @@ from swaylab.report.blocks import counted
 from swaylab.report.layout import Layout
 from swaylab.study.settings import resolve
 from swaylab.study.sweep.jobs import plan
+from swaylab.study.sweep.launch import launch
 from swaylab.study.sweep.tally import Tally
 from swaylab.support.errors import setting
 from swaylab.support.progress import showing
@@ -39,13 +40,8 @@ def sweep(request: Request, composer: Composer) -> Exit:
             done, todo = tally.count("done"), len(tally.todo)
             terminal.say(f"{jobs} in {path}: {done:,} done already, {todo:,} to do.")
             with showing(True) as tally.listener:
-                if (
-                    tally.todo
-                    and composer.config.hydra.runtime.choices["hydra/launcher"] != "basic"
-                ):
-                    from swaylab.cli.launch import launch
-
-                    launch(composer, path.absolute(), tally, common["threads"])
+                if todo and composer.config.hydra.runtime.choices["hydra/launcher"] != "basic":
+                    launch(composer.for_launcher, path.absolute(), tally, common["threads"])
                 else:
                     tally.work()
     except KeyboardInterrupt:

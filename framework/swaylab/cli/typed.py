@@ -33,10 +33,6 @@ class Typed:
             if signed.startswith("~"):
                 typed.removed[key] = text
                 typed.dropped |= {k: typed.texts.pop(k) for k in [*typed.texts] if _under(k, key)}
-            elif (
-                key.partition(".")[0] in KINDS and key.count(".") == 1 and _names_plugin(key, text)
-            ):
-                typed.texts |= {f"{key}.{k}": v for k, v in (values.entries(text) or {}).items()}
             elif key in (*KINDS, "report") and (entries := values.entries(text)) is not None:
                 typed.texts |= flattened({key: entries})
             else:
@@ -107,11 +103,6 @@ def _parts(kind: str, text: str, sweep: bool) -> list[Any]:
                 for key in own
             }
     return found
-
-
-def _names_plugin(key: str, text: str) -> bool:
-    kind, _, name = key.partition(".")
-    return name in installed().classes[kind] and values.entries(text) is not None
 
 
 def _under(key: str, other: str) -> bool:

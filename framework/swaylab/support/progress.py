@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from datetime import timedelta
 from typing import Any
 
@@ -53,21 +53,31 @@ def showing(wanted: bool) -> Iterator[Listener | None]:
         yield listen
 
 
-@contextmanager
-def _logging(display: Any) -> Iterator[None]:
+def _logging(display: Any) -> AbstractContextManager[None]:
     """Write out the state of a display that cannot be drawn. A short run writes nothing."""
-    (task,), ended = display.tasks, threading.Event()
+    (task,) = display.tasks
 
     def write() -> None:
-        while not ended.wait(_PAUSE):
-            share = f": {task.completed:.0%}" if task.completed else ""
-            line = f"{timedelta(seconds=int(task.elapsed))} {task.description}{share}"
-            display.console.out(line + task.fields["aside"], highlight=False)
+        share = f": {task.completed:.0%}" if task.completed else ""
+        line = f"{timedelta(seconds=int(task.elapsed))} {task.description}{share}"
+        display.console.out(line + task.fields["aside"], highlight=False)
 
-    writer = threading.Thread(target=write, daemon=True)
-    writer.start()
+    return every(_PAUSE, write)
+
+
+@contextmanager
+def every(seconds: float, call: Callable[[], None]) -> Iterator[None]:
+    """Meanwhile, make the call at that interval on a thread of its own."""
+    ended = threading.Event()
+
+    def repeat() -> None:
+        while not ended.wait(seconds):
+            call()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
     try:
         yield
     finally:
         ended.set()
-        writer.join()
+        thread.join()

@@ -28,15 +28,13 @@ from hydra.experimental.callback import Callback
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
-from swaylab.cli import reaper, terminal
-from swaylab.cli.compose import Composer, plain, translated
-from swaylab.cli.tasks import Tasks, leave_at_time_limit
-from swaylab.cli.values import written
-from swaylab.report.blocks import counted
 from swaylab.store.folder import Folder
-from swaylab.study.sweep import work
+from swaylab.store.jobs import Job
+from swaylab.study.sweep import reaper, work
 from swaylab.study.sweep.tally import Tally
+from swaylab.study.sweep.tasks import Tasks, leave_at_time_limit
 from swaylab.support.machine import cores
+from swaylab.support.progress import every
 
 _POOLS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 
@@ -58,32 +56,25 @@ class Worker:
             work.do(self.path, job, {**job.config, "threads": self.threads})
 
 
-def launch(composer: Composer, path: Path, tally: Tally, threads: int | None) -> None:
-    """Do the jobs that are to do. What a lost worker leaves stays pending."""
-    options, jobs = plain(composer.config.hydra.launcher), tally.todo
-    shares, usual = division(options, len(jobs), cores())
-    # Each launch has its own list, which a later command cannot change under a queued worker.
-    (path / "launcher").mkdir(exist_ok=True)
-    stamp = time.strftime("%Y-%m-%d_%H-%M-%S_")
-    listing = Path(tempfile.mkdtemp(prefix=stamp, dir=path / "launcher"))
-    listing.chmod(path.stat().st_mode)
-    # The order of the ids is a shuffle, which spreads the slow jobs over the shares.
-    Folder(listing, sorted(jobs, key=lambda job: job.id), {}).save()
-    quiet = "hydra.output_subdir=null", "hydra/job_logging=none", "hydra/hydra_logging=none"
-    config = composer.compose(
-        [f"hydra.sweep.dir={written(listing)}", "hydra.sweep.subdir=.", *quiet]
-    )
-    tasks = _prepare_tasks(config.hydra.launcher, listing) if "submitit_folder" in options else None
-    worker = Worker(listing, path, shares, threads or usual, tasks is not None)
-    with translated():
-        no_callbacks: Any = Callback()
-        context = HydraContext(GlobalHydra.instance().config_loader(), no_callbacks)
-        launcher = Plugins.instance().instantiate_launcher(context, worker, config)
-    failure = []
-    tally.tell()
+def launch(
+    compose: Callable[[Path], DictConfig], path: Path, tally: Tally, threads: int | None
+) -> None:
+    """Do the jobs that are to do. What a lost worker leaves stays pending, with a note.
+
+    `compose` gives Hydra's config for a launch that keeps its own files in that folder.
+    """
+    listing = _listing(path, tally.todo)
+    config = compose(listing)
+    options = config.hydra.launcher
+    shares, usual = division(options, len(tally.todo), cores())
+    tasks = _prepare_tasks(options, listing) if "submitit_folder" in options else None
+    worker, failure = Worker(listing, path, shares, threads or usual, tasks is not None), []
 
     def start() -> None:
         try:
+            no_callbacks: Any = Callback()
+            context = HydraContext(GlobalHydra.instance().config_loader(), no_callbacks)
+            launcher = Plugins.instance().instantiate_launcher(context, worker, config)
             for returned in launcher.launch([[f"++share={n}"] for n in range(shares)], 0):
                 _ = returned.return_value  # raises what the worker raised
         except Exception as error:
@@ -91,17 +82,10 @@ def launch(composer: Composer, path: Path, tally: Tally, threads: int | None) ->
             failure.append(str(error).strip().partition("\n")[0] or f"{type(error).__name__}.")
 
     if not (tasks and tasks.slurm):
-        command = [sys.executable, "-P", reaper.__file__, str(os.getpid())]
-        atexit.register(
-            subprocess.Popen(
-                command,
-                start_new_session=True,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            ).kill
-        )
+        _start_reaper()
+    tally.tell()
     try:
-        with _pools_of(worker.threads), _every_second(tally.look), warnings.catch_warnings():
+        with _pools_of(worker.threads), every(1, tally.look), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             if tasks:
                 (thread := threading.Thread(target=start, daemon=True)).start()
@@ -109,19 +93,33 @@ def launch(composer: Composer, path: Path, tally: Tally, threads: int | None) ->
             else:
                 start()
     except KeyboardInterrupt:
-        if tasks and tasks.slurm and tasks.ids():
-            terminal.say(
-                f"The tasks on the cluster go on. To end them: scancel {' '.join(tasks.ids())}"
-            )
+        if tasks and tasks.slurm and (ids := " ".join(tasks.ids())):
+            tally.notes.append(f"The tasks on the cluster go on. To end them: scancel {ids}")
         raise
     tally.look()
-    if tasks and tasks.ids() and tally.todo:
-        left = counted(len(tally.todo), "job")
-        terminal.say(
-            f"Tasks that were killed or ran out of time left {left}. See {tasks.logs}.", style="red"
+    if tasks and tasks.ids() and (left := len(tally.todo)):
+        tally.notes.append(
+            f"Tasks that died or ran out of time left {left:,} of the jobs. See {tasks.logs}."
         )
     elif failure and tally.todo:
-        terminal.say(f"The launcher failed: {failure[0]} See {listing / 'error.txt'}.", style="red")
+        tally.notes.append(f"The launcher failed: {failure[0]} See {listing / 'error.txt'}.")
+
+
+def _listing(path: Path, jobs: list[Job]) -> Path:
+    """A folder with this launch's list, which no later command changes under a queued worker."""
+    (path / "launcher").mkdir(exist_ok=True)
+    stamp = time.strftime("%Y-%m-%d_%H-%M-%S_")
+    listing = Path(tempfile.mkdtemp(prefix=stamp, dir=path / "launcher"))
+    listing.chmod(path.stat().st_mode)
+    # The order of the ids is a shuffle, which spreads the slow jobs over the shares.
+    Folder(listing, sorted(jobs, key=lambda job: job.id), {}).save()
+    return listing
+
+
+def _start_reaper() -> None:
+    command, nowhere = [sys.executable, "-P", reaper.__file__, str(os.getpid())], subprocess.DEVNULL
+    started = subprocess.Popen(command, start_new_session=True, stdout=nowhere, stderr=nowhere)
+    atexit.register(started.kill)
 
 
 def _prepare_tasks(options: DictConfig, listing: Path) -> Tasks:
@@ -159,20 +157,3 @@ def _pools_of(threads: int) -> Iterator[None]:
     finally:
         for name in unset:
             del os.environ[name]
-
-
-@contextmanager
-def _every_second(call: Callable[[], None]) -> Iterator[None]:
-    over = threading.Event()
-
-    def repeat() -> None:
-        while not over.wait(1):
-            call()
-
-    thread = threading.Thread(target=repeat, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        over.set()
-        thread.join()
