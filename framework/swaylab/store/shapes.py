@@ -19,7 +19,10 @@ _WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or 
 _NUMBER = float, None
 _ESTIMATE = {"mean": float, "low": float, "high": float}
 _PARTS = "network weights preferences diffusion attack rule objective solver defense lever? rival?"
-_CONFIG = {kind: {"plugin": str} for kind in _PARTS.split()} | {"holdout": int, "random_seed": int}
+_CONFIG = {kind: {"plugin": str} for kind in _PARTS.split()} | {
+    "holdout": (int, None),
+    "random_seed": int,
+}
 _STATUSES = {"optimal", "time_limit", "interrupted", "heuristic"}
 _MOVES = {"moves?": ([{}], None), "cost?": _NUMBER}
 _STORED = {
