@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from importlib import metadata, resources
 
 from swaylab.cli import terminal
@@ -64,7 +65,10 @@ def repeat(arguments: Arguments) -> Exit:
 def report(arguments: Arguments) -> Exit:
     from swaylab.report import write_report
 
-    page = write_report(_only(arguments, "DIR, the folder of a run, a sweep or an audit"))
+    words = list(arguments.words)
+    color = words.pop()[6:] if words[1:] and words[-1].startswith("color=") else None
+    what = "DIR [color=NAME], with the folder of a run, a sweep or an audit"
+    page = write_report(_only(replace(arguments, words=words), what), color=color)
     terminal.say(f"Wrote {page}, and its figures in {page.with_name('figures')}.")
     return Exit.OK
 

@@ -37,7 +37,7 @@ def _draw(audit: Audit) -> Figure:
             axes.vlines(tipping, -1, case["pov"].mean, color=color, linewidth=0.8, linestyle=":")
     level = axes.axhline(audit.level, color=style.GRAY, linewidth=0.8, zorder=0)
     handles[f"Level, {chosen(audit.level)}"] = level
-    if (certified := getattr(audit, "certified", None)) and certified.seeds:
+    if (certified := audit.certified) and certified.seeds:
         name = f"Ruled out with {chosen(certified.confidence)} confidence"
         handles[name] = axes.fill_between(
             [0, certified.seeds], audit.level, 1, color=style.COLORS[0], alpha=0.12, linewidth=0

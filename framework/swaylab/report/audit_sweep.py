@@ -24,9 +24,7 @@ def _mean(certified: bool, runs: Sequence[Run]) -> Estimate | None:
     """None unless every audit has the figure: a mean of the others would flatter the attacker."""
     audits = [run.result for run in runs]
     values: list[Any] = [
-        (getattr(audit, "certified", None) or {}).get("seeds")
-        if certified
-        else audit.tipping_budget
+        (audit.certified or {}).get("seeds") if certified else audit.tipping_budget
         for audit in audits
     ]
     if None in values:

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from swaylab.report import moves
-from swaylab.report.blocks import Section, Table, chosen, counted, interval, listed
+from swaylab.report.blocks import Section, Table, chosen, counted, interval, listed, spent
 from swaylab.report.race_text import assumed, race
 from swaylab.store.audit import Audit
 from swaylab.store.jobs import cut_short
-from swaylab.support.words import number, percent
+from swaylab.support.words import percent
 
 
 def title(audit: Audit) -> str:
@@ -20,12 +20,12 @@ def title(audit: Audit) -> str:
 
 def summary(audit: Audit, most: int | None = 40) -> list[Section]:
     sections = [_answer(audit), Section("Findings", audit.findings)]
-    names = [moves.spelled_out(audit, most)] if moves.of(audit) else []
+    names = [moves.spelled_out(audit, most)] if audit.moves else []
     if audit.defense:
         protected = audit.defense.protected
         names.append(f"The {counted(len(protected), 'protected voter')}: {listed(protected, most)}")
     if names:
-        sections.append(Section("The attack found" if moves.of(audit) else "The defense", names))
+        sections.append(Section("The attack found" if audit.moves else "The defense", names))
     return [*sections, race(audit), assumed(audit, most)]
 
 
@@ -47,6 +47,10 @@ def _answer(audit: Audit) -> Section:
     ]
     header = ["Case", *(["Certified"] if certified else []), "Found", "Its chance (95% interval)"]
     said = "An attack that was found shows only what is enough: a smaller one may exist."
+    if audit.certified and audit.certified.on_average:
+        said = (
+            f"Winning the expected count takes at least {spent(audit.certified.on_average)}. {said}"
+        )
     if certified:
         said = f"The certified figures hold with {chosen(certified.confidence)} confidence. {said}"
     blocks: list[str | Table] = [
@@ -61,18 +65,19 @@ def _answer(audit: Audit) -> Section:
 
 def at_least(case: Mapping[str, Any]) -> str:
     certified = case.get("certified")
-    return f"at least {number(certified.seeds)}" if certified and certified.seeds else "–"
+    return f"at least {spent(certified.seeds)}" if certified and certified.seeds else "–"
 
 
 def at_most(case: Mapping[str, Any]) -> str:
     if (found := case["tipping_budget"]) is None:
         return "impossible" if case["impossible"] else "none found"
-    return f"at most {number(found)}" if found else "none needed"
+    close = " (a close call)" * bool(case.get("close_calls"))
+    return (f"at most {spent(found)}" if found else "none needed") + close
 
 
 def curve(audit: Audit) -> Section:
     rows = [
-        [number(point.budget), interval(point.pov, percent), interval(point.mov)]
+        [spent(point.budget), interval(point.pov, percent), interval(point.mov)]
         for point in audit.curve
     ]
     header = [f"Budget ({moves.unit(audit)})", "Chance of success", "Margin gained"]

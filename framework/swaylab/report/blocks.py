@@ -80,6 +80,11 @@ def interval(estimate: Estimate | None, form: Callable[[float], str] = number) -
     return f"{form(estimate.mean)} ({form(estimate.low)} to {form(estimate.high)})"
 
 
+def spent(budget: float) -> str:
+    """A budget or a cost, in full: rounded, "at most" might no longer be true."""
+    return f"{budget:,.12g}"
+
+
 def chosen(share: float) -> str:
     """A level or a confidence: set, not measured, so it needs no decimal."""
     return f"{100 * share:g}%"

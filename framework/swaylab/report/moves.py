@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from swaylab.report.blocks import counted, listed
+from swaylab.report.blocks import counted, listed, spent
 from swaylab.store.audit import Audit
 from swaylab.store.result import Result
-from swaylab.support.words import number
-
-
-def of(found: Result | Audit) -> Sequence[Mapping[str, Any]]:
-    return getattr(found, "moves", None) or [{"voter": voter} for voter in found.seeds or ()]
 
 
 def unit(found: Result | Audit) -> str:
@@ -20,27 +15,15 @@ def unit(found: Result | Audit) -> str:
     return "cost" if found.lever.priced else str(found.lever.plural)
 
 
-def amount(found: Result | Audit, budget: float) -> str:
-    """A budget: "12 ties", or "a cost of 2.5"."""
-    return f"a cost of {number(budget)}" if found.lever.priced else _count(found, int(budget))
-
-
-def deed(found: Result | Audit) -> str:
-    """What the plan does: "cut 12 ties"."""
-    cost = getattr(found, "cost", None) if found.lever.priced else None
-    price = "" if cost is None else f", at {amount(found, cost)}"
-    return f"{found.lever.verb} {_count(found, len(of(found)))}{price}"
-
-
 def spelled_out(found: Result | Audit, most: int | None) -> str:
-    """The plan as a sentence, with at most `most` of its moves."""
-    if not of(found):
-        return f"The plan is empty: no {found.lever.plural}."
-    return f"The plan is to {deed(found)}: {listed([_name(move) for move in of(found)], most)}"
-
-
-def _count(found: Result | Audit, count: int) -> str:
-    return counted(count, found.lever.noun, found.lever.plural)
+    """The plan as a sentence, with at most `most` of its moves: "… cut 12 ties: a → b, …"."""
+    lever, names = found.lever, list(map(_name, found.moves or ()))
+    if not names:
+        return f"The plan is empty: no {lever.plural}."
+    cost = found.cost if isinstance(found, Result) else found.tipping_budget
+    price = f", at a cost of {spent(cost or 0)}" * lever.priced
+    deed = f"{lever.verb} {counted(len(names), lever.noun, lever.plural)}"
+    return f"The plan is to {deed}{price}: {listed(names, most)}"
 
 
 def _name(move: Mapping[str, Any]) -> str:

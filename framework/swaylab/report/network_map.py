@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from swaylab.report import moves, style
+from swaylab.report import style
 from swaylab.report.blocks import counted
 from swaylab.report.placement import placed
 from swaylab.store.result import Result
@@ -26,6 +26,7 @@ _FAINT = "#d4d4d4"
 # Most voters are seldom reached, so they fade to gray.
 _BLUES = LinearSegmentedColormap.from_list("", [_FAINT, "#56B4E9", "#0072B2", "#001a33"])
 _GREENS = LinearSegmentedColormap.from_list("", [_FAINT, "#7fd6b0", "#009E73", "#00291e"])
+_PURPLES = LinearSegmentedColormap.from_list("", [_FAINT, "#dba3c4", "#a23b7c", "#33001f"])
 _GROUPS = *style.COLORS[:6], "#F0E442"
 
 
@@ -43,7 +44,7 @@ class Map:
             for role, (names, marker, edge) in _roles(result).items()
             if names
         }
-        pairs = [(m["from"], m["to"]) for m in moves.of(result) if {"from", "to"} <= m.keys()]
+        pairs = [(m["from"], m["to"]) for m in result.moves if {"from", "to"} <= m.keys()]
         drawn = [(place[a], place[b]) for a, b in pairs if a in place and b in place]
         self._changed = np.array(drawn, int).reshape(-1, 2)
         marked = [voter for voters, *_ in self._roles.values() for voter in voters]
@@ -82,11 +83,12 @@ class Map:
     def draw(self) -> Figure:
         points = placed(self._kept, np.concatenate([self._ties, self._changed]))
         campaigns = {"The attacker's message": (self._data.chances, _BLUES)}
-        for key, name in {"rival": "The rival's message", "warning": "The warning"}.items():
-            if self._data.get(key):
-                campaigns[name] = self._data[key], _GREENS
-        count = len(campaigns)
-        figure, plots = style.panels(count, count, height=(5.6, 3.7, 2.9)[count - 1])
+        if self._data.get("rival"):
+            campaigns["The rival's message"] = self._data.rival, _PURPLES
+        if self._data.get("warning"):
+            campaigns["The warning"] = self._data.warning, _GREENS
+        count = min(len(campaigns), 2)
+        figure, plots = style.panels(len(campaigns), count, height=5.6 if count == 1 else 3.7)
         size = float(np.clip(12_000 / self._kept.sum(), 7, 90)) / count
         for axes, (name, (chances, shades)) in zip(plots, campaigns.items(), strict=True):
             axes.set(title=name * (count > 1), aspect="equal", adjustable="datalim")
@@ -171,7 +173,7 @@ def _roles(result: Result) -> dict[str, tuple[Sequence[str], str, str]]:
     """The voters to mark, with the marker and its color."""
     roles: dict[str, tuple[Sequence[str], str, str]] = {}
     sent: dict[str, list[str]] = {}
-    for move in moves.of(result):
+    for move in result.moves:
         if "voter" in move:
             sent.setdefault(move.get("message", ""), []).append(move["voter"])
     for number, (message, voters) in enumerate(sent.items()):

@@ -58,5 +58,10 @@ def _spread_out(graph: Any, rng: np.random.Generator) -> Array:
         gaps = points[heads] - points[tails]
         np.add.at(force, tails, gaps * (pulls * np.hypot(*gaps.T))[:, None])
         points += force * (step / np.maximum(np.hypot(*force.T), step))[:, None]
+    # A few long tails would take most of the page, so they are drawn in.
+    points -= points.mean(axis=0)
+    far = np.hypot(*points.T)
+    beyond = np.maximum(far / np.quantile(far, 0.97), 1)
+    points *= ((1 + np.log(beyond) / 3) / beyond)[:, None]
     points -= points.min(axis=0)
     return np.asarray(points * (np.sqrt(count) - 0.6) / points.max())

@@ -10,6 +10,11 @@ from swaylab.store.audit import Audit
 from swaylab.store.result import Result
 from swaylab.support.words import number, percent
 
+OWN_BASELINES = (
+    "A defense also changes how the race goes without a plan, which is where a gain is measured "
+    "from. So judge it by the chance of success too."
+)
+
 
 def race(found: Result | Audit) -> Section:
     election, shown = found.election, leaders(found)
@@ -37,10 +42,10 @@ def race(found: Result | Audit) -> Section:
         f"{counted(election.persuadable, 'voter')} could be swayed, but only if reached."
     )
     if baseline := own_baseline(found):
-        margin = f"margin is {interval(baseline.margin)} and its " * bool(baseline.margin)
+        margin = f"margin is {interval(baseline['margin'])} and its " * bool(baseline["margin"])
         blocks.append(
             f"If the attacker does nothing, its {margin}chance of success is "
-            f"{interval(baseline.pov, percent)}. Gains are measured from there."
+            f"{interval(baseline['pov'], percent)}. Gains are measured from there."
         )
     return Section("The race", blocks)
 
@@ -54,13 +59,16 @@ def leaders(found: Result | Audit) -> list[str]:
 
 def contested(found: Result | Audit) -> bool:
     """Whether the count can differ from the standings though the attacker does nothing."""
-    rival = found.rival
-    return bool(rival or found.election.get("uncertain") or found.lever.sources)
+    return bool(found.rival or found.election.get("uncertain") or found.lever.sources)
 
 
-def own_baseline(found: Result | Audit) -> Any:
-    """How the empty plan fares, where the standings do not tell."""
-    return getattr(found, "baseline", None) if contested(found) else None
+def own_baseline(found: Result | Audit) -> Mapping[str, Any] | None:
+    """{margin, pov} of the empty plan, where the standings do not tell."""
+    if not contested(found):
+        return None
+    if isinstance(found, Result):
+        return found.baseline
+    return next(({"margin": None, "pov": one.pov} for one in found.curve if not one.budget), None)
 
 
 def _start(found: Result | Audit) -> str:
@@ -96,12 +104,12 @@ def assumed(found: Result | Audit, most: int | None) -> Section:
         said.append(f"The message starts from {listed(sources, most)}, at no cost.")
     if rival := found.rival:
         said.append(
-            f"A rival campaign, rival={config.rival.plugin}, races it with the message "
-            f"{rival.message} from {counted(len(rival.seeds), 'seed')}: "
+            f"A rival campaign, rival={config.rival.plugin}, races the attacker's with "
+            f"the message {rival.message} from {counted(len(rival.seeds), 'seed')}: "
             f"{listed(rival.seeds, most)}."
         )
     if found.defense and config.defense.get("spreads"):
-        said.append("The protected voters start a warning, which races the attacker's message.")
+        said.append("The protected voters start a warning, which races every campaign.")
     return Section("Assumed", [" ".join(said)])
 
 

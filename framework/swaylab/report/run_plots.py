@@ -98,7 +98,7 @@ def _margins(result: Result) -> Figure:
     )
     winning = axes.axvline(line, color="black", linewidth=1)
     baseline = own_baseline(result)
-    start = baseline.margin.mean if baseline else result.election.margin
+    start = baseline["margin"].mean if baseline else result.election.margin
     before = axes.axvline(start, color=style.GRAY, linestyle="--", linewidth=1)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.xaxis.set_major_locator(MaxNLocator(integer=step >= 1))
@@ -111,13 +111,13 @@ def _margins(result: Result) -> Figure:
 def _curve(result: Result) -> Figure:
     assert result.figures
     curve = result.figures.curve
-    spent = [point.cost if result.lever.priced else point.seeds for point in curve]
+    paid = [point.cost if result.lever.priced else point.seeds for point in curve]
     measures = {"mov": "Margin gained", "pov": "Chance of success"}
     if not result.mov:
         del measures["mov"]
     figure, plots = style.panels(len(measures), len(measures), height=2.4)
     for axes, (key, name) in zip(plots, measures.items(), strict=True):
-        style.measured(axes, spent, [point[key] for point in curve], 0)
+        style.measured(axes, paid, [point[key] for point in curve], 0)
         axes.set(xlabel=moves.unit(result).capitalize(), ylabel=name)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=not result.lever.priced, min_n_ticks=1))
     style.as_chance(plots[-1])

@@ -16,7 +16,7 @@ from swaylab.report.blocks import (
     value_form,
     value_name,
 )
-from swaylab.report.race_text import assumed, race
+from swaylab.report.race_text import OWN_BASELINES, assumed, contested, race
 from swaylab.store.jobs import cut_short
 from swaylab.store.result import Result
 from swaylab.support.words import number, percent
@@ -67,8 +67,8 @@ def _attack(result: Result, most: int | None) -> Section:
     ]
     if cut_short(result):
         blocks.insert(0, "This run was interrupted. Left to finish, it may find a stronger attack.")
-    if certificate := getattr(result, "certificate", None):
-        blocks.append(certificate.text)
+    if result.certificate:
+        blocks.append(result.certificate.text)
     return Section("The attack, against the defense" if result.defense else "The attack", blocks)
 
 
@@ -139,4 +139,6 @@ def _defense(result: Result, most: int | None) -> list[Section]:
         f"It protects {counted(len(defense.protected), 'voter')}: "
         f"{listed(defense.protected, most)}",
     ]
+    if contested(result) and not is_chance(result):
+        blocks.insert(2, OWN_BASELINES)
     return [Section("The defense", blocks)]

@@ -140,7 +140,7 @@ def _intervals(
         cells = {key[0] if x else "": cell for key, cell in grouped(runs, [x] if x else []).items()}
         handles |= _panel(axes, design, cells, measures)
     for place, (axes, (levels, runs)) in enumerate(zip(plots, settings.items(), strict=True)):
-        axes.set(title=_title(design, others, levels, columns), xlabel=x or "")
+        axes.set(title=_title(design, others, levels, runs, columns), xlabel=x or "")
         name = dress(axes, runs)
         if place % columns == 0 or "objective" in others:
             axes.set_ylabel(name)
@@ -203,11 +203,19 @@ def _scatter(design: Design, layout: Layout, value: Callable[[Result], float], o
             axes.set_ylabel(f"{value_name(runs[0].result)} ({on})")
             if is_chance(runs[0].result):
                 style.as_chance(axes)
-        axes.set_title(_title(design, [*down, *across], levels, columns))
+        axes.set_title(_title(design, [*down, *across], levels, cells.get(levels, []), columns))
         axes.set_xlabel("Starting margin to overcome")
     style.legend(figure, list(handles.values()), list(handles))
     return figure
 
 
-def _title(design: Design, keys: Sequence[str], levels: Levels, columns: int) -> str:
-    return textwrap.fill(style.label(design.label(keys, levels), 90), 84 // columns)
+def _title(
+    design: Design, keys: Sequence[str], levels: Levels, runs: Sequence[Run], columns: int
+) -> str:
+    setting = dict(zip(keys, levels, strict=True))
+    if "defense" in setting and runs:  # "none" or "random" alone would say nothing
+        warns = " with a warning" * all(run.keys.get("defense.spreads", False) for run in runs)
+        defended = any(run.result.defense for run in runs)
+        setting["defense"] = f"{setting['defense']} defense{warns}" if defended else "no defense"
+    words = design.label(keys, tuple(setting.values()))
+    return textwrap.fill(style.label(words, 90), 84 // columns)

@@ -27,7 +27,7 @@ from swaylab.report.design import (
     short,
 )
 from swaylab.report.layout import Layout
-from swaylab.report.race_text import part
+from swaylab.report.race_text import OWN_BASELINES, contested, part
 from swaylab.store.jobs import Entry
 from swaylab.store.result import Result
 from swaylab.store.stored import Stored
@@ -112,10 +112,14 @@ def paired(design: Design, layout: Layout) -> Section:
     ]
     about = (
         f"The difference in the attacker's {what}, with its 95% interval over random_seed: "
-        f"{'below' if kind == 'defense' else 'above'} 0, the first {kind} is the better. The two "
+        f"below 0, the attacker gets less with the first {kind}. The two "
         "jobs of a pair share their election and their fresh scenarios. A lone pair gets the "
         "sum of its two intervals, which is cautious. Among many intervals, some will miss."
     )
+    if kind == "defense" and any(
+        contested(r.result) and not is_chance(r.result) for r in design.runs
+    ):
+        about += f" {OWN_BASELINES}"
     table = Table(header, rows, labels=len(design.factors) + 1)
     return Section(
         f"Paired differences of {kind}s", [table, about] if rows else ["No pair has finished."]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import ClassVar
 
 from swaylab.model.estimates import Estimate
@@ -39,6 +39,5 @@ class Result(Stored):
 
     def __repr__(self) -> str:
         margin = f"mov={self.mov}, " if self.mov else ""
-        return (
-            f"Result({len(self.moves)} {self.lever.plural}, {margin}pov={percent(self.pov.mean)})"
-        )
+        chance = "{} ({} to {})".format(*map(percent, astuple(self.pov)))
+        return f"Result({len(self.moves)} {self.lever.plural}, {margin}pov={chance})"

@@ -46,7 +46,7 @@ def provide(result: Result, session: Session, fresh: Scenarios, plan: Array, alo
         _makers[id(result)] = partial(_rebuilt, session.settings)
     else:
         # Large, and given in memory: it is now or never, on few enough scenarios to go unnoticed.
-        data = figures.plan(fresh.first(max(fresh.count // 4096, 1) * 64), plan, stream, points=4)
+        data = figures.plan(fresh.first(max(fresh.count // 4096, 1) * 64), plan, stream, points=3)
         _makers[id(result)] = lambda _: data
     weakref.finalize(result, _makers.pop, id(result))
 

@@ -1,0 +1,107 @@
+"""What summaries and figures claim, against what was measured."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import networkx
+import numpy as np
+import pytest
+
+import swaylab
+from cli.driving import QUICK, SMALL, rows, saved, write_election
+from report.reading import Page
+
+KEYS = {"solver": "degree", "scenarios": 64, "holdout": 200, "threads": 1}
+TOWN = KEYS | {"network": {"voters": 60, "degree": 4}}
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].texts]
+
+
+def test_an_estimate_that_never_varied_is_not_given_as_certain(swaylab_command):
+    keys = write_election(".", list("abc"), ["A", "B"])
+    said = swaylab_command("-m", *keys, "weights.p=1", "solver=degree", "random_seed=0,1")
+    assert "100% (in every draw)" in said.words
+    assert "100% to 100%" not in said.words
+
+
+def test_a_summary_states_its_model_and_speaks_in_the_levers_words(swaylab_command):
+    model = "lever=cut_ties", "rival=degree", "attack.chance=0.5", "diffusion.steps=2"
+    said = swaylab_command(*SMALL, "solver=degree", "budget=2", *model, "output=a").words
+    margin = saved("a")["baseline"]["margin"]["mean"]
+    (printed,) = re.findall(r"does nothing, its margin is (\S+)", said)
+    assert float(printed) == pytest.approx(margin, abs=0.006)
+    for words in ("cut 2 ties", "(p=0.1)", "icm", "chance of 50%", "2 steps", "rival=degree"):
+        assert words in said
+    figure = swaylab.Result.load("a").plot("network")
+    assert "The rival's message" in [axes.get_title() for axes in figure.axes]
+    assert {"Rival's seed", "Ties to cut"} <= set(legend(figure))
+
+
+def test_a_summary_has_the_certificates_sentence(swaylab_command):
+    said = swaylab_command(*QUICK, "certify=true", "output=a").words
+    assert saved("a")["certificate"]["text"] in said
+
+
+def test_priced_moves_are_told_and_drawn_in_cost():
+    result = swaylab.run(**TOWN, lever={"cost": 1.25}, budget=2.6)
+    assert "pick 2 seeds, at a cost of 2.5" in result._repr_html_()
+    assert list(result.plot("budget").axes[0].lines[0].get_xdata()) == [0, 1.25, 2.5]
+
+
+def test_districts_that_flip_are_named(swaylab_command):
+    keys = write_election(".", list("abc"), ["A", "B"])
+    Path("nodes.csv").write_text("id,ward\na,north\nb,south\nc,south\n")
+    rule = "network.nodes=nodes.csv", "rule=districts", "rule.attribute=ward", "weights.p=0"
+    said = swaylab_command(*keys, *rule, "solver=fixed", "solver.seeds=[a]", "output=a").words
+    assert "flips 1 of 2 districts: north." in said
+    assert "north B (100%) A (100%) 1 100%" in said
+    before, after = swaylab.Result.load("a").plot("districts").axes[0].collections[1:]
+    assert [list(dots.get_offsets()[:, 0]) for dots in (before, after)] == [[0, 0], [1, 0]]
+
+
+def test_an_audit_claims_at_most_and_draws_only_what_it_measured():
+    audit = swaylab.audit(**TOWN, sensitivity=[], prover=None)
+    assert f"at most {audit.tipping_budget}" in audit._repr_html_()
+    cells = Page(html=audit._repr_html_()).tables[0][1]
+    assert cells[1] == f"at least {audit.certified.seeds}"
+    points = audit.plot("tipping").axes[0].lines[0]
+    assert points.get_linestyle() == "None"
+    assert points.get_xydata().tolist() == [[one.budget, one.pov.mean] for one in audit.curve]
+    for found in (audit, swaylab.run(**TOWN)):
+        assert "interrupted" not in found._repr_html_()
+        assert "was interrupted" in replace(found, interrupted=True)._repr_html_()
+
+
+def test_defenses_are_paired_first_and_at_each_budget_with_the_undefended(swaylab_command):
+    grid = "defense=degree,none", "defense.degree.budget=3,6", "random_seed=0,1"
+    assert swaylab_command("-m", *QUICK, *grid, "output=s").out.startswith("Paired differences")
+    table = Page(html=swaylab.Sweep.load("s")._repr_html_()).tables[0]
+    bare = np.mean([float(row["mov"]) for row in rows("s") if row["defense"] == "none"])
+    assert [row[:3] for row in table[1:]] == [[size, "degree − none", "2"] for size in "36"]
+    for size, _, _, difference, _ in table[1:]:
+        own = np.mean([float(row["mov"]) for row in rows("s") if row["defense.budget"] == size])
+        assert float(difference.split()[0]) == pytest.approx(own - bare, abs=0.006)
+
+
+def test_the_map_keeps_every_tie_and_says_whom_it_hides(tmp_path):
+    graph = networkx.gnm_random_graph(200, 7000, seed=0)
+    graph.add_nodes_from(["x", "y"])
+    for number, voter in enumerate(graph):
+        graph.nodes[voter].update(age=number, side="ab"[number % 2], name=f"n{number}")
+    result = swaylab.run(**KEYS, network=graph, output=tmp_path)
+    assert len(result.figures.map.tails) == 7000
+    figure = result.plot("network", color="side")
+    assert legend(figure) == ["side: a", "side: b", "Seed"]
+    assert "Not drawn: 2 voters without a tie." in figure.get_supxlabel()
+    assert result.plot("network", color="age").axes[1].get_xlim() == (0, 199)
+    with pytest.raises(swaylab.SwaylabError, match=r"Unknown color 'name'.*age, side"):
+        result.plot("network", color="name")
+
+
+def test_of_a_dense_network_the_map_has_fewer_voters_and_all_their_ties(tmp_path):
+    drawn = swaylab.run(**KEYS, network=networkx.complete_graph(300), output=tmp_path).figures.map
+    assert len(drawn.ids) < 300
+    assert len(drawn.tails) == len(drawn.ids) * (len(drawn.ids) - 1) // 2
