@@ -125,7 +125,7 @@ class ReverseSets:
         grows far beyond any that missed them all in a pilot counts as meeting the first.
         """
         pilot = ReverseSets(self._course, self._importance, self._rng, self._context)
-        allowance = max(2**18, 64 * len(self._marks))
+        allowance = min(max(2**18, 64 * len(self._marks)), 2**24)
         pilot.grow(64 if most > 0 else 0)
         pilot.grow(min(allowance * pilot.count // (pilot.work + 1), 512) - pilot.count)
         self.work += pilot.work
