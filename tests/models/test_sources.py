@@ -8,6 +8,7 @@ import pytest
 import swaylab
 from elections import problem_of
 from swaylab.support.arrays import distinct_rows
+from swaylab_plugins.seeded import seeded_igraph
 
 
 def load(name, seed=0, **options):
@@ -89,3 +90,12 @@ def test_distinct_rows_come_in_the_order_of_their_bytes(width, least, most):
     distinct, index = distinct_rows(rows)
     assert [row.tobytes() for row in distinct] == sorted({row.tobytes() for row in rows})
     assert np.array_equal(distinct[index], rows)
+
+
+@pytest.mark.parametrize(("voters", "links"), [(1, 0), (16, 2), (17, 8), (257, 3), (5000, 1)])
+def test_preferential_attachment_draws_the_edges_that_igraph_does(voters, links, monkeypatch):
+    monkeypatch.setattr("swaylab_plugins.networks.attachment._STEP", 100)
+    network = load("barabasi_albert", voters=voters, degree=2 * links)
+    with seeded_igraph(swaylab.Context()) as igraph:
+        wanted = igraph.Graph.Barabasi(voters, links).as_directed().get_edgelist()
+    assert list(zip(network.tails.tolist(), network.heads.tolist(), strict=True)) == sorted(wanted)

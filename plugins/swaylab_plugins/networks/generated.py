@@ -1,16 +1,18 @@
-"""Random networks, drawn by igraph. They are undirected, and voters are named v0, v1, …"""
+"""Random networks. They are undirected, and voters are named v0, v1, …"""
 
 from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from swaylab import Array, Context, Network, NetworkSource, SwaylabError
 from swaylab_plugins.seeded import seeded_igraph
+
+Edges: TypeAlias = tuple[Array, Array, dict[str, list[str]]]
 
 
 @dataclass(frozen=True)
@@ -30,17 +32,14 @@ class Generated(NetworkSource):
             )
 
     @abstractmethod
-    def draw(self, graphs: Any) -> Any:
-        """A graph from one of the generators of `igraph.Graph`."""
+    def edges(self, context: Context) -> Edges:
+        """Each edge's two ends, and the voters' attributes."""
 
     def load(self, context: Context) -> Network:
         size = self.voters * (150 + 40 * self.degree)
         context.reserve(size, "This network", "Lower network.voters or network.degree.")
-        with seeded_igraph(context) as igraph:
-            graph = self.draw(igraph.Graph)
-        attributes = {name: graph.vs[name] for name in graph.vs.attributes()}
-        tails, heads = _edges(graph)
-        del graph  # it is larger than all that follows
+        tails, heads, attributes = self.edges(context)
+        context.progress("Loading the network")
         ids = [f"v{voter}" for voter in range(self.voters)]
         return Network.from_edges(
             ids, tails, heads, directed=False, attributes=attributes, context=context
@@ -53,7 +52,25 @@ class Generated(NetworkSource):
 
 
 @dataclass(frozen=True)
-class Communities(Generated):
+class ByIgraph(Generated):
+    @abstractmethod
+    def draw(self, graphs: Any) -> Any:
+        """A graph from one of the generators of `igraph.Graph`."""
+
+    def edges(self, context: Context) -> Edges:
+        with seeded_igraph(context) as igraph:
+            graph = self.draw(igraph.Graph)
+        # `get_edgelist` would hold over 100 bytes of Python objects for each edge. And a generator,
+        # unlike `map`, lets the progress line be drawn meanwhile.
+        tails = np.repeat(np.arange(self.voters, dtype=np.int32), graph.degree())
+        neighbors = (graph.neighbors(voter) for voter in range(self.voters))
+        heads = np.fromiter(chain.from_iterable(neighbors), np.int32, len(tails))
+        once = tails < heads
+        return tails[once], heads[once], {name: graph.vs[name] for name in graph.vs.attributes()}
+
+
+@dataclass(frozen=True)
+class Communities(ByIgraph):
     """Equal groups with more ties inside than between them (a stochastic block model).
 
     `degree` is the mean number of neighbors, of whom the share `mixing` lie in other groups.
@@ -92,7 +109,7 @@ class Communities(Generated):
 
 
 @dataclass(frozen=True)
-class ErdosRenyi(Generated):
+class ErdosRenyi(ByIgraph):
     """Edges placed uniformly at random, `degree` to a voter on average."""
 
     def draw(self, graphs: Any) -> Any:
@@ -103,12 +120,14 @@ class ErdosRenyi(Generated):
 class BarabasiAlbert(Generated):
     """Preferential attachment: each newcomer links to `degree` / 2 voters, so hubs form."""
 
-    def draw(self, graphs: Any) -> Any:
-        return graphs.Barabasi(n=self.voters, m=self._half_degree())
+    def edges(self, context: Context) -> Edges:
+        from swaylab_plugins.networks.attachment import attach
+
+        return *attach(self.voters, self._half_degree(), context), {}
 
 
 @dataclass(frozen=True)
-class WattsStrogatz(Generated):
+class WattsStrogatz(ByIgraph):
     """A small world: a ring of `degree` neighbors, each edge's ends moved with chance `rewire`."""
 
     rewire: float = 0.05
@@ -124,14 +143,3 @@ class WattsStrogatz(Generated):
         if self.degree == 0:
             return graphs(self.voters)
         return graphs.Watts_Strogatz(1, self.voters, self._half_degree(), self.rewire)
-
-
-def _edges(graph: Any) -> tuple[Array, Array]:
-    """Each edge once. `get_edgelist` would hold over 100 bytes of Python objects for each."""
-    voters = graph.vcount()
-    tails = np.repeat(np.arange(voters, dtype=np.int32), graph.degree())
-    # A generator, unlike `map`, lets the progress line be drawn meanwhile.
-    neighbors = (graph.neighbors(voter) for voter in range(voters))
-    heads = np.fromiter(chain.from_iterable(neighbors), np.int32, len(tails))
-    once = tails < heads
-    return tails[once], heads[once]
