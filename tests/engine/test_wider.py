@@ -10,82 +10,9 @@ import swaylab
 import twin
 from elections import election, live_graphs, problem_of, random_parts, repeatable
 from swaylab.model.coins import BALLOTS, LINKS
+from wider import COUNT, COVERAGES, MODELS, NAMES, RIVAL, VOTERS, WARNING, keys_of
 
-VOTERS, COUNT = 12, 70
-NAMES = "ABCD"
 coin = cache(lambda key, number, lane: twin.coin(key, number, lane) / 2**64)
-
-
-@dataclass(frozen=True)
-class Everything(swaylab.Lever):
-    """Each move reaches two voters, adds a tie, cuts one and silences a voter."""
-
-    def moves(self, campaign, context):
-        network, rng = campaign.network, np.random.default_rng(0)
-        cut = rng.integers(network.arcs, size=6)
-        return swaylab.Moves(
-            network,
-            {"move": list("uvwxyz")},
-            reaches=rng.integers(VOTERS, size=(6, 2)),
-            adds=rng.integers(VOTERS, size=(6, 2)),
-            cuts=np.column_stack([network.tails[cut], network.heads[cut]]),
-            silences=rng.integers(VOTERS, size=6),
-            chance=0.6,
-            step=1,
-            sources=[2],
-        )
-
-
-@dataclass(frozen=True)
-class Channels(swaylab.Lever):
-    """Each move reaches three voters, by chance."""
-
-    def moves(self, campaign, context):
-        audiences = np.random.default_rng(1).integers(VOTERS, size=(8, 3))
-        return swaylab.Moves(
-            campaign.network, {"on": list("stuvwxyz")}, reaches=audiences, chance=0.5
-        )
-
-
-RIVAL = {"rival": {"plugin": "fixed", "seeds": ["v4", "v7"], "message": "for:B"}}
-WARNING = {"defense": {"plugin": "degree", "spreads": True}}
-MESSAGES = {"lever": {"plugin": "messages", "messages": ["against:B", "for:A", "for:C"]}}
-FROM_SOURCES = {"lever": {"plugin": "add_ties", "sources": ["v0", "v1"], "p": 0.5}}
-COVERAGES = {
-    "deadline": {"diffusion.steps": 2},
-    "no steps": {"diffusion.steps": 0} | FROM_SOURCES,
-    "chance": {"attack.chance": 0.6},
-    "uncertain": {"uncertain": True, "attack": "graded"},
-    "rival": RIVAL | {"attack.chance": 0.7, "uncertain": True},
-    "warning": WARNING | {"diffusion": "lt"},
-    "three sides": RIVAL | WARNING | {"diffusion.steps": 3, "attack": "graded"},
-    "ties from sources": FROM_SOURCES,
-    "ties in a race": FROM_SOURCES | RIVAL | {"diffusion.steps": 3},
-    "channels": {"lever": Channels(), "attack.chance": 0.8},
-    "channels in a race": {"lever": Channels()} | RIVAL,
-}
-MODELS = COVERAGES | {
-    "messages": MESSAGES,
-    "messages by chance": MESSAGES | {"attack": "graded", "uncertain": True},
-    "messages in a race": MESSAGES | RIVAL | WARNING | {"attack.chance": 0.8},
-    "cuts": {"lever": {"plugin": "cut_ties", "sources": ["v0"]}} | RIVAL,
-    "everything": {"lever": Everything()} | RIVAL | WARNING | {"diffusion.steps": 4},
-}
-
-
-def keys_of(model, seed):
-    """The keys, and each voter's ballots with their chances, likeliest first."""
-    _, ballots, _ = parts = random_parts(seed, voters=VOTERS, arcs=30, candidates=4, short=True)
-    keys = election(*parts) | {"rule": "borda", "scenarios": COUNT} | model
-    casts = [[(1.0, ballot)] for ballot in ballots]
-    if keys.pop("uncertain", False):
-        for voter in range(0, VOTERS, 2):
-            casts[voter] = [(0.5, [voter % 4, 3 - voter % 4]), (0.3, [3, 0, 2, 1])]
-        rows = [(f"v{v}", p, b) for v, own in enumerate(casts) for p, b in own]
-        padded = np.array([[*b, *[-1] * (4 - len(b))] for _, _, b in rows])
-        ids, chances, _ = zip(*rows, strict=True)
-        keys["preferences"] = swaylab.Ballots(tuple(NAMES), padded, ids, np.array(chances))
-    return keys, casts
 
 
 def ending(keys, casts, problem, plan, live, scenario):
@@ -224,7 +151,7 @@ def test_a_promise_is_the_gain_that_simulation_finds_where_it_claims_to_be_exact
 
 @pytest.mark.parametrize("model", ["three sides", "messages by chance", "cuts", "channels"])
 def test_threads_change_nothing(model):
-    keys = keys_of(MODELS[model], 0)[0] | {"budget": 5, "holdout": 300, "defense.budget": 1}
+    keys = keys_of(MODELS[model], 0)[0] | {"budget": 3, "holdout": 300, "defense.budget": 1}
     one, two = (repeatable(swaylab.run(**keys, threads=threads)) for threads in (1, 2))
     assert one == two
 

@@ -8,6 +8,7 @@ import swaylab
 from elections import OBJECTIVES, optimum, problem_of, random_election
 from swaylab_plugins.solvers import milp
 from swaylab_plugins.solvers.milp.formulation import Formulation
+from wider import COVERAGES, keys_of, priced
 
 RULES = ["plurality", "borda", "veto", {"plugin": "scoring", "vector": [1, 0.5, 0.3, 0]}]
 
@@ -51,6 +52,20 @@ def test_every_plan_is_a_feasible_point_worth_what_the_engine_says(objective, re
             assert ((model.lower <= point) & (point <= model.upper + 1e-9)).all()
             worth = formulation.in_objective_units(model.cost @ point)
             assert worth == pytest.approx(problem.sample.value(plan))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("model", [*COVERAGES, "priced"])
+def test_the_wider_models_that_stay_linear_match_brute_force(cold, model, objective):
+    for seed, rule in enumerate(["plurality", "borda"]):
+        keys = keys_of(COVERAGES.get(model, {}), seed)[0] | {"rule": rule, "target": None}
+        keys |= {"objective": objective, "budget": 2, "scenarios": 10, "holdout": 2}
+        if model == "priced":
+            keys = priced(keys) | {"budget": 2.6}
+        problem = problem_of(**keys).changed(protected=[5])
+        plan = swaylab.make("solver", "highs", reduce=bool(seed)).solve(problem, swaylab.Context())
+        assert plan.status == "optimal"
+        assert problem.sample.value(plan.seeds) == plan.bound == pytest.approx(optimum(problem))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

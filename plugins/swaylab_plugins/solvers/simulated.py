@@ -20,6 +20,13 @@ def small_sample(problem: Problem) -> int:
     return min(problem.sample.count, 256) if size > 200 else problem.sample.count
 
 
+def effort(problem: Problem) -> float:
+    """What simulating one plan in one scenario takes, in arcs and tally entries, roughly."""
+    stage, election = problem.stage, problem.election
+    spread = (problem.network.voters + problem.network.arcs) / 16 * election.edits.messages
+    return spread * (1 if stage.moves.sure and not stage.timed else 6) + election.width
+
+
 class SimulatedGains:
     """Grows a plan on `merit`, which need not be submodular.
 

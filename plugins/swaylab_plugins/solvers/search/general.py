@@ -12,11 +12,11 @@ from swaylab_plugins.solvers.clock import Clock
 from swaylab_plugins.solvers.gains import slopes
 from swaylab_plugins.solvers.greedy import greedy
 from swaylab_plugins.solvers.search.plans import Plans, Seeds
-from swaylab_plugins.solvers.search.seats import knapsack
+from swaylab_plugins.solvers.search.seats import knapsack, sparks
 from swaylab_plugins.solvers.search.starts import Scout, hinted
-from swaylab_plugins.solvers.simulated import SimulatedGains, merits_of
+from swaylab_plugins.solvers.simulated import SimulatedGains, effort, merits_of
 
-_WORK = 1.5e9  # arcs and tally entries visited by the swaps, roughly
+_WORK = 1.5e9  # the effort that the swaps may take
 _ROUNDS = 40
 
 
@@ -36,10 +36,8 @@ def improve(
             plans.add(plan)
             worth += (slopes(problem, plan, context) - worth) / step
         if problem.election.districts and problem.course:
-            # The first moves start the large cascades, which reach every district alike.
-            for size in {min(1, problem.most // 4), problem.most // 6}:
-                start = knapsack(scout, problem, plans.greedy[:size], context, clock)
-                plans.add(scout.plan(slopes(problem, start, context), start))
+            start = knapsack(scout, problem, sparks(problem, plans.greedy), context, clock)
+            plans.add(scout.plan(slopes(problem, start, context), start))
             worth = slopes(problem, plans.best()[0], context)
         plans.add(*(scout.plan(worth, start) for start in _sieges(problem)))
         others = scout.outsiders([worth], plans.best()[0])[:96]
@@ -70,11 +68,8 @@ def _sieges(problem: Problem) -> list[Seeds]:
 
 def swap(plans: Plans, others: Array, problem: Problem, context: Context, clock: Clock) -> None:
     """Exchange the moves that are missed least for those that add the most."""
-    work, count, stage = 0.0, problem.sample.count, problem.stage
-    size = (problem.network.voters + problem.network.arcs) / 16 + problem.election.width
-    # Races, and each further message, take longer to simulate, and leave less to gain this way.
-    size *= 1 if stage.moves.sure and not stage.timed else 6
-    size *= problem.election.edits.messages**2
+    # Mixed messages come here well planned, so they get less of this.
+    work, count, size = 0.0, problem.sample.count, effort(problem) * problem.election.edits.messages
 
     def merit(outcomes: Outcomes) -> float:
         return problem.value(outcomes) + 1e-6 * float(outcomes.guide.mean())

@@ -8,10 +8,11 @@ from typing import TypeAlias
 import numpy as np
 
 from swaylab import Outcomes, Problem
+from swaylab_plugins.solvers.simulated import effort
 
 Seeds: TypeAlias = tuple[int, ...]
 _FINALISTS = 8
-_WORK = 4e10  # arcs and voters times scenarios, that telling the finalists apart may take
+_WORK = 1e9  # the effort that telling the finalists apart may take
 _SURE = 2.5  # standard errors
 
 
@@ -68,10 +69,7 @@ def fittest(
     """
     left = list({frozenset(plan): plan for plan in reversed(plans)}.values())
     left.sort(key=plans.index)
-    count, size = (
-        scenarios or problem.validation.count,
-        problem.network.voters + problem.network.arcs,
-    )
+    count = scenarios or problem.validation.count
     while len(left) > 1:
         ends = problem.validation.resized(count).compare(left)
         values = np.array([problem.values(outcomes) for outcomes in ends])
@@ -80,10 +78,10 @@ def fittest(
         behind = values[best] - values
         errors = behind.std(axis=1) / np.sqrt(count)
         close = behind.mean(axis=1) <= _SURE * errors
-        fine = 0.007 if problem.objective.measure == "success" else 0.002 * abs(merits[best][0])
+        fine = 0.007 if problem.objective.measure == "success" else 0.003 * abs(merits[best][0])
         if scenarios or errors[close].max() <= fine:
             return left[best]
-        if 4 * count * close.sum() * (size + 64 * problem.election.width) > _WORK or count >= 2**16:
+        if 4 * count * close.sum() * effort(problem) > _WORK or count >= 2**14:
             return left[0 if favored and close[0] and left[0] == plans[0] else best]
         left, count = [plan for plan, kept in zip(left, close, strict=True) if kept], 4 * count
     return left[0]

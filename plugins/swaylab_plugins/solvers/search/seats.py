@@ -18,6 +18,15 @@ _DISTRICTS = 48  # the most that get a plan of their own
 _UNITS = 1000  # into which the knapsack divides the budget
 
 
+def sparks(problem: Problem, plan: Seeds) -> Seeds:
+    """Greedy's first moves, as long as they start cascades that are large in every district."""
+    assert problem.election.districts
+    starts = [plan[:size] for size in range(min(len(plan), 16) + 1)]
+    reached = merits_of(problem, starts, lambda ends: float(ends.persuaded.mean()), 128)
+    large = np.diff(reached) > max(len(problem.election.districts.names) / 2, 2)
+    return plan[: int(np.cumprod(large).sum())]
+
+
 def knapsack(scout: Scout, problem: Problem, base: Seeds, context: Context, clock: Clock) -> Seeds:
     """`base`, and the best mix of what greedy would spend on each district alone."""
     election, worth = problem.election, slopes(problem, base, context).clip(0)
