@@ -71,6 +71,8 @@ def typed(*words: str, python: str = sys.executable, cache: str | None = None) -
 def called(keys: dict[str, Any], python: str = sys.executable) -> Measure:
     """One call of `swaylab.run`, in a process that has made a small one."""
     first = {"network": "communities", "preferences": "impartial", "target": None, "budget": 5}
+    if "voters" in keys.get("network", ()):
+        first["network"] = keys["network"] | {"voters": 1000}
     return process([python, "-c", _PROGRAM, json.dumps([keys, first], default=str)])
 
 

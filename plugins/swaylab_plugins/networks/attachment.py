@@ -20,7 +20,7 @@ def attach(voters: int, links: int, context: Context) -> tuple[Array, Array]:
     # The numbers that igraph would get from Python's generator, in bulk.
     *key, position = random.Random(int(context.rng.integers(2**63))).getstate()[1]
     draws = np.random.RandomState()
-    draws.set_state(("MT19937", np.array(key, np.uint32), position))
+    draws.set_state(("MT19937", np.array(key, np.uint32), position, 0, 0.0))
     sizes = [voters]
     while sizes[-1] > 1:
         sizes.append(-(-sizes[-1] // _FAN))
@@ -45,7 +45,7 @@ def _join(tree: Array, levels: Array, first: int, draws: Array, heads: Array) ->
     `tree` holds the voters' weights and then, from each of the `levels` on, sums of those below.
     """
     links = draws.shape[1]
-    weights = np.empty(links, np.int64)
+    picks, weights = np.empty(links, np.int64), np.empty(links, np.int64)
     for row in range(len(draws)):
         for link in range(links):
             point, node = np.int64(draws[row, link] * tree[levels[-1]]), 0
@@ -58,10 +58,11 @@ def _join(tree: Array, levels: Array, first: int, draws: Array, heads: Array) ->
                     before = total if total <= point else before
                     node += total <= point
                 point -= before
-            heads[row * links + link], weights[link] = node, tree[node]
+            picks[link], weights[link] = node, tree[node]
             _add(tree, levels, node, -weights[link])  # nobody is picked twice
         for link in range(links):
-            _add(tree, levels, np.int64(heads[row * links + link]), weights[link] + 1)
+            heads[row * links + link] = picks[link]
+            _add(tree, levels, picks[link], weights[link] + 1)
         _add(tree, levels, first + row, links + 1)
 
 
