@@ -143,8 +143,8 @@ def main(rows: int = 500_000, voters: int = 4_000_000) -> None:
         print(
             "| {} | {:.1f} | {:.0f} |".format(name, *measured(kind, lines, voters, {})), flush=True
         )
-    print(f"\n| {rows:,} ballots | seconds |\n|---|---|")
-    network = swaylab.make("network", "communities", voters=rows).load(swaylab.Context())
+    print(f"\n| {2 * rows:,} ballots | seconds |\n|---|---|")
+    network = swaylab.make("network", "communities", voters=2 * rows).load(swaylab.Context())
     for name, options in [
         ("mallows", {}),
         ("spatial", {}),

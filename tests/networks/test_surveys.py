@@ -146,6 +146,7 @@ def test_arrays_and_sparse_matrices(seed, form):
         assert weights(in_memory(given)) == entries(matrix, range(7))
     result = swaylab.run(network=given, weights="column", solver="degree", budget=1, holdout=64)
     assert result.network.arcs == np.count_nonzero(matrix)
+    assert result.config["network"]["graph"] == "<Matrix>"
 
 
 def test_other_things_in_memory_take_the_options_of_a_file():

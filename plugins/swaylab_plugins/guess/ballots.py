@@ -12,7 +12,7 @@ from swaylab_plugins.files import limits
 from swaylab_plugins.files.options import BallotOptions
 from swaylab_plugins.files.table import Table, number
 from swaylab_plugins.files.text import key
-from swaylab_plugins.guess.rows import EMPTY, ID_NAMES, answers, id_column, with_commented_header
+from swaylab_plugins.guess.rows import EMPTY, ID_NAMES, answers, with_commented_header
 
 ABOVE = re.compile(r"(?<![-–—=])[-–—=]*>|[→⇒]")  # between the names of a ranking
 _ORDERS = ("ranking", "ballot", "order", "preference", "preferences", "vote", "choice", "rank")
@@ -155,9 +155,11 @@ def _is_ballot(table: Table, row: int, first: int) -> bool:
 def _voter(body: Table, chosen: list[int], options: BallotOptions) -> int | None:
     if options.voter:
         return body.find(options.voter, "preferences.voter")
-    if (named := id_column(body)) is not None or options.anonymous:
+    keys = list(map(key, body.names))
+    named = next((keys.index(name) for name in ID_NAMES if name in keys), None)
+    if named is not None or options.anonymous:
         return None if named in chosen else named
-    first = key(body.names[0]) if body.names else ""
+    first = "".join(keys[:1])
     if 0 in chosen or _place(first) is not None or first in (*_ORDERS, *_TALLIES[:3]):
         raise SwaylabError(
             f"{body.where()}: no column holds the voters' ids. Name it in preferences.voter, or "

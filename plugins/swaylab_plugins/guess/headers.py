@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from swaylab import Context
 from swaylab_plugins.files.limits import is_count
@@ -55,6 +56,11 @@ def is_alike(names: list[str]) -> bool:
     return len(names) == 2 and _is_pair(names) and len({key(name)[:-1] for name in names}) == 1
 
 
+def first_column(names: Sequence[str]) -> int:
+    """R and pandas put row numbers first, under an empty header."""
+    return int(len(names) > 2 and key(names[0]) in ("", "unnamed0"))
+
+
 def is_size(row: list[str]) -> bool:
     """Whether the row has the form `n`, `n m` or `n n m`."""
     whole = all(is_count(cell) and len(cell) < 19 for cell in row)
@@ -98,21 +104,6 @@ def adjacency(table: Table, options: NetworkOptions) -> bool:
     if options.header is None and re.match(r"neighbou?rs?|friends|adjacen", second, re.I):
         raise table.fault(0, f"may be a header. {_EITHER}")
     return bool(options.header)
-
-
-def survey(table: Table, options: NetworkOptions) -> tuple[int, bool]:
-    """The header is the first row of several cells, if they are words that do not come again."""
-    top, wanted = table.top(200), {key(n) for n in options.columns or () if not is_count(n)}
-    rows = [at for at, row in enumerate(top[:TOP]) if sum(map(bool, row)) > 1]
-    named = [at for at in rows if wanted and wanted <= {*map(key, top[at])}]
-    title = min(
-        next(iter(named + rows), 0) if options.title is None else options.title, len(top) - 1
-    )
-    below = {cell for row in top[title + 1 :] if row != top[title] for cell in row} - {""}
-    fresh = [cell for cell in top[title] if cell not in below and amount(cell) is None]
-    header = bool(named) or 2 * len(fresh) > len(top[title])
-    header = header if options.header is None else options.header
-    return (title * header if options.title is None else options.title), header
 
 
 def matrix(table: Table, options: NetworkOptions) -> tuple[int, bool] | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -15,9 +14,9 @@ from swaylab_plugins.files.limits import is_count
 from swaylab_plugins.files.options import NetworkOptions
 from swaylab_plugins.files.table import Table, number
 from swaylab_plugins.files.text import key
-from swaylab_plugins.guess import headers
+from swaylab_plugins.guess import headers, surveys
 from swaylab_plugins.guess.headers import VALUE, is_alike, named_ends
-from swaylab_plugins.guess.rows import EMPTY, NO_ANSWER, answers, id_column, with_commented_header
+from swaylab_plugins.guess.rows import answers, with_commented_header
 
 _SIGNS = {
     "graphml": rb"(?s)\A\s*+(<.*)?<(\w+:)?graphml[\s>]",
@@ -77,9 +76,9 @@ def layout(table: Table, options: NetworkOptions, context: Context) -> tuple[Net
         options.refuse_unused(f"the format {form}", "columns")
         title, header = options.title or 0, headers.adjacency(table, options)
     elif form == "nominations":
-        title, header = headers.survey(table, options)
+        title, header = surveys.top(table, options)
     else:
-        _check_survey(table, options, context)
+        surveys.check(table, options, context)
         title, header = headers.edges(table, options, context)
     size = table.row(title) if header and title < len(table) else [""]
     if form == "adjacency" or (form in (None, "edgelist") and all(map(is_count, size))):
@@ -102,92 +101,15 @@ def layout(table: Table, options: NetworkOptions, context: Context) -> tuple[Net
     if form in (None, "edgelist"):
         form, columns = "edgelist", columns or tuple(map(body.label, _ends(body, options, context)))
     elif form == "nominations" and not columns:
-        columns = tuple(map(body.label, _nominations(body, options, context)))
+        columns = tuple(map(body.label, surveys.columns(body, options, context)))
     return replace(options, format=form, title=title, header=header, columns=columns), body
-
-
-def _naming(body: Table, options: NetworkOptions) -> list[int]:
-    """The column of respondents, and then those whose cells mostly name one. [] if none do."""
-    sample, keys = body[:1000], [re.sub(r"\d+", "#", key(name)) for name in body.names]
-    likeliest = range(min(body.width, 30)) if (named_id := id_column(body)) is None else [named_id]
-    for owner in (at for at in likeliest if len(sample.coded(at)[0]) == len(sample)):
-        ids, found = set(body.coded(owner)[0]), []
-        for at in (at for at in range(min(body.width, 1000)) if at != owner):
-            words = [word.removesuffix(".0") for word in sample.coded(at)[0]]
-            named = [w for w in words if w in ids or (w and not is_blank(w, options))]
-            if named and 2 * len(ids.intersection(named)) >= len(named):
-                found.append(at)
-        # Ages and scales overlap with numbered respondents too, but are not numbered themselves.
-        series = [at for at in found if "#" in keys[at] and keys.count(keys[at]) > 1]
-        if series:
-            stems = {keys[at] for at in series}
-            found = [at for at, stem in enumerate(keys) if stem in stems and at != owner] + [
-                at for at in found if at not in series and not any(map(is_count, ids))
-            ]
-        if found:
-            return [owner, *sorted(found)]
-    return []
-
-
-def is_blank(word: str, options: NetworkOptions) -> bool:
-    return word in options.blanks or bool(EMPTY.fullmatch(word) or NO_ANSWER.fullmatch(word))
-
-
-def _nominations(body: Table, options: NetworkOptions, context: Context) -> list[int]:
-    found = _naming(body, options) if body.names else list(range(body.width))
-    stems = {re.sub(r"\d+", "", key(body.label(at))) for at in found[1:]}
-    if len(found) < 2 or (len(stems) > 1 and is_count(*body[:1].columns(found[0]).texts())):
-        raise SwaylabError(
-            f"{body.where()}: it is not clear which columns name other respondents. List the "
-            "column of ids and then those in network.columns, as in [id,friend1,friend2]."
-        )
-    context.note(
-        f"{body.where()}: took '{body.label(found[0])}' for the respondent, who names others in "
-        f"{', '.join(map(body.label, found[1:21]))}. network.columns picks others."
-    )
-    return found
-
-
-def _check_survey(table: Table, options: NetworkOptions, context: Context) -> None:
-    """A survey would pass for an edge list, with all but one of its nominations lost."""
-    title, header = headers.survey(table, options)
-    top = table.top()
-    if not header or len(top) < title + 3 or len(top[title]) < 3 or any(map(named_ends, top)):
-        return
-    body = replace(table[title + 1 + (options.skip or 0) :], names=top[title])
-    if (
-        len(found := _naming(body, options) if len(body) and body.width == len(top[title]) else [])
-        < 2
-    ):
-        return
-    labels = [body.label(at) for at in found]
-    numbered = len({re.sub(r"\d+", "#", key(label)) for label in labels[1:]}) == 1 < len(found) - 1
-    first = _first(body.names)
-    usual = found == [first, first + 1] or is_alike([*body.names[first : first + 2]])
-    ends = {body.find(name, "network.columns") for name in options.columns or ()}
-    # Numbers overlap by chance, so they need numbered columns or the user's own choice.
-    evident = found[0] >= first and (numbered or found[0] in ends) and not is_alike(labels[1:])
-    if usual or ends >= {*found} or (is_count(*body[:1].columns(found[0]).texts()) and not evident):
-        return
-    text = (
-        f"{table.where(title)}: this looks like a survey in which '{labels[0]}' names others. If "
-        f"so, set {options.say(format='nominations', columns=labels)}."
-    )
-    if not (options.format or options.columns):
-        raise SwaylabError(f"{text} For a row an edge, give its two ends in network.columns.")
-    context.note(text)
-
-
-def _first(names: Sequence[str]) -> int:
-    """R and pandas put row numbers first, under an empty header."""
-    return int(len(names) > 2 and key(names[0]) in ("", "unnamed0"))
 
 
 def _ends(body: Table, options: NetworkOptions, context: Context) -> tuple[int, int]:
     """The columns of tail and head."""
     names = list(body.names) if options.header is not False else []
     named = named_ends(names)
-    first = _first(names)
+    first = headers.first_column(names)
     ends = named or (first, first + 1)
     sure = bool(named) or is_alike(names[first : first + 2])
     if ends == (0, 1):

@@ -30,9 +30,8 @@ ID_NAMES.sort(key=lambda name: (not name.startswith("voter"), not name.startswit
 _QUESTION = re.compile(r'\w ?\?|^\{"|^(please|select|rank|choose|who|which|what) \w+ ', re.I)
 
 
-def id_column(body: Table) -> int | None:
-    keys = list(map(key, body.names))
-    return next((keys.index(name) for name in ID_NAMES if name in keys), None)
+def is_blank(word: str, options: TableOptions) -> bool:
+    return word in options.blanks or bool(EMPTY.fullmatch(word) or NO_ANSWER.fullmatch(word))
 
 
 def with_commented_header(body: Table, fits: Callable[[list[str]], object]) -> Table:

@@ -14,7 +14,7 @@ from swaylab_plugins.files.options import NetworkOptions
 from swaylab_plugins.files.table import Coded, Table, amount, spelled_out
 from swaylab_plugins.files.text import key
 from swaylab_plugins.guess.headers import VALUE
-from swaylab_plugins.guess.networks import is_blank
+from swaylab_plugins.guess.rows import is_blank
 from swaylab_plugins.networks.formats.remarks import TYPES
 from swaylab_plugins.networks.listing import UNSAID, Listing
 
@@ -125,6 +125,7 @@ def check_table(
     ends = [body.find(name, "network.columns") for name in options.columns or ()]
     pairs = nodes * (nodes - 1) // 2
     every = nodes > 3 and len(body) in (pairs, pairs + nodes, 2 * pairs, nodes**2)
+    every = every and len(np.unique(np.sort(listing.ends) @ [nodes, 1])) >= pairs
     for at in range(min(body.width, 30)) if options.where is None else ():
         name, (words, codes) = body.label(at), sample.coded(at)
         values = np.array(

@@ -2,6 +2,7 @@
 
 from swaylab import Plugin
 from swaylab_plugins.files.source import as_path
+from swaylab_plugins.networks import graphs
 from swaylab_plugins.networks.file import NetworkFile
 from swaylab_plugins.networks.generated import (
     BarabasiAlbert,
@@ -9,7 +10,6 @@ from swaylab_plugins.networks.generated import (
     ErdosRenyi,
     WattsStrogatz,
 )
-from swaylab_plugins.networks.graphs import GivenGraph, is_given
 from swaylab_plugins.networks.presets import Facebook, Irvine, Netscience, Polblogs
 
 PLUGINS: dict[str, type[Plugin]] = {
@@ -27,7 +27,5 @@ PLUGINS: dict[str, type[Plugin]] = {
 
 def adapt(value: object) -> Plugin | None:
     """The source for a path, a graph, a table or a matrix; None for anything else."""
-    if is_given(value):
-        return GivenGraph(graph=value)
     path = as_path(value)
-    return NetworkFile(path) if path else None
+    return NetworkFile(path) if path else graphs.adapt(value)

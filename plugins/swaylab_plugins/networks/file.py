@@ -24,7 +24,7 @@ _TABLES = {
     "edgelist": (tables.edgelist, "from", "to", "edge value"),
     "nominations": (tables.nominations, "voter", "names", "attribute"),
     "adjacency": (tables.adjacency, "voter", "", "neighbor"),
-    "matrix": (matrix.from_table, "row", "", "column"),
+    "matrix": (matrix.from_table, "matrix", "", ""),
 }
 _NODE_SHEETS = ("nodes", "vertices", "nodelist", "nodetable")
 
@@ -48,39 +48,41 @@ class NetworkFile(NetworkOptions, OnDisk, NetworkSource):
 def parse(given: Any, options: NetworkOptions, context: Context) -> Network:
     """The network in a path, a `Source` or a table in memory."""
     reader = Reader(given, options, context)
-    form = options.format or guess.file_format(reader.text, reader.name, reader.suffix)
-    body, roles, rest = None, {}, ""
-    if form in (None, *_TABLES):
-        reader.fill(format=form)
-        table = reader.table(guess.holds_edges)
-        reader.options, body = guess.layout(table, reader.options, context)
-        interpret, first, other, rest = _TABLES[str(reader.options.format)]
-        columns = [body.find(name, "network.columns") for name in reader.options.columns or ()]
-        listing = interpret(body, columns, reader.options, context)
-        guess_ties.check_table(listing, body, reader.options, options, context)
-        if options.reverse and first == "from":
-            first, other = other, first
-        roles = dict.fromkeys(columns, other) | dict.fromkeys(columns[:1] or [0], first)
-        if options.where and form != "matrix":
-            roles |= {at: "is a tie" for at, n in enumerate(body.names) if n == options.where}
-    else:
-        if reader.book:
-            options.refuse_unused(reader.name, "format")
-        options.refuse_unused(
-            reader.name, "header", "title", "skip", "separator", "comments", "columns"
-        )
-        if form == "mtx":
-            reader.fill(separator="space", comments=True)
-            listing = matrix.market(reader.table(guess.holds_edges), reader.name, options, context)
-            reader.fill(separator=None, comments=None)
-        else:
-            listing = _GRAPHS[str(form)](reader.text, reader.name, context)
-        reader.fill(format=form)
+    reader.fill(format=options.format or guess.file_format(reader.text, reader.name, reader.suffix))
+    listing = (_table if reader.options.format in (None, *_TABLES) else _graph)(reader, context)
+    return finish(listing, reader.name, reader.options, context)
+
+
+def _table(reader: Reader[NetworkOptions], context: Context) -> Listing:
+    table = reader.table(guess.holds_edges)
+    options, body = guess.layout(table, reader.options, context)
+    interpret, first, other, rest = _TABLES[str(options.format)]
+    columns = [body.find(name, "network.columns") for name in options.columns or ()]
+    listing = interpret(body, columns, options, context)
+    guess_ties.check_table(listing, body, options, reader.declared, context)
     if reader.book:
         listing = _with_sheets(remarks.with_settings(listing, reader.book, context), reader)
-    reader.options = guess_ties.direction(listing, reader.name, reader.options, context)
+    if options.reverse and first == "from":
+        first, other = other, first
+    roles = {at: "is a tie" for at, name in enumerate(body.names) if name == options.where}
+    roles |= dict.fromkeys(columns, other) | dict.fromkeys(columns[:1] or [0], first)
+    reader.options = guess_ties.direction(listing, reader.name, options, context)
     reader.record(body, roles, rest)
-    return finish(listing, reader.name, reader.options, context)
+    return listing
+
+
+def _graph(reader: Reader[NetworkOptions], context: Context) -> Listing:
+    name, options = reader.name, reader.options
+    unused = "format" if reader.book else "header", "title", "skip", "separator", "comments"
+    options.refuse_unused(name, *unused, "columns")
+    if options.format == "mtx":
+        reader.fill(separator="space", comments=True)
+        listing = matrix.market(reader.table(guess.holds_edges), name, options, context)
+    else:
+        listing = _GRAPHS[str(options.format)](reader.text, name, context)
+    reader.options = guess_ties.direction(listing, name, options, context)
+    reader.record(None, {}, "")
+    return listing
 
 
 def finish(listing: Listing, name: str, options: NetworkOptions, context: Context) -> Network:
@@ -97,7 +99,7 @@ def finish(listing: Listing, name: str, options: NetworkOptions, context: Contex
             reader.fill(separator="tab")  # a name a line
         table = reader.table(lambda title, top: key(title) in _NODE_SHEETS, kind="")
         listing = _with_nodes(listing, table, reader.name, options, context)
-    elif options.node_id and not listing.attributes:
+    elif not options.sheet:
         options.refuse_unused("a network without network.nodes", "node_id")
     if options.ids:
         listing = selection.named_by(listing, options.ids, name)

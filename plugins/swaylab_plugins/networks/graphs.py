@@ -18,14 +18,23 @@ from swaylab_plugins.networks.formats.matrix import from_array
 from swaylab_plugins.networks.listing import Listing, by_name
 
 
-def is_given(value: object) -> bool:
-    tabular = is_frame(value) or isinstance(value, np.ndarray) or hasattr(value, "tocsr")
-    return tabular or isinstance(value, Network) or _is(value, "igraph") or _is(value, "networkx")
+def adapt(value: object) -> GivenGraph | None:
+    if isinstance(value, np.ndarray) or hasattr(value, "tocsr"):
+        return GivenGraph(graph=Matrix(value))
+    graph = isinstance(value, Network) or _is(value, "igraph") or _is(value, "networkx")
+    return GivenGraph(graph=value) if graph or is_frame(value) else None
 
 
 def _is(value: object, library: str) -> bool:
     # Whoever holds such a graph has imported its library, so it is never imported here.
     return isinstance(value, getattr(sys.modules.get(library), "Graph", ()))
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Keeps an array's entries out of a result's config."""
+
+    entries: Any
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,19 +48,21 @@ class GivenGraph(NetworkOptions, NetworkSource):
         return [Path(self.nodes)] if isinstance(self.nodes, str | Path) else []
 
     def load(self, context: Context) -> Network:
-        given = self.graph
+        given = self.graph.entries if isinstance(self.graph, Matrix) else self.graph
         if isinstance(given, Network):
             chosen = (f.name for f in fields(self) if getattr(self, f.name) is not f.default)
             self.refuse_unused("a swaylab.Network", *(name for name in chosen if name != "graph"))
             return given
         if is_frame(given) or (isinstance(given, np.ndarray) and self._lists_rows(given)):
             return parse(given, self, context)
-        name = "The graph" if _is(given, "igraph") or _is(given, "networkx") else "The matrix"
-        self.refuse_unused(name.lower(), "header", "title", "skip", "columns")
-        if name == "The matrix":
-            return finish(from_array(given, 0, name, self, context), name, self, context)
-        convert = _from_igraph if _is(given, "igraph") else _from_networkx
-        return finish(convert(given), name, self, context)
+        name = "The matrix" if isinstance(self.graph, Matrix) else "The graph"
+        other = () if self.format == "matrix" else ("format",)
+        self.refuse_unused(name.lower(), "header", "title", "skip", "columns", *other)
+        if isinstance(self.graph, Matrix):
+            listing = from_array(given, 0, name, self, context)
+        else:
+            listing = (_from_igraph if _is(given, "igraph") else _from_networkx)(given)
+        return finish(listing, name, self, context)
 
     def _lists_rows(self, array: Any) -> bool:
         """Whether an array is a table such as an edge list, and no matrix."""

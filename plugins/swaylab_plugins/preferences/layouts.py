@@ -137,11 +137,13 @@ def positions(words: Sequence[str], names: Sequence[str]) -> list[int]:
 
 def _blanked(words: list[str], options: Options, listed: Sequence[str]) -> list[str]:
     """Blank words are empty in any spelling, unless that is a listed candidate's."""
-    exact, alike = set(options.blanks), set(map(guess.spelling, options.blanks))
-    if not exact:
-        return words
+
+    def form(word: str) -> object:
+        return guess.spelling(word) if (value := number(word)) is None else value
+
+    exact, alike = set(options.blanks), set(map(form, options.blanks))
     return [
-        "" if w in exact or (w not in listed and guess.spelling(w) in alike) else w for w in words
+        "" if w in exact or (alike and w not in listed and form(w) in alike) else w for w in words
     ]
 
 
