@@ -59,6 +59,18 @@ def test_the_example_plugin_runs_by_name_with_its_own_option_in_a_sweep(home):
     call(home, "python", "-c", check)
 
 
+def test_the_example_notebook_runs_and_shows_its_results_and_figures(home):
+    call(home, "pip", "install", "--no-compile", "pandas", "nbclient", "ipykernel")
+    shutil.copy(ROOT / "docs" / "example.ipynb", home)
+    call(home, "jupyter-execute", "--inplace", "example.ipynb")
+    cells = json.loads((home / "example.ipynb").read_text("utf-8"))["cells"]
+    shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+    pages = "".join("".join(data.get("text/html", "")) for data in shown)
+    assert "attack=Smear" in pages
+    assert sum("image/png" in data for data in shown) == 2
+    assert (home / "attacks.pdf").is_file()
+
+
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_from_a_git_url_it_runs(home):
     shutil.rmtree(home / "source" / "build", ignore_errors=True)

@@ -10,7 +10,7 @@ import pytest
 
 import swaylab
 from cli.driving import QUICK, SMALL, rows, saved, write_election
-from report.reading import Page
+from report.reading import Page, figures
 
 KEYS = {"solver": "degree", "scenarios": 64, "holdout": 200, "threads": 1}
 TOWN = KEYS | {"network": {"voters": 60, "degree": 4}}
@@ -105,3 +105,10 @@ def test_of_a_dense_network_the_map_has_fewer_voters_and_all_their_ties(tmp_path
     drawn = swaylab.run(**KEYS, network=networkx.complete_graph(300), output=tmp_path).figures.map
     assert len(drawn.ids) < 300
     assert len(drawn.tails) == len(drawn.ids) * (len(drawn.ids) - 1) // 2
+
+
+def test_the_levers_preset_ends_in_one_figure(swaylab_command):
+    swaylab_command("+experiment=levers", *SMALL, "solver=degree", "budget=2,4", "output=s")
+    assert figures("s") == {"means"}
+    levers = {"seeds", "messages", "add_ties", "cut_ties"}
+    assert levers | {"no defense", "random defense with a warning"} <= Page("s").labels()

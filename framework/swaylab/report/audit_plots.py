@@ -39,8 +39,10 @@ def _draw(audit: Audit) -> Figure:
     handles[f"Level, {chosen(audit.level)}"] = level
     if (certified := audit.certified) and certified.seeds:
         name = f"Ruled out with {chosen(certified.confidence)} confidence"
+        # That budget itself is not ruled out, and it may lie beyond all that were tried.
+        edge = min(certified.seeds - 0.5 * (not audit.lever.priced), axes.get_xlim()[1])
         handles[name] = axes.fill_between(
-            [0, certified.seeds], audit.level, 1, color=style.COLORS[0], alpha=0.12, linewidth=0
+            [0, edge], audit.level, 1, color=style.COLORS[0], alpha=0.12, linewidth=0
         )
     axes.set(xlabel=f"Budget ({moves.unit(audit)})", ylabel="Chance of success")
     axes.xaxis.set_major_locator(MaxNLocator(integer=not audit.lever.priced, min_n_ticks=1))

@@ -102,7 +102,7 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 def level(value: Any, most: int | None = None) -> str:
     """A key's value as it would be typed, or a dash where a job has no such key."""
     if value is None or isinstance(value, str):
-        return "–" if value is None else value
+        return "–" if value is None else value.removeprefix("__main__.")  # a notebook's own class
     text = json.dumps(plain(value), ensure_ascii=False).removesuffix(".0")
     return text if most is None or len(text) <= most else text[:most] + "…"
 

@@ -117,7 +117,7 @@ def part(configs: Sequence[Mapping[str, Any]], kind: str, *told: str) -> str:
     """Each plugin of that kind, with the values of its options but those `told` in words."""
     seen: dict[str, dict[str, dict[str, None]]] = {}
     for given in (config[kind] for config in configs if kind in config):
-        options = seen.setdefault(given["plugin"], {})
+        options = seen.setdefault(level(given["plugin"]), {})
         for name in (name for name in given if name not in ("plugin", *told)):
             options.setdefault(name, {})[level(given[name], 60)] = None
     said = []

@@ -26,6 +26,7 @@ from swaylab.report.design import (
     mean_value,
 )
 from swaylab.report.layout import Layout
+from swaylab.report.race_text import contested
 from swaylab.store.result import Result
 
 _PANELS, _FIGURES = 12, 4  # the most in one figure, and the most figures of one kind
@@ -44,6 +45,8 @@ def means(design: Design) -> list[Plot]:
         return value_name(runs[0].result)
 
     caption = "The objective's mean on fresh scenarios, with 95% intervals."
+    if any(contested(run.result) and not is_chance(run.result) for run in design.runs):
+        caption += " A gain is measured from how that same race goes without a plan."
     return _paged("means", caption, design, {n: partial(of, n) for n in design.names}, dress)
 
 
