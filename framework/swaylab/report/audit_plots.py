@@ -38,7 +38,8 @@ def _draw(audit: Audit) -> Figure:
     level = axes.axhline(audit.level, color=style.GRAY, linewidth=0.8, zorder=0)
     handles[f"Level, {chosen(audit.level)}"] = level
     if (certified := audit.certified) and certified.seeds:
-        name = f"Ruled out with {chosen(certified.confidence)} confidence"
+        against = " with the defense" * bool(audit.defense)
+        name = f"Ruled out{against} ({chosen(certified.confidence)} confidence)"
         # That budget itself is not ruled out, and it may lie beyond all that were tried.
         edge = min(certified.seeds - 0.5 * (not audit.lever.priced), axes.get_xlim()[1])
         handles[name] = axes.fill_between(

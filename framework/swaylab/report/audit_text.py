@@ -47,10 +47,9 @@ def _answer(audit: Audit) -> Section:
     ]
     header = ["Case", *(["Certified"] if certified else []), "Found", "Its chance (95% interval)"]
     said = "An attack that was found shows only what is enough: a smaller one may exist."
-    if audit.certified and audit.certified.on_average:
-        said = (
-            f"Winning the expected count takes at least {spent(audit.certified.on_average)}. {said}"
-        )
+    if audit.certified and (least := audit.certified.on_average):
+        against = " against the defense" * bool(audit.defense)
+        said = f"Winning the expected count{against} takes at least {spent(least)}. {said}"
     if certified:
         said = f"The certified figures hold with {chosen(certified.confidence)} confidence. {said}"
     blocks: list[str | Table] = [
