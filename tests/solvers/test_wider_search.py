@@ -85,7 +85,7 @@ def test_near_the_critical_point_it_does_not_trust_a_plan_that_fits_its_sample(m
 def test_a_huge_network_is_planned_for_without_live_graphs(monkeypatch):
     keys = {"network": {"plugin": "barabasi_albert", "voters": 2000}, "budget": 8, "holdout": 4000}
     usual = swaylab.run(**keys, scenarios=512)
-    monkeypatch.setattr(search, "_HUGE", 0)
+    monkeypatch.setattr(search.noisy, "_HUGE", 0)
     one, two = (swaylab.run(**keys, threads=threads) for threads in (1, 2))
     assert (one.seconds["sample"], one.seeds) == (0, two.seeds)
     assert one.mov.mean > 0.98 * usual.mov.mean

@@ -95,7 +95,7 @@ class Problem:
         """
         stage = self.stage
         plain = stage.moves.are_seeds and stage.settled and self.election.edits.single
-        live = plain and not stage.timed and isinstance(stage.spread, LiveArcs)
+        live = plain and not (stage.timed or stage.warns) and isinstance(stage.spread, LiveArcs)
         return stage.spread if live else None  # type: ignore[return-value]
 
     @property

@@ -61,6 +61,8 @@ def sized(session: Session, problem: Problem) -> Problem:
 def solve(session: Session, problem: Problem) -> Plan:
     solver, context = session.settings["solver"], session.context("solver")
     answers, plural = Answers(session.settings, "solver"), record.plural(session.settings)
+    if len(problem.protected) and (reason := refusal(solver, problem)):
+        raise _refused(session, "solver", problem, reason)  # a warning can change what holds
     context.progress(f"Choosing {plural}")
     try:
         plan: Plan = answers.typed(solver.solve(problem, context), Plan)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from swaylab import Array, Context, Problem
+from swaylab_plugins.solvers.baselines import out_degrees, ranked
 
 _WORK = 4e4  # looks at arcs, for each scenario that the sets stand in for
-_ENTRIES = 4e7
+_ENTRIES = 7e7
 
 
 class Reverse:
@@ -23,8 +24,10 @@ class Reverse:
         # Every voter whom the plan can move matters, whatever a later worth makes of that.
         self._importance = election.worth(election.sides, self._message)[1].clip(0)
         self.sets: Any = problem.reverse_sets(self._importance, context.rng)
-        cheap = problem.eligible[costs <= np.median(costs)] if len(costs) else problem.eligible
-        self._sentinels = self.sets.pick_sentinels(problem.most // 5, cheap)
+        # A pilot is too small to tell good moves from fair ones, so offer it only likely ones.
+        likely = ranked(problem, out_degrees(problem))
+        likely = likely[problem.moves.costs[likely] <= np.median(costs)] if len(costs) else likely
+        self._sentinels = self.sets.pick_sentinels(problem.most // 3, likely[: problem.most])
         self.sets.grow(256)
 
     def like(self, scenarios: int) -> Reverse:

@@ -14,12 +14,10 @@ from swaylab_plugins.solvers.gains import gauge, mixes, without_idle_deadline
 from swaylab_plugins.solvers.greedy import CUT_SHORT, Persuaded, greedy
 from swaylab_plugins.solvers.needs import not_linear
 from swaylab_plugins.solvers.search import general, linear, messages
-from swaylab_plugins.solvers.search.noisy import fits_its_sample, reverse_plans
+from swaylab_plugins.solvers.search.noisy import beyond_live_graphs, fits_its_sample, reverse_plans
 from swaylab_plugins.solvers.search.plans import Plans, Seeds, fittest
 from swaylab_plugins.solvers.search.starts import Scout, hinted
 from swaylab_plugins.solvers.simulated import small_sample
-
-_HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
 
 
 @dataclass(frozen=True)
@@ -60,8 +58,8 @@ class Search(Solver):
             plans.greedy = plans.best()[0] if problem.sample_given else ()
         else:
             problem = without_idle_deadline(problem)
-            huge = problem.network.voters + problem.network.arcs > _HUGE
-            if huge and problem.course and problem.most and self.validation != 0:
+            judged = problem.course and problem.most and self.validation != 0
+            if judged and beyond_live_graphs(problem):
                 found = reverse_plans(problem, context, clock)
                 others = [tuple(by_degree(problem).tolist()), *hinted(problem)]
                 context.progress("Comparing plans on fresh scenarios")

@@ -9,13 +9,25 @@ from __future__ import annotations
 import numpy as np
 
 from swaylab import Array, Context, Problem
+from swaylab_plugins.solvers.baselines import by_degree
 from swaylab_plugins.solvers.clock import Clock
 from swaylab_plugins.solvers.gains import slopes
 from swaylab_plugins.solvers.greedy import greedy
 from swaylab_plugins.solvers.reverse import Reverse
 from swaylab_plugins.solvers.search.plans import Seeds
 
+_HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
 _GAP = 0.015  # between a plan's worth on its own sets and on fresh ones; it loses far less
+
+
+def beyond_live_graphs(problem: Problem) -> bool:
+    """Whether reverse sets alone should do: live graphs would be too few, or slow and too noisy."""
+    size = problem.network.voters + problem.network.arcs
+    if size > _HUGE or size < 1e5 or problem.sample_given:
+        return size > _HUGE
+    reach = problem.validation.first(256).outcomes(by_degree(problem)).persuaded
+    error = reach.std() / np.sqrt(problem.sample.count)
+    return bool(reach.mean() > 10 * problem.most and error > 0.006 * reach.mean())
 
 
 def fits_its_sample(problem: Problem, plan: Seeds) -> bool:
@@ -32,7 +44,7 @@ def reverse_plans(problem: Problem, context: Context, clock: Clock) -> list[Seed
     def planned(worth: Array) -> Seeds:
         return tuple(greedy(way(worth), problem))
 
-    worth, work = slopes(problem, (), context), float(np.clip(1000 * size, 1e8, 5e8))
+    worth, work = slopes(problem, (), context), float(np.clip(1000 * size, 3e7, 3e8))
     if not (worth > 0).any():
         worth = problem.election.sides.astype(float)
     way.like(16)
