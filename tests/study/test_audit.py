@@ -79,7 +79,7 @@ def test_found_and_proven_are_said_apart_and_stored(tmp_path):
     found = swaylab.audit(**keys, output=tmp_path)
     assert (found.tipping_budget, found.lower_bound.seeds, len(found.seeds)) == (13, 13, 13)
     assert (found.certified.seeds, found.certified.on_average) == (7, 13)
-    assert found.findings[0].startswith("With 95% confidence, no attack with fewer than 7 seeds")
+    assert found.findings[0].startswith("With 95% confidence, it takes at least 7 seeds")
     assert found.findings[1].startswith("An attack with 13 seeds was found, so it takes at most 13")
     assert (
         "fewer than 13 seeds can reach the level. That is a fact about the sample"
@@ -167,7 +167,7 @@ def test_with_costs_the_tipping_budget_is_a_cost(prices):
     found = swaylab.audit(**keys | QUICK | {"network": priced}, lever={"cost": "price"})
     assert found.tipping_budget == pytest.approx(sum(prices[:3]))
     assert sorted(found.seeds) == ["v0", "v1", "v2"]
-    assert prices[0] <= found.certified.seeds <= found.certified.on_average < found.tipping_budget
+    assert prices[0] <= found.certified.seeds <= found.certified.on_average <= found.tipping_budget
     assert f"at most a cost of {found.tipping_budget:.6g}" in found.findings[1]
     assert all(point.pov.mean == (point.budget > sum(prices[:3]) - 1e-5) for point in found.curve)
 

@@ -136,9 +136,12 @@ class ReverseSets:
         allowed = np.ones(len(often.gains), bool)
         if among is not None:
             allowed = np.isin(np.arange(len(allowed)), among)
-        picked = list[int]()
+        # Of seeds that are about as good, a search meets the best connected soonest.
+        degrees = np.diff(self._course.arcs.network.offsets)
+        picked, pull = list[int](), degrees * pilot.count if self._course.links is None else 0
         while len(picked) < most and (left := pilot.entries - large.total) > _HUGE * pilot.count:
-            move = int(np.argmax(often.gains * allowed))
+            gains = often.gains * allowed
+            move = int(np.argmax(np.where(gains >= 0.98 * gains.max(), gains + pull, -1)))
             if not allowed[move] or large.gains[move] < left / 8:
                 break
             picked.append(move)
@@ -178,9 +181,9 @@ class ReverseSets:
         """bool[sets]: which sets hold one of these moves."""
         chosen = np.zeros(len(self._course.eligible), bool)
         chosen[self._moves(moves)] = True
-        return (
-            np.asarray(self.table() @ chosen) if chosen.any() else np.zeros(len(self._roots), bool)
-        )
+        if not chosen.any():
+            return np.zeros(len(self._roots), bool)
+        return np.asarray(self.table() @ chosen)
 
     def table(self) -> Any:
         """Sparse bool[sets, moves]."""

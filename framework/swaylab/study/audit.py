@@ -139,7 +139,7 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
         if most := race.limit if race.found is None and not race.impossible else race.found:
             goal = Success(race.problem.election.constructive)
             problem = race.problem.on(race.problem.stage, goal).changed(budget=most)
-            cases.proofs[race]["certified"] = _certified(session, problem, race.found)
+            cases.proofs[race]["certified"] = _certified(session, problem, race)
             cases.proofs[race]["lower_bound"] = _lower_bound(session, problem, prover)
             yield
     for factor in session.settings["sensitivity"]:
@@ -150,12 +150,13 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
         tipping.chart(_POINTS // 3)
 
 
-def _certified(session: Session, problem: Problem, found: float | None) -> dict[str, float] | None:
+def _certified(session: Session, problem: Problem, race: Tipping) -> dict[str, float] | None:
     if not certify.wanted(session, problem):
         return None
     certified = certify.certified(session, problem, session.settings["level"])
+    seeds, on_average = (race.at_least(certified[key]) for key in ("seeds", "on_average"))
     # In a close call the attack found may contradict it. Any smaller number is as true.
-    return certified | {"seeds": min(certified["seeds"], found or math.inf)}
+    return certified | {"seeds": min(seeds, race.found or math.inf), "on_average": on_average}
 
 
 def _prover(settings: Settings) -> Solver | None:

@@ -26,7 +26,7 @@ from swaylab.support.arrays import Array
 
 CONFIDENCE = 0.95
 _CLOSELY = 4096  # the most moves for which an audit's arguments are tuned
-_MOST_SETS, _MOST_WORK, _MOST_ENTRIES = 1.2e7, 2.5e8, 2.5e7
+_MOST_SETS, _MOST_WORK, _MOST_ENTRIES = 1.2e7, 1.5e8, 2.5e7
 
 
 def wanted(session: Session, problem: Problem) -> bool:
@@ -59,7 +59,7 @@ def certificate(
     lead, upper = min(lead, pilot.sets.mass), min(upper, obvious)
     if is_mov and problem.election.constructive and problem.stage.settled:
         upper = min(upper, lead)  # the least lead, on average, is at most the least average lead
-    vacuous = upper >= obvious > value
+    vacuous = upper >= obvious > value if is_mov else upper == 1
     if cost <= budget:
         upper = max(upper, value)  # a luckily scored plan must not seem to beat its own bound
     bounds = {"confidence": CONFIDENCE, "upper": float(upper), "lead": float(lead)}

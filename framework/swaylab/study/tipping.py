@@ -97,6 +97,10 @@ class Tipping:
         """Take over a plan from elsewhere."""
         self._keep(self._scored(moves, self._merit(moves)))
 
+    def at_least(self, bound: float) -> float:
+        """A lower bound on a plan's cost, raised to one that a plan can have."""
+        return self._budget(self._units(bound))
+
     def report(self) -> dict[str, Any]:
         """The finding, as it is stored."""
         election, high = self.problem.election, self._high

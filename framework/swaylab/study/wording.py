@@ -92,13 +92,13 @@ class Audited:
         everything = self.problem.changed(budget=math.inf).budget
         claims = []
         for key, aim in (
-            ("seeds", f"has a {100 * self.settings['level']:g}% chance of success"),
-            ("on_average", "wins the expected count"),
+            ("seeds", f"for {self._level}"),
+            ("on_average", "to win the expected count"),
         ):
             if certified[key] > everything:
-                claims.append(f"no attack {self._means} {aim}")
+                claims.append(f"no budget is enough {aim} {self._means}")
             elif certified[key]:
-                claims.append(f"no attack with {self._below(certified[key])} {aim}")
+                claims.append(f"it takes at least {self.amount(certified[key])} {aim}")
         if not claims:
             return "The certificate rules out no budget, however small."
         return f"With {certified['confidence']:.0%} confidence, {', and '.join(claims)}."
@@ -110,13 +110,14 @@ class Audited:
         if finding["impossible"]:
             return f"No attack can succeed {self._means}: even reaching every {who} would fail."
         if found is None:
-            tried = self.amount(finding["curve"][-1]["budget"])
+            most = finding["curve"][-1]["budget"]
+            tried = f"with up to {self.amount(most)} was found that has {self._level}"
             # Only here is reaching everyone one definite event.
             plain = election.edits.single and stage.settled and finding["everyone_succeeds"]
             return (
-                f"No attack with up to {tried} was found that has a {100 * level:g}% chance of "
-                "success. That does not prove that there is none."
-            ) + f" Reaching every {who} would succeed." * plain
+                f"No attack {tried if most else 'was tried'}. That does not prove that there is "
+                "none." + f" Reaching every {who} would succeed." * plain
+            )
         chance = (
             f"On fresh scenarios its chance is {percent(pov.mean)} ({percent(pov.low)} to "
             f"{percent(pov.high)}), and the level is {100 * level:g}%."
@@ -148,9 +149,14 @@ class Audited:
             return ("no attack was found" if found is None else "no attack is needed") + close
         least = (finding.get("certified") or {}).get("seeds")
         between = f"at least {least:,.6g} and at most" if least else "at most"
+        between = "at most, and at least," if least == found else between
         if self.problem.moves.priced:
             return f"it takes a cost of {between} {found:,.6g}{close}"
         return f"it takes {between} {self.amount(found)}{close}"
+
+    @property
+    def _level(self) -> str:
+        return f"a chance of success of {100 * self.settings['level']:g}%"
 
     @property
     def _means(self) -> str:

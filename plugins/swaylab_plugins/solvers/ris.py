@@ -12,7 +12,8 @@ from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.clock import running
 from swaylab_plugins.solvers.needs import not_monotone
 
-_ROUNDS = 24  # of growth; the chance of a false certificate is shared among them
+# The sample grows through some of these sizes, which share the chance of a false certificate.
+_SIZES = np.rint(64 * 2 ** (np.arange(96) / 4)).astype(int)
 _FIRST_WORK = 120_000
 _MOST_ENTRIES = 1.5e8
 _SETTLED = 0.012  # the share that endless sets might still add; it overstates that about threefold
@@ -58,9 +59,12 @@ class Ris(Solver):
             cheap = prices <= problem.budget / problem.most * 1.5
             spare = int(problem.budget / 2 / prices[cheap].max())
             sentinels = sets.pick_sentinels(spare, problem.eligible[cheap]).tolist()
+            # A giant cascade swells the total, and hides how much the other moves could improve.
+            settled = _SETTLED / 4 if sentinels else _SETTLED
             sets.grow(64)
             more = int(np.clip(_FIRST_WORK * sets.count // sets.work, 64, 12_000))
-            for turn in range(1, _ROUNDS + 1):
+            for turn in range(1, len(_SIZES)):
+                more = int(_SIZES[np.abs(_SIZES - sets.count - more).argmin()]) - sets.count
                 growth = min(1 + more / sets.count, 8)
                 sets.grow(more)
                 context.progress(f"Sampled {sets.count:,} reverse-reachable sets")
@@ -69,13 +73,13 @@ class Ris(Solver):
                 # What the last sets added tells what further ones would: that shrinks as a power.
                 regret = (1 - before / total if total else 0) / (growth**0.75 - 1)
                 room = _MOST_ENTRIES / (sets.entries + 8 * sets.count) - 1
-                last = turn == _ROUNDS or room < 0.5 or clock.stop()
-                if regret <= _SETTLED or last:
+                last = room < 0.5 or clock.stop()
+                if regret <= settled or last:
                     ratio = self._ratio(problem, sets, worth, plan, bound, context)
                     if ratio >= wanted or last or not bound:
                         break
                 most = min(3 if turn == 1 else 7, room)
-                more = int(sets.count * np.clip(1.3 * regret / _SETTLED - 1, 0.5, most))
+                more = int(sets.count * np.clip(1.3 * regret / settled - 1, 0.5, most))
         if ratio < wanted:
             context.note(f"Sampling stopped at a certified {ratio:.1%}, short of {wanted:.1%}.")
         guarantee = self._guarantee(problem, ratio) | {"sets": sets.count}
@@ -91,7 +95,7 @@ class Ris(Solver):
         context: Context,
     ) -> float:
         """The least that the plan is worth, by fresh sets, over the most that any plan is."""
-        risk, most = math.log(2 * _ROUNDS / self.delta), bound / sets.mass * sets.count
+        risk, most = math.log(2 * len(_SIZES) / self.delta), bound / sets.mass * sets.count
         high = (math.sqrt(most + risk / 2) + math.sqrt(risk / 2)) ** 2 / sets.count
         fresh = problem.reverse_sets(worth.max(axis=0), context.rng)
         enough = 2.4 * risk / min(self.epsilon, 0.1) ** 2 / high
