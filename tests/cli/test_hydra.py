@@ -69,6 +69,14 @@ def test_a_dictionary_sets_options_with_names_as_typed():
     ]
 
 
+def test_an_option_may_itself_be_a_dictionary():
+    within = "{plugin:approval,k:2}"
+    (job,) = jobs("rule=districts", f"rule.within={within}")
+    assert job["rule"]["within"] == {"plugin": "approval", "k": 2}
+    assert jobs(f"rule={{plugin:districts,within:{within}}}") == [job]
+    assert jobs("solver={search:{time_limit:2}}")[0]["solver"]["time_limit"] == 2
+
+
 def test_a_glob_picks_plugins():
     def rules(text):
         return {job["rule"]["plugin"] for job in jobs("-m", f"rule={text}")}

@@ -24,6 +24,7 @@ _WORDS = {
     float: "number",
     str: "text",
     Path: "path",
+    dict: "{key:value,…}",
     NoneType: "null",
 }
 
@@ -81,5 +82,5 @@ def _kind_of(annotation: Any) -> str:
         elif not (
             inspect.isclass(member) and issubclass(member, Plugin)
         ):  # only Python can give one
-            words.append(_WORDS.get(member, "any value"))
+            words.append(_WORDS.get(get_origin(member) or member, "any value"))
     return " or ".join(words) or "a Python object"

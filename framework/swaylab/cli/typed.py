@@ -27,13 +27,16 @@ class Typed:
 
     @classmethod
     def of(cls, words: Iterable[str]) -> Typed:
-        typed = cls()
+        typed, classes = cls(), installed().classes
         for signed, text in map(pair, words):
             key = "output" if signed.lstrip("+~") in compose.OUTPUTS else signed.lstrip("+~")
             if signed.startswith("~"):
                 typed.removed[key] = text
                 typed.dropped |= {k: typed.texts.pop(k) for k in [*typed.texts] if _under(k, key)}
-            elif key in (*KINDS, "report") and (entries := values.entries(text)) is not None:
+            elif (
+                key in (*KINDS, "report")
+                and (entries := values.entries(text, classes.get(key, ()))) is not None
+            ):
                 typed.texts |= flattened({key: entries})
             else:
                 typed.texts[key] = text
@@ -94,7 +97,7 @@ def _parts(kind: str, text: str, sweep: bool) -> list[Any]:
     if len(found) > 1 and not sweep:
         raise SwaylabError(f"{kind}={text} gives several values. To sweep over them, add -m.")
     for place, item in enumerate(found):
-        if (entries := values.entries(item)) is not None:
+        if (entries := values.entries(item, installed().classes[kind])) is not None:
             own = flattened({kind: entries})
             found[place] = {
                 key.partition(".")[2] or "plugin": own[key]

@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cache, reduce
 from itertools import islice
 from operator import or_
@@ -58,14 +58,15 @@ def glob(text: str, names: list[str]) -> list[str] | None:
     return found.filter(names) if override and isinstance(found := override.value(), Glob) else None
 
 
-def entries(text: str) -> dict[str, Any] | None:
-    """The text after each key of `{a:1,b:{c:2}}`, nested alike; None if it is no dictionary."""
+def entries(text: str, nested: Container[str] = ()) -> dict[str, Any] | None:
+    """The text after each key of `{a:1,b:2}`, or for a `nested` key its entries; else None."""
     if not (text.startswith("{") and text.endswith("}")) or len(split(text)) > 1:
         return None
     pairs = [item.partition(":") for item in split(text[1:-1]) if item]
     if not all(colon for _, colon, _ in pairs):
         return None
-    return {key.strip(): entries(rest.strip()) or rest.strip() for key, _, rest in pairs}
+    texts = {key.strip(): rest.strip() for key, _, rest in pairs}
+    return {key: (key in nested and entries(rest)) or rest for key, rest in texts.items()}
 
 
 def members(annotation: Any) -> set[Any]:
@@ -114,7 +115,7 @@ def _one(text: str, annotation: Any) -> Any:
     lists = [get_args(t)[0] for t in types if get_origin(t) in (tuple, list, Sequence)]
     if lists and text.startswith("[") and text.endswith("]"):
         return [_one(item, reduce(or_, lists)) for item in split(text[1:-1]) if item]
-    others = {t for t in types if not _is_name(t) and t is not NoneType}
+    others = {get_origin(t) or t for t in types if not _is_name(t) and t is not NoneType}
     if others and (override := _parsed(text)) and not override.is_sweep_override():
         value = override.value()
         fits = type(value) in others or (type(value) is int and float in others)
