@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from swaylab.cli import main
+from swaylab.study.settings import SCALARS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -49,6 +50,7 @@ def test_links_lead_somewhere(page):
         assert (page.parent / link).exists(), link
 
 
-def test_the_compatibility_table_is_what_the_registry_gives():
-    generate = runpy.run_path(str(ROOT / "docs" / "compatibility.py"))["page"]
-    assert (ROOT / "docs" / "compatibility.md").read_text("utf-8") == generate()
+def test_the_reference_is_what_the_code_gives():
+    page = runpy.run_path(str(ROOT / "docs" / "reference.py"))["page"]()
+    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == page, "run docs/reference.py"
+    assert all(f"| `{key}` |" in page for key in SCALARS)

@@ -71,6 +71,19 @@ def test_the_example_notebook_runs_and_shows_its_results_and_figures(home):
     assert (home / "attacks.pdf").is_file()
 
 
+def test_its_lever_works_through_a_sweep_and_an_audit(home):
+    call(home, "pip", "install", "--no-deps", "./source/docs/example_plugin")
+    lever = "lever=broadcast", "network.voters=100", "lever.p=0.5", "scenarios=64", "holdout=500"
+    call(home, "swaylab", "-m", *lever, "budget=0.1,0.2,0.5", "output=channels")  # 0.2 each
+    with (home / "channels" / "results.csv").open(encoding="utf-8") as file:
+        gains = [float(row["mov"]) for row in csv.DictReader(file)]
+    assert 0 == gains[0] < gains[1] < gains[2]
+    assert "channel" in call(home, "swaylab", "audit", *lever, "output=bought").stdout
+    audit = json.loads((home / "bought" / "audit.json").read_text())
+    assert audit["tipping_budget"] == pytest.approx(0.2 * len(audit["moves"]))
+    assert list(audit["moves"][0]) == ["channel"]
+
+
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_from_a_git_url_it_runs(home):
     shutil.rmtree(home / "source" / "build", ignore_errors=True)

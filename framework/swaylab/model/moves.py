@@ -74,7 +74,10 @@ class Moves:
             self._each("chance", chance, float),
         )
         self.sends, self.step = self._each("sends", sends, np.int32), step
-        self._require("cost", self.costs, (self.costs > 0) & (self.costs < np.inf), "above 0")
+        payable = (self.costs > 0) & (self.costs < np.inf)
+        self._require("cost", self.costs, payable, "above 0")
+        if not payable.all():  # those moves are not allowed, but solvers divide by every cost
+            self.costs = frozen(np.where(payable, self.costs, 1), float)
         self._require("chance", self.chance, (self.chance >= 0) & (self.chance <= 1), "from 0 to 1")
         known = (self.sends >= 0) & (self.sends < max(len(self.messages), 1))
         self._require("message", self.sends, known, "a place in the list of messages")

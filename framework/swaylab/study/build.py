@@ -123,6 +123,9 @@ def _moves(session: Session, campaign: Campaign) -> Moves:
     answers.expect(
         answers.typed(moves, Moves).network is campaign.network, "campaign.network's moves"
     )
+    if not len(moves):
+        plural = record.plural(session.settings)
+        raise SwaylabError(f"{answers.name} has no {plural} to offer in this network.")
     return moves
 
 

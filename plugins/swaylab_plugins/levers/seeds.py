@@ -23,6 +23,10 @@ class Seeds(Lever):
     among: str | None = None
     verb, noun = "pick", "seed"
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.cost, str) and self.cost <= 0:
+            raise SwaylabError(f"lever.cost must be above 0, not {self.cost:g}.")
+
     def moves(self, campaign: Campaign, context: Context) -> Moves:
         network, (costs, allowed) = campaign.network, self.terms(campaign.network)
         voters = np.arange(network.voters, dtype=np.int32)

@@ -18,7 +18,7 @@ class ByDistrict(Rule):
     """Each district is counted by the rule `within`, and its sole winner takes its `seats`.
 
     `attribute` names each voter's district. `seats` is one number or a voter attribute. A tied
-    district goes to nobody. From Python, `within` may be a dict of options, as `rule` may.
+    district goes to nobody. `within` is a name, or has options as in {plugin:approval,k:3}.
     """
 
     attribute: str
@@ -27,7 +27,7 @@ class ByDistrict(Rule):
     scores_are = "seats"
 
     def __post_init__(self) -> None:
-        if self._within.scores_are == "seats":
+        if self.within == "districts" or self._within.scores_are == "seats":
             raise SwaylabError("rule.within must name one winner, and not share out seats.")
 
     @cached_property
@@ -37,7 +37,8 @@ class ByDistrict(Rule):
         try:
             rule: Rule = make("rule", name, **options)
         except SwaylabError as error:
-            raise SwaylabError(f"rule.within={name}: {error}") from None
+            hint = "Its options go in braces, as in rule.within={plugin:approval,k:3}."
+            raise SwaylabError(f"rule.within={name}: {error} {hint}") from None
         return rule
 
     def tally(self, rankings: Array) -> Any:
