@@ -44,7 +44,7 @@ def reverse_plans(problem: Problem, context: Context, clock: Clock) -> list[Seed
     def planned(worth: Array) -> Seeds:
         return tuple(greedy(way(worth), problem))
 
-    worth, work = slopes(problem, (), context), float(np.clip(1000 * size, 3e7, 3e8))
+    worth, work = slopes(problem, (), context), float(min(600 * size, 3e8))
     if not (worth > 0).any():
         worth = problem.election.sides.astype(float)
     way.like(16)
