@@ -16,9 +16,13 @@ _GAP = 1e-3  # between the dual and the relaxation, as a share
 
 
 def knapsack(gains: Array, costs: Array, budget: float) -> float:
-    """The most that `budget` buys if gains add up and the last move may be bought in part."""
+    """A bound on what `budget` buys if gains add up: the last move may be bought in part."""
+    cheapest = costs.min()
+    if cheapest == costs.max():  # then the best whole moves are the answer
+        most = int(min(budget / cheapest + 1e-9, len(costs)))
+        return float(np.partition(gains, -most)[-most:].clip(0).sum()) if most else 0.0
     ratios = np.where(costs <= budget, gains, 0) / costs
-    most = int(min(budget / costs.min() + 1, len(costs)))
+    most = int(min(budget / cheapest + 1, len(costs)))
     top = np.argpartition(ratios, -most)[-most:]
     order = top[np.argsort(-ratios[top])]
     spent = costs[order].cumsum() - costs[order]

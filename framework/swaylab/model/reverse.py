@@ -86,7 +86,8 @@ class ReverseSets:
             self.count += max(count, 0)
             return
         advice = "Ask for less precision, or use another solver."
-        self._context.reserve(64 * count, f"{count:,} more reverse sets", advice)
+        if count > 2**19:  # asking how much memory is free takes as long as 10,000 small sets
+            self._context.reserve(64 * count, f"{count:,} more reverse sets", advice)
         points = (np.arange(count) + self._rng.random(count)) * (self._cumulative[-1] / count)
         points = np.minimum(points, np.nextafter(self._cumulative[-1], 0))
         roots = np.searchsorted(self._cumulative, points, side="right").astype(np.int32)

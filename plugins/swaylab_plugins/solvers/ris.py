@@ -16,7 +16,7 @@ from swaylab_plugins.solvers.needs import not_monotone
 _SIZES = np.rint(64 * 2 ** (np.arange(96) / 4)).astype(int)
 _FIRST_WORK = 120_000
 _MOST_ENTRIES = 1.5e8
-_SETTLED = 0.012  # the share that endless sets might still add; it overstates that about threefold
+_SETTLED = 0.011  # a high estimate of the share that endless sets might still add
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class Ris(Solver):
         return None if problem.objective.measure == "gain" else "it needs a MOV objective"
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        size = problem.network.voters + problem.network.arcs
-        context.reserve(50 * size, "Reverse sampling on this network", "Use solver=degree.")
+        if (size := problem.network.voters + problem.network.arcs) > 2**19:
+            context.reserve(50 * size, "Reverse sampling on this network", "Use solver=degree.")
         worth = problem.election.worth(problem.election.sides)
         sets = problem.reverse_sets(worth.max(axis=0), context.rng)
         if not sets.mass or not problem.most:
@@ -135,7 +135,7 @@ def _greedy(
     plan, bound = list(sentinels), cover.bound(costs, budget)
     for size, move in enumerate(cover.fill(costs, problem.room(plan)), 1):
         plan.append(move)
-        if size in (1, 4, 16, 64, 256):
+        if size in (2, 8, 32, 128):
             bound = min(bound, cover.bound(costs, budget))
     bound = min(bound, cover.bound(costs, budget))
     return ([single], alone, bound) if alone > cover.total else (plan, cover.total, bound)
