@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -136,3 +137,13 @@ def test_a_rare_large_cascade_is_covered_or_flagged(path, audience):
 )
 def test_an_ordinary_run_has_no_such_note(keys):
     assert not any("rare" in note for note in swaylab.run(**keys).notes)
+
+
+@pytest.mark.parametrize("price", ["", "0"])
+def test_a_voter_who_is_not_for_sale_needs_no_price(price):
+    keys = election([(0, 1, 0.5)], [[1, 0]] * 4, 2) | {"lever": {"cost": "price", "among": "sold"}}
+    attributes = {"price": ("1.5", "2", "0.5", price), "sold": tuple("1110")}
+    keys["network"] = replace(keys["network"], attributes=attributes)
+    result = swaylab.run(**keys, budget=2, solver="ris", certify=True)
+    assert sorted(result.seeds) == ["v0", "v2"]
+    assert 5 <= result.certificate.upper <= 5.2
