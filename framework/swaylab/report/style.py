@@ -98,7 +98,8 @@ def measured(
     axes: Axes, xs: Sequence[float], ys: Sequence[Estimate | None], number: int, **look: Any
 ) -> Any:
     """A marker and an interval for each estimate. No line claims anything between them."""
-    low, mean, high = np.array([(y.low, y.mean, y.high) if y else [np.nan] * 3 for y in ys]).T
+    rows = [(y.low, y.mean, y.high) if y else (np.nan,) * 3 for y in ys]
+    low, mean, high = np.reshape(rows, (-1, 3)).T
     look = {"linestyle": "none", "linewidth": 1, "markersize": 3.5, **series(number), **look}
     return axes.errorbar(xs, mean, np.maximum([mean - low, high - mean], 0), **look)
 

@@ -81,7 +81,7 @@ def tipping(design: Design) -> list[Plot]:
         for name, measure in audit_sweep.BOUNDS.items()
         if name == audit_sweep.FOUND or any(measure([run]) for run in design.runs)
     }
-    caption = f"What it takes to tip the race. {audit_sweep.ABOUT} A gap is where none was found."
+    caption = "What it takes to tip the race, from both sides. A gap is where no attack was found."
     return _paged("tipping", caption, design, measures, dress)
 
 
