@@ -43,6 +43,10 @@ _STORED = {
 _POINT = {"mov": (_ESTIMATE, None), "pov": _ESTIMATE}
 _SCORED = {"seeds": [str], "value": _ESTIMATE, **_POINT, **_MOVES}
 _MAP = {"ids": [str], "chances": [float], "tails": [int], "heads": [int]}
+_COLORS = {
+    **{"rival?": ([float], None), "warning?": ([float], None), "choices?": [str]},
+    "attributes?": [{"name": str, "values": [str]}],
+}
 _RESULT = {
     **_SCORED,
     **_STORED,
@@ -54,7 +58,10 @@ _RESULT = {
     },
     "guarantee?": ({"text": str}, None),
     "defense?": ({"protected": [str], "without": _SCORED, "reduction": _ESTIMATE}, None),
-    "figures?": ({"scenarios": int, "curve": [{"seeds": int, **_POINT}], "map": _MAP}, None),
+    "figures?": (
+        {"scenarios": int, "curve": [{"seeds": int, **_POINT}], "map": _MAP | _COLORS},
+        None,
+    ),
     "baseline?": ({"margin": (_ESTIMATE, None), "pov": _ESTIMATE}, None),
     "districts?": ([{"name": str, "before": {"*": float}, "after": {"*": float}}], None),
     "certificate?": ({"confidence": float, "upper": float, "lead": _NUMBER, "text": str}, None),
