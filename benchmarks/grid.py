@@ -34,11 +34,13 @@ def race(family: str, spread: Any, voters: int, budget: int, objective: str) -> 
 
 
 def narrowed(keys: dict[str, Any]) -> swaylab.Ballots:
-    """The ballots, changed until the plan of highest degree wins about half of the time."""
+    """The ballots, changed until the plan of ris wins about half of the time."""
     rankings, constructive = np.array(keys["preferences"].rankings), "constr" in keys["objective"]
-    for _ in range(3):
+    by_margin = {"objective": keys["objective"].replace("pov", "mov"), "holdout": 2}
+    plan = {"plugin": "fixed", "seeds": swaylab.run(**keys | by_margin, solver="ris").seeds}
+    for _ in range(4):
         ballots = swaylab.Ballots(tuple("ABCD"), rankings)
-        margins = swaylab.run(**keys | {"preferences": ballots, "solver": "degree", "holdout": 256})
+        margins = swaylab.run(**keys | {"preferences": ballots, "solver": plan, "holdout": 256})
         values, counts = margins.holdout.margins["values"], margins.holdout.margins["counts"]
         shift = round(np.median(np.repeat(values, counts)) * 0.75) * (-1 if constructive else 1)
         # Voters whom no attack moves carry the change: to A's lead if it is positive.

@@ -27,14 +27,22 @@ def beyond_live_graphs(problem: Problem) -> bool:
         return size > _HUGE
     reach = problem.validation.first(256).outcomes(by_degree(problem)).persuaded
     error = reach.std() / np.sqrt(problem.sample.count)
-    return bool(reach.mean() > 10 * problem.most and error > 0.006 * reach.mean())
+    return bool(_cascade(problem, reach) > 25 and error > 0.006 * reach.mean())
 
 
 def fits_its_sample(problem: Problem, plan: Seeds) -> bool:
-    """Whether the plan owes more than a hundredth of its reach on the sample to luck, or might."""
+    """Whether the plan may owe over a hundredth of its reach to luck that reverse sets would avoid.
+
+    Where cascades are tiny, whole scenarios are the cheaper way to precision.
+    """
     own, fresh = (x.outcomes(plan).persuaded for x in (problem.sample, problem.validation))
     doubt = own.mean() - fresh.mean() + fresh.std() / np.sqrt(len(fresh))
-    return bool(doubt > 0.01 * fresh.mean())
+    return bool(doubt > 0.01 * fresh.mean() and _cascade(problem, fresh) > 8)
+
+
+def _cascade(problem: Problem, persuaded: Array) -> float:
+    """About how many voters one move of a full plan reaches."""
+    return float(persuaded.mean() / max(problem.election.persuadable.mean(), 1e-9) / problem.most)
 
 
 def reverse_plans(problem: Problem, context: Context, clock: Clock) -> list[Seeds]:
