@@ -98,10 +98,13 @@ class Exact(Solver):
                 return clock.stop()
 
             milp, together = Formulation(problem), 0.0
-            alone = bisect_left(range(problem.most + 1), float(wins), key=milp.ceiling)
+            # Out of time, no further budget is ruled out.
+            alone = bisect_left(
+                range(problem.most + 1), True, key=lambda k: stop() or milp.ceiling(k) >= wins
+            )
             if alone <= problem.most and not stop():
                 seeds, costs = milp.reach.seeds, milp.reach.costs
-                together = highs.least_relaxed(milp.model, seeds, costs, wins, stop)
+                together = highs.least_relaxed(milp.model, seeds, costs, wins, clock.left, stop)
         if clock.interrupted:
             raise KeyboardInterrupt
         if clock.stop() and not together:

@@ -46,16 +46,21 @@ def optimize(request: Request) -> Solution:
 
 
 def least_relaxed(
-    model: Model, columns: Array, costs: Array, objective: float, stop: Callable[[], bool]
+    model: Model,
+    columns: Array,
+    costs: Array,
+    objective: float,
+    seconds: float,
+    stop: Callable[[], bool],
 ) -> float:
     """The least cost of `columns` at which the model's linear relaxation reaches `objective`.
 
-    It is 0 if `stop` ends the work.
+    It is 0 if the `seconds` run out, or `stop` ends the work.
     """
     program = _program(model)
     program.integrality_ = []
     program.col_cost_ = -np.bincount(columns, costs, len(model.cost)).astype(float)
-    with _loaded(program, {}) as solver:
+    with _loaded(program, {"time_limit": seconds}) as solver:
         paid = np.flatnonzero(model.cost)
         _check(solver.addRow(objective, math.inf, len(paid), paid, model.cost[paid]), "add a row")
         solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop()))
