@@ -101,6 +101,11 @@ def test_the_map_keeps_every_tie_and_says_whom_it_hides(tmp_path):
         result.plot("network", color="name")
 
 
+def test_the_map_of_a_large_network_passes_voters_without_ties(tmp_path):
+    sparse = {"plugin": "erdos_renyi", "voters": 3000, "degree": 0.5}
+    assert len(swaylab.run(**KEYS, network=sparse, output=tmp_path).figures.map.ids) > 1000
+
+
 def test_of_a_dense_network_the_map_has_fewer_voters_and_all_their_ties(tmp_path):
     drawn = swaylab.run(**KEYS, network=networkx.complete_graph(300), output=tmp_path).figures.map
     assert len(drawn.ids) < 300

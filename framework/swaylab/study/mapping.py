@@ -71,7 +71,7 @@ def _outwards(network: Network, center: Array, rng: np.random.Generator) -> Iter
         yield from (voter for voter in level if voter not in seen)
         seen.update(level)
         arcs = (network.heads[network.offsets[v] : network.offsets[v + 1]] for v in level)
-        turns, level = deque([map(int, rng.permutation(heads)) for heads in arcs]), []
+        turns, level = deque([map(int, rng.permutation(heads.copy())) for heads in arcs]), []
         while turns:
             turn = turns.popleft()
             if (voter := next((near for near in turn if near not in seen), None)) is not None:

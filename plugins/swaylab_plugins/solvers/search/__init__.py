@@ -10,11 +10,17 @@ from math import comb
 from swaylab import Context, LiveArcs, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.baselines import by_degree
 from swaylab_plugins.solvers.clock import Clock, check_limit, running
-from swaylab_plugins.solvers.gains import gauge, mixes, without_idle_deadline
+from swaylab_plugins.solvers.gains import Gauge, gauge, mixes, without_idle_deadline
 from swaylab_plugins.solvers.greedy import CUT_SHORT, Persuaded, greedy
 from swaylab_plugins.solvers.needs import not_linear
+from swaylab_plugins.solvers.reverse import Reverse
 from swaylab_plugins.solvers.search import general, linear, messages
-from swaylab_plugins.solvers.search.noisy import beyond_live_graphs, fits_its_sample, reverse_plans
+from swaylab_plugins.solvers.search.noisy import (
+    beyond_live_graphs,
+    erratic,
+    fits_its_sample,
+    reverse_plans,
+)
 from swaylab_plugins.solvers.search.plans import Plans, Seeds, fittest
 from swaylab_plugins.solvers.search.starts import Scout, hinted
 from swaylab_plugins.solvers.simulated import small_sample
@@ -60,7 +66,7 @@ class Search(Solver):
             problem = without_idle_deadline(problem)
             judged = problem.course and problem.most and self.validation != 0
             if judged and beyond_live_graphs(problem):
-                found = reverse_plans(problem, context, clock)
+                found = reverse_plans(Reverse(problem, context), problem, context, clock)
                 others = [tuple(by_degree(problem).tolist()), *hinted(problem)]
                 context.progress("Comparing plans on fresh scenarios")
                 return fittest(problem, [*found, *others], self.validation, favored=True)
@@ -68,7 +74,14 @@ class Search(Solver):
         return plans.best()[0] if self.validation == 0 else plans.validated(self.validation)
 
     def _climbed(self, problem: Problem, context: Context, clock: Clock) -> Plans:
-        way = gauge(problem, context)
+        stored = bool(problem.course and problem.most and not problem.stage.timed)
+        free, unfitted = stored and self.validation != 0 and not problem.sample_given, []
+        way: Gauge | None
+        if free and erratic(problem):
+            way, stored = Reverse(problem, context), False
+            unfitted = reverse_plans(way, problem, context, clock)
+        else:
+            way = gauge(problem, context)
         paper, first = Persuaded(problem, context, way, exact=False), []
         h = paper()
         for move in greedy(h, problem):
@@ -81,7 +94,7 @@ class Search(Solver):
             plans.add(paper.best_single())
         if not (problem.most and problem.election.kinds) or clock.stop():
             return plans
-        if way and problem.course and not problem.stage.timed:
+        if stored:
             # Part of the sample is enough to find the promising plans.
             way = gauge(problem.changed(scenarios=min(problem.sample.count, 1024)), context)
         scout = Scout(problem, way, clock, h, plans.greedy) if way else None
@@ -91,13 +104,12 @@ class Search(Solver):
             linear.improve(plans, scout, problem, context, clock)
         else:
             general.improve(plans, scout, problem, context, clock)
-        if self.validation != 0 and not problem.sample_given and problem.course:
-            noisy = h.cut_short or fits_its_sample(problem, plans.greedy)
-            if noisy and not problem.stage.timed and not clock.stop():
-                plans.unfitted += reverse_plans(problem, context, clock)
-                plans.unfitted.append(tuple(by_degree(problem).tolist()))
+        if free and stored and not clock.stop():
+            if h.cut_short or fits_its_sample(problem, plans.greedy):
+                unfitted = reverse_plans(Reverse(problem, context), problem, context, clock)
         elif h.cut_short and way:
             context.note(CUT_SHORT)
+        plans.unfitted = [*unfitted, tuple(by_degree(problem).tolist())] if unfitted else []
         return plans
 
 

@@ -17,17 +17,23 @@ from swaylab_plugins.solvers.reverse import Reverse
 from swaylab_plugins.solvers.search.plans import Seeds
 
 _HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
+_LARGE = 1e5
 _GAP = 0.015  # between a plan's worth on its own sets and on fresh ones; it loses far less
 
 
-def beyond_live_graphs(problem: Problem) -> bool:
-    """Whether reverse sets alone should do: live graphs would be too few, or slow and too noisy."""
-    size = problem.network.voters + problem.network.arcs
-    if size > _HUGE or size < 1e5 or problem.sample_given:
-        return size > _HUGE
+def erratic(problem: Problem) -> bool:
+    """Whether a pilot finds cascades so large and so varied that live graphs are slow and noisy."""
+    if problem.sample_given:
+        return False
     reach = problem.validation.first(256).outcomes(by_degree(problem)).persuaded
     error = reach.std() / np.sqrt(problem.sample.count)
-    return bool(_cascade(problem, reach) > 25 and error > 0.006 * reach.mean())
+    return bool(_cascade(problem, reach) > 15 and error > 0.006 * reach.mean())
+
+
+def beyond_live_graphs(problem: Problem) -> bool:
+    """Whether reverse sets alone should do, with no swaps on stored scenarios."""
+    size = problem.network.voters + problem.network.arcs
+    return bool(size > _HUGE or (size > _LARGE and erratic(problem)))
 
 
 def fits_its_sample(problem: Problem, plan: Seeds) -> bool:
@@ -45,9 +51,9 @@ def _cascade(problem: Problem, persuaded: Array) -> float:
     return float(persuaded.mean() / max(problem.election.persuadable.mean(), 1e-9) / problem.most)
 
 
-def reverse_plans(problem: Problem, context: Context, clock: Clock) -> list[Seeds]:
+def reverse_plans(way: Reverse, problem: Problem, context: Context, clock: Clock) -> list[Seeds]:
     """Greedy plans on reverse sets weighted by the lead; the one to trust most comes first."""
-    way, size = Reverse(problem, context), problem.network.voters + problem.network.arcs
+    size = problem.network.voters + problem.network.arcs
 
     def planned(worth: Array) -> Seeds:
         return tuple(greedy(way(worth), problem))
