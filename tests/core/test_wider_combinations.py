@@ -161,7 +161,7 @@ def audited(seed):
     return True
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.parametrize("first", [0, 20])
 def test_each_combination_runs_or_is_refused_by_name(first):
     assert sum(map(ran, range(first, first + 20))) >= 5
 

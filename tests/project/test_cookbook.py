@@ -92,7 +92,8 @@ MODELS = {
         "near",
     ),
     "deplatforming": Model(
-        {"lever": PAGE["Deplatform"](), "rival": {"plugin": "fixed", "seeds": ["v0", "v2", "v5"]}},
+        {"lever": PAGE["Deplatform"](), "rule": "borda"}
+        | {"rival": {"plugin": "fixed", "seeds": ["v0", "v2", "v5"]}},
         {f"v{v}": Move([], silences=v) for v in VOTERS},
         rivals={True: [0, 2, 5], False: [0, 2, 5]},
     ),
