@@ -28,6 +28,7 @@ def test_every_built_in_keeps_its_contract(kind, name, tmp_path, monkeypatch):
         ("preferences", "preflib"): "2\n1,A\n2,B\n3,3,2\n2,1,2\n1,2,1\n",
     }
     options = {
+        ("preferences", "attribute"): {"name": "community"},
         ("rule", "scoring"): {"vector": [3, 2, 2, 0]},
         ("rule", "districts"): {"attribute": "community"},
         ("lever", "add_ties"): {"sources": ["v1"]},

@@ -119,9 +119,9 @@ def _disagreements(result: dict[str, Any]) -> Iterator[str]:
     holdout, figures = result["holdout"], result.get("figures")
     if holdout["scores"] and holdout["scores"].keys() != result["election"]["scores"].keys():
         yield "holdout.scores and election.scores name different candidates"
-    if holdout["margins"] and len(holdout["margins"]["values"]) != len(
-        holdout["margins"]["counts"]
-    ):
+    margins = holdout["margins"]
+    values, counts = (margins["values"], margins["counts"]) if margins else ((), ())
+    if len(values) != len(counts):
         yield "the lists of holdout.margins differ in length"
     if figures:
         ids, chances, tails, heads = (figures["map"][key] for key in _MAP)
