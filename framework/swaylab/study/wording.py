@@ -72,10 +72,12 @@ class Audited:
         yield self._found(finding)
         if close := finding["close_calls"]:
             yield self._close(close, finding["tipping_budget"])
-        if (bound := finding["lower_bound"]) and bound["seeds"] > 1:
+        bound = finding["lower_bound"]
+        least = bound["seeds"] if bound else 0
+        if least > 1:
             yield (
                 f"On one sample of {bound['scenarios']:,} scenarios, no attack with "
-                f"{self._below(bound['seeds'])} can reach the level. That is a fact about the "
+                f"{self._below(least)} can reach the level. That is a fact about the "
                 "sample, and need not be true of the election."
             )
         for other in sensitivity:
