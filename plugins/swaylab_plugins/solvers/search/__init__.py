@@ -118,7 +118,8 @@ def _few(problem: Problem) -> bool:
     moves, most = len(problem.eligible), problem.most
     if most > 10 or moves > 20:
         return False
-    return sum(comb(moves, size) for size in range(most + 1)) * problem.sample.count <= 2**21
+    plans = sum(comb(moves, size) for size in range(most + 1))
+    return plans * max(problem.sample.count, 2048) <= 2**21  # a plan costs time, however few
 
 
 def _every_plan(problem: Problem) -> Iterator[Seeds]:
