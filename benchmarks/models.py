@@ -82,7 +82,7 @@ def models(keys: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]]:
 
 def main() -> None:
     arguments = parser(__doc__)
-    arguments.add_argument("--only", default="", help="part of a race's label")
+    arguments.add_argument("--only", nargs="*", default=[""], help="parts of races' labels")
     arguments.add_argument("--models", nargs="*", default=[""], help="parts of models' names")
     arguments.add_argument("--quick", action="store_true", help="skip the baselines")
     arguments.add_argument("--cpu", action="store_true", help="one thread, by the processor's time")
@@ -90,9 +90,10 @@ def main() -> None:
     clock = time.process_time if given.cpu else time.perf_counter
     baselines = () if given.quick else BASELINES
     header("race", "model", "× plain time", "search", *baselines)
+    chosen = [race for part in given.only for race in races(given.data, part)]
     slowest, kept, behind = {}, {}, {}
     with tempfile.TemporaryDirectory() as folder:
-        for number, (label, keys, _) in enumerate(races(given.data, given.only)):
+        for number, (label, keys, _) in enumerate(chosen):
             keys = dressed(keys) | ({"threads": 1} if given.cpu else {})
             for name, model in models(keys, Path(folder)).items():
                 if name != "plain" and not any(part in name for part in given.models):

@@ -18,7 +18,7 @@ from swaylab.model.classes import Classes
 from swaylab.model.counting import Count, Counting, Districts, SeatCount
 from swaylab.model.edits import Edits
 from swaylab.model.outcomes import Outcomes
-from swaylab.support.arrays import Array, distinct_rows, frozen
+from swaylab.support.arrays import Array, distinct_numbers, distinct_rows, frozen
 from swaylab.support.errors import Unsuited
 
 Item = TypeVar("Item")
@@ -194,7 +194,7 @@ def _reduced(
 
     # First the distinct changes to a district's tally, then who makes them where.
     codes = [layer.before.astype(np.int64) * ballots + layer.after for layer in edits.layers]
-    pairs, change = _distinct(np.concatenate([*codes, np.zeros(0, np.int64)]))
+    pairs, change = distinct_numbers(np.concatenate([*codes, np.zeros(0, np.int64)]))
     changes = tally[pairs % ballots] - tally[pairs // ballots]
     if not sparse.issparse(changes) and len(pairs):
         changes, merged = distinct_rows(changes)
@@ -205,7 +205,7 @@ def _reduced(
     by_layer = np.split(change, np.cumsum([len(code) for code in codes]))
     for layer, side, own in zip(edits.layers, sides, by_layer, strict=False):
         own += rows * ((1 - side) * parts + (districts.of[layer.voters] if districts else 0))
-    used, kind = _distinct(change)
+    used, kind = distinct_numbers(change)
     moved = np.diff(changes.indptr)[used % rows] > 0
     kind = np.where(moved, np.cumsum(moved) - 1, -1).astype(np.int32)[kind]
     place, row = np.divmod(used[moved], rows)
@@ -215,11 +215,3 @@ def _reduced(
     table = sparse.csr_array((own.data, at), (parts * width, len(row)))
     kinds = np.split(kind, np.cumsum([len(code) for code in codes]))[:-1] if codes else []
     return base, table, kinds, (frozen(side, np.int8), frozen(district, np.int64))
-
-
-def _distinct(codes: Array) -> tuple[Array, Array]:
-    """As `np.unique` with the inverse, without sorting millions of small numbers."""
-    if codes.max(initial=0) > len(codes):
-        return np.unique(codes, return_inverse=True)
-    present = np.bincount(codes) > 0
-    return np.flatnonzero(present), (np.cumsum(present) - 1)[codes]

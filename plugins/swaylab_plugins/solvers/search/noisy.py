@@ -18,6 +18,7 @@ from swaylab_plugins.solvers.search.plans import Seeds
 
 _HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
 _LARGE = 1e5
+_CASCADE = 12  # voters for each move, below which whole scenarios are the cheaper way to precision
 _GAP = 0.015  # between a plan's worth on its own sets and on fresh ones; it loses far less
 
 
@@ -27,7 +28,7 @@ def erratic(problem: Problem) -> bool:
         return False
     reach = problem.validation.first(256).outcomes(by_degree(problem)).persuaded
     error = reach.std() / np.sqrt(problem.sample.count)
-    return bool(_cascade(problem, reach) > 15 and error > 0.006 * reach.mean())
+    return bool(_cascade(problem, reach) > _CASCADE and error > 0.006 * reach.mean())
 
 
 def beyond_live_graphs(problem: Problem) -> bool:
@@ -37,13 +38,10 @@ def beyond_live_graphs(problem: Problem) -> bool:
 
 
 def fits_its_sample(problem: Problem, plan: Seeds) -> bool:
-    """Whether the plan may owe over a hundredth of its reach to luck that reverse sets would avoid.
-
-    Where cascades are tiny, whole scenarios are the cheaper way to precision.
-    """
+    """Whether the plan may owe over 1% of its reach to luck that reverse sets would avoid."""
     own, fresh = (x.outcomes(plan).persuaded for x in (problem.sample, problem.validation))
     doubt = own.mean() - fresh.mean() + fresh.std() / np.sqrt(len(fresh))
-    return bool(doubt > 0.01 * fresh.mean() and _cascade(problem, fresh) > 8)
+    return bool(doubt > 0.01 * fresh.mean() and _cascade(problem, fresh) > _CASCADE)
 
 
 def _cascade(problem: Problem, persuaded: Array) -> float:
