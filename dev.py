@@ -1,7 +1,7 @@
 """Sets up .venv on first use, then runs swaylab or its checks in it.
 
 python3 dev.py run [KEY=VALUE ...]   swaylab; with no keys, the built-in example
-python3 dev.py test [PYTEST ARGS]    the tests
+python3 dev.py test [PYTEST ARGS]    the tests; with no arguments, on several cores
 python3 dev.py lint                  ruff, mypy and the import check
 """
 
@@ -51,7 +51,10 @@ def main(command: str = "", *arguments: str) -> None:
     if command == "run":
         call("swaylab", *arguments, folder=Path.cwd())
     elif command == "test":
-        call("pytest", *arguments)
+        call(
+            "pytest",
+            *(arguments or ("--numprocesses=logical", "--maxprocesses=4", "--dist=loadfile")),
+        )
     else:
         call("ruff", "check", ".")
         call("ruff", "format", "--check", ".")

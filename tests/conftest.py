@@ -1,3 +1,4 @@
+import signal
 from functools import cache
 
 import pytest
@@ -8,6 +9,8 @@ why_not_gurobi = cache(gurobi.missing)
 
 
 def pytest_configure(config):
+    # A shell starts background jobs with Ctrl-C ignored, and many tests press it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "gurobi: needs a Gurobi licence that has not expired")
 
 

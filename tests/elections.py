@@ -13,6 +13,9 @@ from swaylab.study.settings import resolve
 
 CASES = json.loads((Path(__file__).parent / "data" / "exact_cases.json").read_text())
 OBJECTIVES = ["mov_constructive", "mov_destructive", "pov_constructive", "pov_destructive"]
+# Lotteries and seats have twins of their own, in test_wider.py and test_seats.py.
+SURE = [name for name in swaylab.plugins()["attack"] if name != "graded"]
+RULES = [name for name in swaylab.plugins()["rule"] if name not in ("districts", "dhondt")]
 
 
 def election(arcs, ballots, candidates):

@@ -52,10 +52,14 @@ def every_live_graph(arcs):
             yield [arc[:2] for arc, live in pairs if live], chance
 
 
+def whole(ballot, candidates):
+    """A ballot that omits exactly one candidate ranks that one last."""
+    omitted = [candidate for candidate in range(candidates) if candidate not in ballot]
+    return [*ballot, *omitted] if len(omitted) == 1 else list(ballot)
+
+
 def edit(ballot, attack, target, constructive, candidates, places=1):
     ballot = list(ballot)
-    if len(ballot) == candidates - 1:
-        ballot += set(range(candidates)) - set(ballot)
     if not ballot:
         return ballot
     if attack == "abstain":
@@ -136,6 +140,7 @@ def winners(ballots, rule, m, vector=None):
 
 def outcome(ballots, reached, m, *, rule, attack, target, constructive, vector=None, places=1):
     """(margin or None, success) after editing the reached voters' ballots and recounting."""
+    ballots = [whole(ballot, m) for ballot in ballots]
     edited = [
         edit(ballot, attack, target, constructive, m, places) if voter in reached else list(ballot)
         for voter, ballot in enumerate(ballots)

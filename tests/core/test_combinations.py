@@ -8,15 +8,12 @@ import pytest
 
 import swaylab
 import twin
-from elections import election, live_graphs, numbers, random_parts
+from elections import RULES, SURE, election, live_graphs, numbers, random_parts
 from swaylab.study.build import build
 from swaylab.study.session import Session
 from swaylab.study.settings import resolve
 
 NAMES = swaylab.plugins()
-# Lotteries and seats have twins of their own, in test_wider.py and test_seats.py.
-SURE = [name for name in NAMES["attack"] if name != "graded"]
-RULES = [name for name in NAMES["rule"] if name not in ("districts", "dhondt")]
 VECTOR = [3, 1.5, 0]
 OPTIONS = {"scoring": {"vector": VECTOR}, "fixed": {"seeds": ["v0", "v3"]}}
 PARTS = random_parts(4, voters=7, arcs=16, short=True)

@@ -68,7 +68,7 @@ def ending(keys, casts, problem, plan, live, scenario):
                 steps = graded if keys.get("attack") == "graded" else [(1, 1)]
                 places = pick(layer, [(p * keys.get("attack.chance", 1), j) for p, j in steps], 0)
                 aim = NAMES.index(text[-1]), text.startswith("for")
-                ballot = twin.edit(ballot, "shift", *aim, 4, places)
+                ballot = twin.edit(twin.whole(ballot, 4), "shift", *aim, 4, places)
         ballots.append(ballot)
     scores = twin.scores(ballots, "borda", 4)
     return scores[0] - max(scores[1:])

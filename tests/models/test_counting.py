@@ -7,7 +7,7 @@ import pytest
 
 import swaylab
 import twin
-from elections import election, problem_of, random_parts
+from elections import RULES, SURE, election, problem_of, random_parts
 
 VECTOR = [0.7, 0.3, 0.2, 0.1]
 
@@ -33,8 +33,8 @@ def test_attacks_edit_every_possible_ballot_as_defined(attack, options, construc
     assert [row[row >= 0].tolist() for row in edited] == wanted
 
 
-@pytest.mark.parametrize("rule", swaylab.plugins()["rule"])
-@pytest.mark.parametrize("attack", swaylab.plugins()["attack"])
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("attack", SURE)
 @pytest.mark.parametrize("direction", ["constructive", "destructive"])
 def test_counting_by_class_equals_a_recount(rule, attack, direction):
     for seed in range(12):

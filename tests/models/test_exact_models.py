@@ -60,6 +60,8 @@ def test_highs_proves_the_optimum_of_a_linear_model_and_refuses_the_rest(case, r
         with pytest.raises(swaylab.SwaylabError, match="solver=highs cannot take this problem"):
             run(measure, solver="highs")
         return
-    result = run(measure, solver="highs", scenarios=256 if measure == "mov" else 1024)
+    result = run(measure, solver="highs", scenarios=128)
     assert result.sample.status == "optimal"
+    if not agrees(result.value, case["best"][measure]):  # too few to tell the best plans apart
+        result = run(measure, solver={"plugin": "highs", "time_limit": 3}, scenarios=16_384)
     assert agrees(result.value, case["best"][measure])

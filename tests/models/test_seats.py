@@ -24,7 +24,7 @@ def keys_of(ballots, places):
 
 
 def takers(ballots, places, within):
-    whole = [twin.edit(ballot, "shift", 0, True, 3, places=0) for ballot in ballots]
+    whole = [twin.whole(ballot, 3) for ballot in ballots]
     local = ([b for b, at in zip(whole, places, strict=True) if at == name] for name in SEATS)
     winners = [twin.winners(cast, within, 3, VECTOR) for cast in local]
     return ["ABC"[min(won)] if len(won) == 1 else None for won in winners]
@@ -51,7 +51,9 @@ def test_districts_agree_with_a_recount_under_every_rule(within):
         result = swaylab.run(**keys_of(ballots, places), rule=rule, solver=solver)
 
         edited = [
-            twin.edit(ballot, "extreme", 0, True, 3) if voter in numbers(seeds) else ballot
+            twin.edit(twin.whole(ballot, 3), "extreme", 0, True, 3)
+            if voter in numbers(seeds)
+            else ballot
             for voter, ballot in enumerate(ballots)
         ]
         before, after = takers(ballots, places, within), takers(edited, places, within)

@@ -36,12 +36,12 @@ PAGE, PACKAGE = recipes(), runpy.run_path(str(DOCS / "example_plugin" / "swaylab
 
 
 def shift(voter, up):
-    return [(1, twin.edit(BALLOTS[voter], "shift", 0, up, 3))]
+    return [(1, twin.edit(twin.whole(BALLOTS[voter], 3), "shift", 0, up, 3))]
 
 
 def backfire(voter, up):
     risk = 0.4 * (bool(BALLOTS[voter]) and (BALLOTS[voter][0] == 0) != up)
-    hardened = twin.edit(BALLOTS[voter], "extreme", 0, not up, 3)
+    hardened = twin.edit(twin.whole(BALLOTS[voter], 3), "extreme", 0, not up, 3)
     return [(1 - risk, shift(voter, up)[0][1]), (risk, hardened)]
 
 
