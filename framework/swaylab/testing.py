@@ -74,9 +74,9 @@ def _common(plugin: Plugin, kind: str) -> None:
 
 
 def _repeatable(keys: dict[str, Any]) -> None:
-    """A whole run checks the shape of every answer. Two runs must agree."""
+    """A whole run checks the shape of every answer. Two runs must agree, voter by voter."""
     first, second = (
-        execute(resolve(keys | {"threads": threads}), None, with_figures=False).to_dict()
+        execute(resolve(keys | {"threads": threads}), None, with_figures=True).to_dict()
         | {"seconds": None}
         for threads in (1, 2)
     )
