@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import swaylab
+from swaylab.engine import reverse
 from swaylab.model.course import Course, Links
 from swaylab.model.reverse import ReverseSets
 
@@ -194,3 +195,35 @@ def test_the_sets_do_not_depend_on_the_threads():
     one.grow(20_000)
     three.grow(20_000)
     assert (one.table() != three.table()).nnz == 0 and one.work == three.work
+
+
+def test_searches_that_overflow_side_by_side_find_what_they_do_alone():
+    arcs, _ = giant(1)
+    marks = np.full(5000, reverse.ELIGIBLE, np.uint8)
+    rules = reverse.Rules(steps=2**31, halt=reverse.SENTINEL, longest=2**31, first=-1)
+    roots, keys = np.arange(70, dtype=np.int32), np.arange(70, dtype=np.uint64)
+
+    def search(some):
+        given = arcs.backwards, reverse.NO_OFFERS, marks, rules, roots[some], keys[some]
+        return reverse.search(*given)[0].members
+
+    alone = np.concatenate([search(slice(root, root + 1)) for root in range(70)])
+    assert len(alone) > 200_000 and np.array_equal(search(slice(None)), alone)
+
+
+def test_the_kernels_logarithm_is_the_librarys():
+    draws = np.random.default_rng(0).random(500) ** np.repeat([1e-9, 0.1, 1, 10, 30], 100)
+    assert list(map(reverse._log, draws)) == pytest.approx(np.log(draws), rel=1e-13, abs=0)
+
+
+def test_the_holders_of_a_move_follow_the_sample_as_it_grows():
+    rng = np.random.default_rng(2)
+    arcs = swaylab.LiveArcs(network := network_of(rng), np.full(network.arcs, 0.2))
+    course = Course(arcs=arcs, eligible=np.arange(VOTERS) < 4)  # so that many sets are empty
+    sets = ReverseSets(course, np.arange(VOTERS) % 3, rng, swaylab.Context())
+    for count in (1, 1, 2, 7, 1, 40, 3, 500):
+        sets.grow(count)
+        table = sets.table().toarray()
+        assert np.array_equal(sets.holding([1, 2]), table[:, [1, 2]].any(axis=1))
+        worth = rng.random((2, VOTERS))
+        assert sets.coverage(worth).gains == pytest.approx(sets.weights(worth) @ table)

@@ -36,8 +36,9 @@ def test_what_ris_certifies_is_true_of_wider_models(model):
     assert share > 0.9 > result.guarantee.mov >= 1 - 1 / np.e - 0.1
 
 
-def test_ris_plans_about_as_well_as_greedy():
-    keys = {"network": {"plugin": "barabasi_albert", "voters": 2000, "degree": 4}}
+@pytest.mark.parametrize("more", [{}, {"weights": "in_degree", "budget": 40}])
+def test_ris_plans_about_as_well_as_greedy(more):
+    keys = {"network": {"plugin": "barabasi_albert", "voters": 2000, "degree": 4}} | more
     ris, greedy = (
         swaylab.run(**keys, solver=name).holdout.persuaded.mean for name in ("ris", "greedy")
     )

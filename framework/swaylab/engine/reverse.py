@@ -11,36 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swaylab.engine.jit import kernel
+from swaylab.engine.backwards import PICK, THIN, Backwards
+from swaylab.engine.bits import ALL, NONE, ONE
+from swaylab.engine.jit import inner, kernel
 from swaylab.support.arrays import Array
 
 _at = np.uint64  # an unsigned index needs no check for counting from the end
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
-# How the arcs into a voter are drawn.
-_SKIP = 0  # one probability: a geometric draw skips to the next live arc (Guo et al., SIGMOD 2020)
-_THIN = 1  # several: skip at the greatest, and keep an arc in proportion to its own
-_PICK = 2  # disjoint intervals of one coin: look the coin up
-_EACH = 3  # coins shared in any other way: test every arc
-
 # A voter's marks.
-WARNER, RIVAL, SOURCE, ELIGIBLE, SENTINEL, SEEN = (1 << bit for bit in range(6))
-
-
-class Backwards(NamedTuple):
-    """The arcs into voter v, offsets[v] to offsets[v + 1], and their law."""
-
-    offsets: Array
-    tails: Array
-    ways: Array
-    """uint8[voters]: how to draw them."""
-    scales: Array
-    """float[voters]: turns the logarithm of a uniform draw into a skip."""
-    coins: Array
-    """Empty unless coins are shared, and so is `low`."""
-    low: Array
-    high: Array
-    """For a thinned arc, the chance of being kept. Empty if no voter needs it."""
+WARNER, RIVAL, SOURCE, ELIGIBLE, SENTINEL, CLOSED = (1 << bit for bit in range(6))
 
 
 class Offers(NamedTuple):
@@ -58,12 +38,10 @@ class Rules(NamedTuple):
     """When a search ends."""
 
     steps: int
-    decided: bool
-    """Whether a sentinel ends it at once: no other campaign can come first."""
     halt: int
     """The marks that make the rest of a level irrelevant."""
     longest: int
-    """A search that visits more voters counts as having met the move `first`."""
+    """A search that finds more moves counts as having met the move `first`."""
     first: int
 
 
@@ -77,53 +55,30 @@ class Sets(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    marks: Array
+    """An item is a voter or a move, times 64, plus its lane."""
+
+    seen: Array
+    """uint64[voters]: the lanes that have been there."""
     queue: Array
-    offered: Array
-    """The moves that a search has met through links."""
-    arrival: Array
-    """int[moves]: the step at which each gets to the root, or -1."""
+    heads: Array
+    """The items whose arcs are being drawn."""
+    cursors: Array
+    """The next arc of each."""
+    draws: Array
+    found: Array
+    """The moves met, as items."""
+    arrivals: Array
+    """For those met through links, the step at which they get to the root."""
+    taken: Array
+    """uint64[moves]: the lanes that hold it, among those met through links."""
+    lanes: Array
+    """int[4, 64]: the members, the marks met, the move that cuts it short, and the rival's step."""
 
 
 NO_OFFERS = Offers(*(np.zeros(0, kind) for kind in (np.int64, np.int32, np.int32, float, bool)))
 
 
-def turned(
-    offsets: Array, heads: Array, coins: Array | None, low: Array | None, high: Array | float
-) -> Backwards:
-    """Turn round arcs that are sorted by tail. One is live if its coin lies in [low, high)."""
-    from scipy import sparse
-
-    voters, none = len(offsets) - 1, np.zeros(0)
-    alike = coins is None and low is None and np.ndim(high) == 0
-    order = np.ones(len(heads), bool) if alike else np.arange(len(heads))
-    table = sparse.csr_array((order, heads, offsets), shape=(voters, voters)).tocsc()
-    starts, tails = table.indptr.astype(np.int64), table.indices.astype(np.uint32)
-    degrees, ways = np.diff(starts), np.full(voters, _SKIP, np.uint8)
-    top, kept = np.zeros(voters), none
-    if alike:
-        top[:] = high
-    else:
-        high = np.broadcast_to(high, len(heads))[table.data]
-        low = np.zeros(len(heads)) if low is None else low[table.data]
-        owners = np.repeat(np.arange(voters, dtype=np.int32), degrees)
-        if coins is not None:
-            coins = coins[table.data].astype(np.int64)
-            loose = (coins[1:] != coins[:-1]) | (low[1:] < high[:-1]) | (high[1:] < low[1:])
-            ways[:] = _PICK
-            ways[owners[1:][loose & (owners[1:] == owners[:-1])]] = _EACH
-            return Backwards(starts, tails, ways, top, coins, low, high)
-        chances = np.maximum(high - low, 0)
-        top[degrees > 0] = np.maximum.reduceat(chances, starts[:-1][degrees > 0])
-        if (lower := chances < top[owners]).any():
-            ways[owners[lower]] = _THIN
-            kept = np.divide(chances, top[owners], out=np.ones(len(heads)), where=lower)
-    with np.errstate(divide="ignore"):
-        scales = -1 / np.abs(np.log1p(-top))
-    return Backwards(starts, tails, ways, scales, np.zeros(0, np.int64), none, kept)
-
-
-@kernel
+@inner
 def _uniform(key: Any, number: int) -> Any:
     state = key + np.uint64(number) * _STEP
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -135,17 +90,18 @@ def search(
     arcs: Backwards, offers: Offers, marks: Array, rules: Rules, roots: Array, keys: Array
 ) -> tuple[Sets, int]:
     """The set of each root, and the arcs and voters looked at. `marks` is uint8[voters]."""
+    room = 2 * len(marks) + len(offers.moves) + 2**14  # one search always fits
+    seen, taken = (np.zeros(len(each), np.uint64) for each in (marks, offers.sentinel))
+    seen[marks == CLOSED] = ALL
+    queue, heads, cursors, found, arrivals = (np.empty(room, np.int64) for _ in range(5))
     scratch = _Scratch(
-        marks=marks.copy(),
-        queue=np.empty(len(marks) + 1, np.uint32),
-        offered=np.empty(len(offers.sentinel), np.int32),
-        arrival=np.full(len(offers.sentinel), -1),
+        seen, queue, heads, cursors, np.empty(room), found, arrivals, taken, np.empty((4, 64), int)
     )
-    members = np.empty(len(marks) + len(offers.sentinel) + 8 * len(roots), np.int32)
+    members = np.empty(room + 8 * len(roots), np.int32)
     sets = Sets(np.zeros(len(roots) + 1, np.int64), members, np.zeros(len(roots), bool))
     done = work = 0
     while True:
-        done, looks = _search(arcs, offers, rules, roots, keys, done, scratch, sets)
+        done, looks = _search(arcs, offers, marks, rules, roots, keys, done, scratch, sets)
         work += looks
         if done == len(roots):
             return sets._replace(members=sets.members[: sets.ends[-1]].copy()), work
@@ -156,6 +112,7 @@ def search(
 def _search(
     arcs: Backwards,
     offers: Offers,
+    marks: Array,
     rules: Rules,
     roots: Array,
     keys: Array,
@@ -163,117 +120,163 @@ def _search(
     scratch: _Scratch,
     sets: Sets,
 ) -> tuple[int, int]:
-    """Go on from set number `done` until `sets` may run out of room. Returns (done, work).
+    """Go on from set number `done` until `sets` runs out of room. Returns (done, work)."""
+    ends, members, rivalled = sets
+    found, taken, lanes = scratch.found, scratch.taken, scratch.lanes
+    sizes, met, cuts, limits = lanes[0], lanes[1], lanes[2], lanes[3]
+    width, work = 64, 0
+    while done < len(roots):
+        some = slice(done, done + width)
+        count, looks = _walk(arcs, offers, marks, rules, roots[some], keys[some], scratch)
+        if count < 0:
+            width //= 4
+            continue
+        if len(taken):  # keep each move once, if it comes in time
+            offered, count = count, 0
+            for place in range(offered):
+                move, lane = found[place] >> 6, found[place] & 63
+                if scratch.arrivals[place] < limits[lane] and not taken[move] & _bit(lane):
+                    taken[move] |= _bit(lane)
+                    found[count], count = found[place], count + 1
+                    sizes[lane] += 1
+                    if offers.sentinel[move] and cuts[lane] < 0:
+                        cuts[lane] = move
+            for place in range(count):
+                taken[found[place] >> 6] = NONE
+        size, batch = ends[done], len(roots[some])
+        if size + count + batch > len(members):
+            break
+        for lane in range(batch):  # turn its size into its next place, or -1 if it is complete
+            raced, start = met[lane] & (WARNER | RIVAL), -1
+            if raced or not met[lane] & SOURCE:
+                if cuts[lane] < 0:
+                    start, size = size, size + sizes[lane]
+                else:
+                    members[size], size = cuts[lane], size + 1
+            sizes[lane], ends[done + lane + 1], rivalled[done + lane] = start, size, raced == RIVAL
+        for place in range(count):
+            item = found[_at(place)]
+            if sizes[item & 63] >= 0:
+                members[_at(sizes[item & 63])] = item >> 6
+                sizes[item & 63] += 1
+        done, work = done + batch, work + looks
+    return done, work
 
-    A search goes level by level, and ends at the first that holds any campaign's own voter.
+
+@inner
+def _walk(
+    arcs: Backwards,
+    offers: Offers,
+    marks: Array,
+    rules: Rules,
+    roots: Array,
+    keys: Array,
+    scratch: _Scratch,
+) -> tuple[int, int]:
+    """Up to 64 searches. Returns the moves found, or -1 if they do not fit, and the work.
+
+    A search goes level by level, and ends at the first that holds any campaign's own voter. In a
+    round, each voter of the level draws one arc. So no draw waits for another, and none branches.
     """
     offsets, tails, ways, scales, coins, low, high = arcs
     link_offsets, link_moves, link_steps, link_chances, sentinel = offers
-    marks, queue, offered, arrival = scratch
-    ends, members, rivalled = sets
-    linked, size, work = len(link_offsets) > 0, ends[done], 0
-    timeless = rules.decided and rules.steps >= len(marks) and not linked  # one long level will do
-    for index in range(done, len(roots)):
-        if size + len(marks) + len(offered) > len(members):
-            return index, work
-        key, root = keys[index], roots[index]
-        ends[index + 1] = size
-        if marks[root] & SEEN:
-            continue
-        queue[0], met = root, np.int64(marks[root])
-        marks[root] |= SEEN
-        first, last, depth, found, cut = 0, 1, 0, 0, -1
-        while first < last and not met & (WARNER | RIVAL | SOURCE):
-            level = last
-            for place in range(first, level if linked else first):
-                voter = queue[place]
-                for link in range(link_offsets[voter], link_offsets[voter + 1]):
-                    move, step = link_moves[link], depth + link_steps[link]
-                    if step <= rules.steps and _uniform(key, ~link) < link_chances[link]:
-                        if arrival[move] < 0:
-                            offered[found], arrival[move] = move, step
-                            found += 1
-                        arrival[move] = min(arrival[move], step)
-                        met |= SENTINEL * sentinel[move]
-                    work += 1
-            if last > rules.longest:
-                cut = rules.first
-            if depth == rules.steps or cut >= 0 or (rules.decided and met & SENTINEL):
-                first = last
-                break
-            while first < level:
-                head = queue[_at(first)]
-                arc, end, way = offsets[head], offsets[_at(head + 1)], ways[head]
-                if way == _PICK and arc < end:
-                    coin, top = _uniform(key, coins[arc]), end - 1
-                    while arc < top:
-                        middle = (arc + top) >> 1
-                        arc, top = (middle + 1, top) if high[middle] <= coin else (arc, middle)
-                    end = arc + 1
-                while arc < end:
-                    work += 1
-                    if way <= _THIN:
-                        draw = _uniform(key, 2 * arc)
-                        # -log(x) is at least 2 (1 - x) / (1 + x), which spares half the logarithms.
-                        if 2 * (draw - 1) * scales[head] >= (1 + draw) * (end - arc):
-                            break
-                        skip = math.log(draw) * scales[head]
-                        if skip >= end - arc:
-                            break
-                        arc += int(skip)
-                        live = way == _SKIP or _uniform(key, 2 * arc + 1) < high[arc]
-                    else:
-                        live = low[arc] <= _uniform(key, coins[arc]) < high[arc]
-                    if live:
-                        tail = tails[_at(arc)]
-                        mark = marks[tail]
-                        queue[_at(last)], marks[tail] = tail, mark | SEEN
-                        last += not mark & SEEN
-                        met |= mark
-                    arc += 1
-                if met & rules.halt or last > rules.longest:
-                    break
-                first, level = first + 1, last if timeless else level
-            first, depth = level, depth + 1
-        # The voters before `first` are nearer than any other campaign.
-        start, raced = size, met & (WARNER | RIVAL)
-        for place in range(last):
-            voter = queue[_at(place)]
-            marks[voter] ^= SEEN
-            if place < first and marks[voter] & ELIGIBLE:
-                members[_at(size)] = voter
-                size += 1
-                if marks[voter] & SENTINEL and cut < 0:
-                    cut = voter
-        for place in range(found):
-            move = offered[place]
-            if arrival[move] < depth or not raced:
-                members[size] = move
-                size += 1
-                if sentinel[move] and cut < 0:
-                    cut = move
-            arrival[move] = -1
-        if met & SOURCE and not raced:
-            size = start
-        elif cut >= 0:
-            members[start], size = cut, start + 1
-        ends[index + 1], rivalled[index] = size, raced == RIVAL
-        work += last
-    return len(roots), work
+    seen, queue, heads, cursors, draws, found, arrivals, _, lanes = scratch
+    sizes, met, cuts, limits = lanes[0], lanes[1], lanes[2], lanes[3]
+    for lane in range(len(roots)):
+        queue[lane] = np.int64(roots[lane]) << 6 | lane
+        sizes[lane], met[lane], cuts[lane], limits[lane] = 0, 0, -1, rules.steps + 1
+    first = last = drawing = count = work = 0
+    top, depth, going = len(roots), -1, ALL
+    # With no other campaign, no deadline and no links, one long level will do.
+    timeless = rules.halt == SENTINEL and rules.steps >= len(marks) and not len(link_offsets)
+    while True:
+        for place in range(last, top):  # keep the voters who are new to their lane
+            item = queue[_at(place)]
+            voter, lane = _at(item >> 6), item & 63
+            mark, new = marks[voter], not seen[voter] & _bit(lane)
+            seen[voter] |= _bit(lane)
+            queue[_at(last)], last = item, last + new
+            sizes[lane] += new & (mark & ELIGIBLE > 0)
+            if mark & ~ELIGIBLE or sizes[lane] > rules.longest:
+                met[lane] |= mark
+                if sizes[lane] > rules.longest:
+                    cuts[lane] = rules.first
+                if mark & rules.halt or sizes[lane] > rules.longest:
+                    going &= ~_bit(lane)
+        if first == last and not drawing:
+            break
+        if timeless or not drawing:
+            depth += not timeless
+            for place in range(first, last):
+                item = queue[_at(place)]
+                voter, lane = _at(item >> 6), item & 63
+                mark = marks[voter]
+                if met[lane] & (WARNER | RIVAL | SOURCE):  # this level is no nearer than they
+                    sizes[lane] -= mark & ELIGIBLE > 0
+                    limits[lane] = depth
+                    continue
+                if mark & SENTINEL and cuts[lane] < 0:
+                    cuts[lane] = item >> 6
+                found[_at(count)], count = item, count + (mark & ELIGIBLE > 0)
+                if len(link_offsets):
+                    for link in range(link_offsets[voter], link_offsets[(item >> 6) + 1]):
+                        step, work = depth + link_steps[link], work + 1
+                        if step <= rules.steps and _uniform(keys[lane], ~link) < link_chances[link]:
+                            found[count] = np.int64(link_moves[link]) << 6 | lane
+                            arrivals[count], count = step, min(count + 1, len(found) - 1)
+                            if sentinel[link_moves[link]] and rules.halt == SENTINEL:
+                                going &= ~_bit(lane)
+                arc = offsets[voter]
+                heads[_at(drawing)], cursors[_at(drawing)] = item, arc
+                drawing += (arc < offsets[_at((item >> 6) + 1)]) & (depth < rules.steps)
+            first = last
+        if last + drawing + 8 >= len(queue) or count == len(found) - 1:
+            count = -1
+            break
+        top, drawn, drawing = last, drawing, 0
+        for place in range(drawn):
+            item = heads[_at(place)]
+            draws[_at(place)] = _uniform(keys[item & 63], 2 * cursors[_at(place)])
+        for place in range(drawn + 7 & -8):  # whole vectors
+            draws[_at(place)] = _log(draws[_at(place)])
+        for place in range(drawn):
+            item, arc = heads[_at(place)], cursors[_at(place)]
+            head, lane = item >> 6, item & 63
+            if not going & _bit(lane):
+                continue
+            key, end, way = keys[lane], offsets[_at(head + 1)], ways[_at(head)]
+            if way <= THIN:
+                arc += int(min(draws[_at(place)] * scales[_at(head)], end - arc))
+                live, arc = arc < end, min(arc, end - 1)
+                if way == THIN:
+                    live &= _uniform(key, 2 * arc + 1) < high[_at(arc)]
+            else:
+                coin, end = _uniform(key, coins[arc]), end - 1
+                while way == PICK and arc < end:
+                    middle = (arc + end) >> 1
+                    arc, end = (middle + 1, end) if high[middle] <= coin else (arc, middle)
+                live, end = low[arc] <= coin < high[arc], end + 1
+            queue[_at(top)], top = np.int64(tails[_at(arc)]) << 6 | lane, top + live
+            heads[_at(drawing)], cursors[_at(drawing)] = item, arc + 1
+            drawing, work = drawing + (arc + 1 < end), work + 1
+    for place in range(last):
+        seen[_at(queue[_at(place)] >> 6)] = NONE
+    return count, work + last
 
 
-@kernel
-def credit(ends: Array, members: Array, weights: Array, gains: Array) -> None:
-    """Add each set's weight to the gains of its moves."""
-    for index in range(len(weights)):
-        for entry in range(_at(ends[index]), _at(ends[index + 1])):
-            gains[_at(members[entry])] += weights[index]
+@inner
+def _log(x: float) -> float:
+    """The logarithm to 14 digits, by a series that vectorizes as the library's call does not."""
+    bits = np.float64(x).view(np.int64)
+    power = (bits - 0x3FE6A09E667F3BCD) >> 52  # leaves a factor between √½ and √2
+    rest = np.int64(bits - (power << 52)).view(np.float64)
+    odd = (rest - 1) / (rest + 1)
+    s = odd * odd
+    tail = 1 / 9 + s * (1 / 11 + s * (1 / 13 + s * (1 / 15 + s / 17)))
+    series = 1 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * tail)))
+    return float(power * math.log(2) + 2 * odd * series)
 
 
-@kernel
-def cover(ends: Array, members: Array, which: Array, weights: Array, gains: Array) -> None:
-    """Take the weight of the sets `which` out of `weights` and `gains`."""
-    for index in which:
-        weight, weights[index] = weights[index], 0.0
-        for entry in range(_at(ends[index]), _at(ends[index + 1] if weight else 0)):
-            gains[_at(members[entry])] -= weight
+@inner
+def _bit(lane: int) -> Any:
+    return ONE << _at(lane)

@@ -16,6 +16,7 @@ from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
 
 if TYPE_CHECKING:
+    from swaylab.engine.covers import Holders
     from swaylab.engine.reverse import Sets
 
 _ENDLESS = 2**31
@@ -34,7 +35,7 @@ class ReverseSets:
     def __init__(
         self, course: Course, importance: ArrayLike, rng: np.random.Generator, context: Context
     ) -> None:
-        from swaylab.engine import reverse
+        from swaylab.engine import covers, reverse
 
         voters, weights = course.arcs.network.voters, np.array(importance, float)
         if weights.shape != (voters,) or not (np.isfinite(weights) & (weights >= 0)).all():
@@ -45,12 +46,12 @@ class ReverseSets:
         self._marks, self._offers = np.zeros(voters, np.uint8), reverse.NO_OFFERS
         self._marks[course.sources] = reverse.SOURCE
         self._marks[course.rivals] = reverse.RIVAL
-        self._marks[course.closed] = reverse.SEEN
+        self._marks[course.closed] = reverse.CLOSED
         self._marks[course.warners] = reverse.WARNER
         weights[self._marks > 0] = 0  # no move changes what they hear
         self._importance, self._cumulative = weights, np.cumsum(weights)
         speaking = np.diff(course.arcs.network.offsets) > 0
-        self._campaigns = int(np.bitwise_or.reduce(self._marks[speaking])) & ~reverse.SEEN
+        self._campaigns = int(np.bitwise_or.reduce(self._marks[speaking])) & ~reverse.CLOSED
         if (links := course.links) is None:
             self._marks[course.eligible & (self._marks == 0)] = reverse.ELIGIBLE
         else:
@@ -65,7 +66,8 @@ class ReverseSets:
             )
         self._roots = np.zeros(0, np.int32)
         self._sets = reverse.Sets(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, bool))
-        self._by_move: Any = None
+        self._covers, none = covers, np.zeros(0, np.int32)
+        self._by_move = covers.Holders(np.full(len(course.eligible), -1, np.int32), none, none)
         self._picked, self._longest = np.zeros(0, np.int64), _ENDLESS
         self.sentinels = self._picked
         self.count = self.work = 0
@@ -88,9 +90,7 @@ class ReverseSets:
         advice = "Ask for less precision, or use another solver."
         if count > 2**19:  # asking how much memory is free takes as long as 10,000 small sets
             self._context.reserve(64 * count, f"{count:,} more reverse sets", advice)
-        points = (np.arange(count) + self._rng.random(count)) * (self._cumulative[-1] / count)
-        points = np.minimum(points, np.nextafter(self._cumulative[-1], 0))
-        roots = np.searchsorted(self._cumulative, points, side="right").astype(np.int32)
+        roots = self._stratified(count)
         keys = self._rng.integers(2**64, size=count, dtype=np.uint64)
         search = self._searcher(stops, self._longest if until is None else _ENDLESS)
         parts, done, work, entries = [self._sets], 0, self.work, self.entries
@@ -108,15 +108,16 @@ class ReverseSets:
                 entries += len(sets.members)
             if entries > 2**24:
                 self._context.reserve(14 * entries, f"{known:,} reverse sets", advice)
-        sizes = np.concatenate([[0], *(np.diff(part.ends) for part in parts)])
+        before = np.cumsum([len(part.members) for part in parts])
+        later = (part.ends[1:] + held for part, held in zip(parts[1:], before, strict=False))
         self._sets = self._kernels.Sets(
-            ends=np.cumsum(sizes),
+            ends=np.concatenate([self._sets.ends, *later]),
             members=np.concatenate([part.members for part in parts]),
             rivalled=np.concatenate([part.rivalled for part in parts]),
         )
-        self._roots, self._by_move = np.append(self._roots, roots), None
+        self._roots = np.append(self._roots, roots)
         self.count, self.work = self.count + count, work
-        self.sentinels = frozen(np.union1d(self.sentinels, stops), np.int64)
+        self.sentinels = frozen(sorted({*self.sentinels.tolist(), *stops.tolist()}), np.int64)
 
     def pick_sentinels(self, most: int, among: ArrayLike | None = None) -> Array:
         """Where cascades are huge, up to `most` moves that start them, at which to cut sets short.
@@ -180,11 +181,10 @@ class ReverseSets:
 
     def holding(self, moves: ArrayLike) -> Array:
         """bool[sets]: which sets hold one of these moves."""
-        chosen = np.zeros(len(self._course.eligible), bool)
-        chosen[self._moves(moves)] = True
-        if not chosen.any():
-            return np.zeros(len(self._roots), bool)
-        return np.asarray(self.table() @ chosen)
+        chosen, held = self._moves(moves), np.zeros(len(self._roots), bool)
+        if len(chosen):
+            self._covers.mark(self._holders(), chosen, held)
+        return held
 
     def table(self) -> Any:
         """Sparse bool[sets, moves]."""
@@ -195,9 +195,18 @@ class ReverseSets:
         shape = len(self._roots), len(self._course.eligible)
         return sparse.csr_array((np.ones(len(members), bool), members, ends), shape=shape)
 
-    def _holders(self) -> Any:
-        if self._by_move is None:
-            self._by_move = self.table().tocsc()
+    def _stratified(self, count: int) -> Array:
+        """One root from each of that many equal parts of the importance."""
+        within, bounds = self._rng.random(count), self._cumulative / self.mass * count
+        if count < len(bounds):
+            points = np.minimum(np.arange(count) + within, np.nextafter(count, 0))
+            return np.searchsorted(bounds, points, side="right").astype(np.int32)
+        whole = np.minimum(bounds.astype(np.int64), count - 1)
+        passed = whole + (within[whole] < bounds - whole)
+        return np.repeat(np.arange(len(bounds), dtype=np.int32), np.diff(passed, prepend=0))
+
+    def _holders(self) -> Holders:
+        self._by_move = self._covers.extended(self._by_move, self._sets.ends, self._sets.members)
         return self._by_move
 
     def _moves(self, given: ArrayLike) -> Array:
@@ -219,7 +228,6 @@ class ReverseSets:
         halt = self._campaigns & -self._campaigns or reverse.SENTINEL
         rules = reverse.Rules(
             steps=_ENDLESS if course.steps is None else int(course.steps),
-            decided=not self._campaigns,
             halt=halt,
             longest=longest,
             first=int(stops[0]) if len(stops) else -1,
@@ -234,18 +242,17 @@ class Cover:
         # On a binary grid, sums are exact: a move that adds nothing has a gain of exactly 0.
         grid = 3.0 * 2.0 ** math.frexp(np.abs(weights).sum())[1]
         self._weights = weights + grid - grid
-        self._kernels, self._sets, self._holders = sample._kernels, sample._sets, sample._holders()
-        self.gains, self.total = np.zeros(self._holders.shape[1]), 0.0
-        self._kernels.credit(self._sets.ends, self._sets.members, self._weights, self.gains)
+        self._kernels, self._sets, self._holders = sample._covers, sample._sets, sample._holders()
+        self.gains, self.total = np.zeros(len(self._holders.latest)), 0.0
+        self._kernels.credit(self._holders.owners, self._sets.members, self._weights, self.gains)
 
     def add(self, move: int) -> None:
         """Put the move in the plan."""
         if not 0 <= move < len(self.gains):
             raise SwaylabError(f"Moves are numbered 0 to {len(self.gains) - 1}.")
         self.total += float(self.gains[move])
-        starts = self._holders.indptr
-        which = self._holders.indices[starts[move] : starts[move + 1]]
-        self._kernels.cover(self._sets.ends, self._sets.members, which, self._weights, self.gains)
+        ends, members, _ = self._sets
+        self._kernels.cover(self._holders, ends, members, int(move), self._weights, self.gains)
 
     def fill(self, costs: Array, room: float) -> Iterator[int]:
         """Add and yield the move with the most gain for its cost, while one fits in `room`."""

@@ -17,7 +17,7 @@ from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
 
 if TYPE_CHECKING:
-    from swaylab.engine.reverse import Backwards
+    from swaylab.engine.backwards import Backwards
 
 
 class Spread(ABC):
@@ -99,24 +99,22 @@ class LiveArcs(Spread):
         voters = self.network.voters
         marks = np.full(voters, reverse.ELIGIBLE, np.uint8)
         marks[voter_numbers(until, voters)] |= reverse.SENTINEL
-        marks[voter_numbers(protected, voters)] = reverse.SEEN
+        marks[voter_numbers(protected, voters)] = reverse.CLOSED
         roots, keys = voter_numbers(roots, voters).copy(), np.array(keys, np.uint64)
         if len(roots) != len(keys):
             raise SwaylabError("Reverse sets need one key for each root.")
-        rules = reverse.Rules(
-            steps=voters, decided=True, halt=reverse.SENTINEL, longest=voters, first=-1
-        )
+        rules = reverse.Rules(steps=voters, halt=reverse.SENTINEL, longest=voters, first=-1)
         sets, _ = reverse.search(self.backwards, reverse.NO_OFFERS, marks, rules, roots, keys)
         return sets.ends, sets.members
 
     @cached_property
     def backwards(self) -> Backwards:
         """The same law with the arcs sorted by head, as the engine's reverse search takes it."""
-        from swaylab.engine import reverse
+        from swaylab.engine import backwards
 
         network = self.network
         coins, low, high = (values[: network.arcs] for values in self.coins.law)
-        return reverse.turned(
+        return backwards.turned(
             network.offsets,
             network.heads,
             coins if self._shared else None,

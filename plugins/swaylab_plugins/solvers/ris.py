@@ -16,6 +16,7 @@ from swaylab_plugins.solvers.needs import not_monotone
 _SIZES = np.rint(64 * 2 ** (np.arange(96) / 4)).astype(int)
 _FIRST_WORK = 120_000
 _MOST_ENTRIES = 1.5e8
+_WITH_HALF_FIXED = 0.57  # a share that can be certified even after half of the plan is settled
 _SETTLED = 0.011  # a high estimate of the share that endless sets might still add
 
 
@@ -53,7 +54,7 @@ class Ris(Solver):
         sets = problem.reverse_sets(worth.max(axis=0), context.rng)
         if not sets.mass or not problem.most:
             return Plan([])
-        wanted, plan = 1 - 1 / math.e - self.epsilon, list[int]()
+        wanted, plan, sure = 1 - 1 / math.e - self.epsilon, list[int](), list[int]()
         with running(None) as clock:
             prices = problem.moves.costs[problem.eligible]
             cheap = prices <= problem.budget / problem.most * 1.5
@@ -66,10 +67,11 @@ class Ris(Solver):
             for turn in range(1, len(_SIZES)):
                 more = int(_SIZES[np.abs(_SIZES - sets.count - more).argmin()]) - sets.count
                 growth = min(1 + more / sets.count, 8)
-                sets.grow(more)
+                sets.grow(more, until=sure or None)
                 context.progress(f"Sampled {sets.count:,} reverse-reachable sets")
-                before = sets.weights(worth)[sets.holding(plan)].sum()
-                plan, total, bound = _greedy(problem, sets, worth, sentinels)
+                earlier = plan
+                plan, gains, bound = _greedy(problem, sets, worth, sure or sentinels)
+                before, total = sets.weights(worth)[sets.holding(earlier)].sum(), gains.sum()
                 # What the last sets added tells what further ones would: that shrinks as a power.
                 regret = (1 - before / total if total else 0) / (growth**0.75 - 1)
                 room = _MOST_ENTRIES / (sets.entries + 8 * sets.count) - 1
@@ -78,6 +80,8 @@ class Ris(Solver):
                     ratio = self._ratio(problem, sets, worth, plan, bound, context)
                     if ratio >= wanted or last or not bound:
                         break
+                if not sentinels and wanted < _WITH_HALF_FIXED:
+                    sure += _sure(problem, plan, gains * sets.count / sets.mass)[len(sure) : spare]
                 most = min(3 if turn == 1 else 7, room)
                 more = int(sets.count * np.clip(1.3 * regret / settled - 1, 0.5, most))
         if ratio < wanted:
@@ -124,18 +128,32 @@ class Ris(Solver):
 
 
 def _greedy(
-    problem: Problem, sets: Any, worth: Array, sentinels: list[int]
-) -> tuple[list[int], float, float]:
-    """A plan, its worth on the sets, and a worth that no plan exceeds on them."""
+    problem: Problem, sets: Any, worth: Array, first: list[int]
+) -> tuple[list[int], Array, float]:
+    """A plan, what each of its moves adds on the sets, and a worth that no plan exceeds on them."""
     cover, costs, budget = sets.coverage(worth), problem.moves.costs, problem.room(())
     single = int(np.argmax(cover.gains * (costs <= budget)))
-    alone = float(cover.gains[single]) * (costs[single] <= budget)
-    for move in sentinels:
+    alone, totals = float(cover.gains[single]) * (costs[single] <= budget), [0.0]
+    for move in first:
         cover.add(move)
-    plan, bound = list(sentinels), cover.bound(costs, budget)
+        totals.append(cover.total)
+    plan, bound = list(first), cover.bound(costs, budget)
     for size, move in enumerate(cover.fill(costs, problem.room(plan)), 1):
         plan.append(move)
+        totals.append(cover.total)
         if size in (2, 8, 32, 128):
             bound = min(bound, cover.bound(costs, budget))
     bound = min(bound, cover.bound(costs, budget))
-    return ([single], alone, bound) if alone > cover.total else (plan, cover.total, bound)
+    if alone > cover.total:
+        return [single], np.array([alone]), bound
+    return plan, np.diff(totals), bound
+
+
+def _sure(problem: Problem, plan: list[int], covered: Array) -> list[int]:
+    """The first moves, as far as they cover so many more sets than the last that it is no luck.
+
+    Further sets need not go on once they meet one of these, and it is the large sets that do.
+    """
+    if not problem.equal_costs or len(plan) < problem.most:
+        return []
+    return plan[: int(np.argmin(covered - 4 * np.sqrt(covered) > covered[-1]))]
