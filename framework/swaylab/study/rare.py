@@ -13,6 +13,7 @@ from swaylab.model.estimates import mean_of
 from swaylab.model.reverse import ReverseSets
 from swaylab.model.scenarios import Scenarios
 from swaylab.model.spread import LiveArcs
+from swaylab.study.holdout import UNSEEN
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 
@@ -28,7 +29,9 @@ def remark(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) ->
         return
     usual = mean_of(persuaded)
     large = max(2 * (persuaded.max() - usual.mean), _FEWEST_VOTERS)
-    if large > election.persuadable.sum() - usual.mean:
+    left = election.persuadable.sum() - usual.mean
+    allowed = max(usual.high - usual.mean, 1e-3 * usual.mean)
+    if large > left or left * UNSEEN / len(persuaded) <= allowed:  # too few are left to matter
         return
     chances = fresh.first(64).chances(plan)
     course = Course(
@@ -44,7 +47,7 @@ def remark(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) ->
     entered = _entered(course, stage.weights, chances, sizes > 0)
     # One that is likelier than this would have been seen.
     entered *= min(5 / len(persuaded) / (entered.sum() or 1), 1)
-    if (missed := entered @ sizes) > max(usual.high - usual.mean, 1e-3 * usual.mean):
+    if (missed := entered @ sizes) > allowed:
         starter = int(np.argmax(entered * sizes))
         context.note(
             f"The holdout may have missed rare, large cascades, so the intervals may be too "
