@@ -58,6 +58,7 @@ class Search(Solver):
             return Plan(self.plan(problem, context, clock), status=clock.status)
 
     def plan(self, problem: Problem, context: Context, clock: Clock) -> Seeds:
+        plans: Plans | None
         if _few(problem):
             plans = Plans(problem, ())
             plans.add(*_every_plan(problem))
@@ -65,15 +66,16 @@ class Search(Solver):
         else:
             problem = without_idle_deadline(problem)
             judged = problem.course and problem.most and self.validation != 0
-            if judged and beyond_live_graphs(problem):
+            beyond = judged and beyond_live_graphs(problem)
+            if (plans := None if beyond else self._climbed(problem, context, clock)) is None:
                 found = reverse_plans(Reverse(problem, context), problem, context, clock)
                 others = [tuple(by_degree(problem).tolist()), *hinted(problem)]
                 context.progress("Comparing plans on fresh scenarios")
                 return fittest(problem, [*found, *others], self.validation, favored=True)
-            plans = self._climbed(problem, context, clock)
         return plans.best()[0] if self.validation == 0 else plans.validated(self.validation)
 
-    def _climbed(self, problem: Problem, context: Context, clock: Clock) -> Plans:
+    def _climbed(self, problem: Problem, context: Context, clock: Clock) -> Plans | None:
+        """The plans that swaps find. None if live graphs prove too slow to be worth it."""
         stored = bool(problem.course and problem.most and not problem.stage.timed)
         free, unfitted = stored and self.validation != 0 and not problem.sample_given, []
         way: Gauge | None
@@ -85,6 +87,8 @@ class Search(Solver):
         paper, first = Persuaded(problem, context, way, exact=False), []
         h = paper()
         for move in greedy(h, problem):
+            if free and stored and h.cut_short:
+                return None
             first.append(move)
             context.progress("Starting from the greedy plan", len(first) / problem.most)
             if clock.interrupted:

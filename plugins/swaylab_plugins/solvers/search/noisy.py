@@ -56,7 +56,7 @@ def reverse_plans(way: Reverse, problem: Problem, context: Context, clock: Clock
     def planned(worth: Array) -> Seeds:
         return tuple(greedy(way(worth), problem))
 
-    worth, work = slopes(problem, (), context), float(min(600 * size, 3e8))
+    worth, work = slopes(problem, (), context), float(min(2000 * size, 8e8))
     if not (worth > 0).any():
         worth = problem.election.sides.astype(float)
     way.like(16)
