@@ -99,3 +99,12 @@ def test_best_response_to_a_lever_does_no_worse_than_degree(model):
     own = swaylab.run(**keys, defense={"plugin": "best_response", "rounds": 1} | options)
     assert own.mov.low <= degree.mov.high
     assert len(np.unique(own.defense.protected)) == 2
+
+
+def test_live_graphs_are_given_up_once_a_greedy_step_runs_out_of_work(monkeypatch):
+    keys = {"network": {"voters": 3000, "degree": 11}, "holdout": 4000}
+    monkeypatch.setattr(search, "erratic", lambda _: False)
+    usual = swaylab.run(**keys)
+    monkeypatch.setattr("swaylab.model.coverage._STEP", 100)
+    monkeypatch.delattr(search.linear, "improve")
+    assert swaylab.run(**keys).mov.mean > 0.97 * usual.mov.mean
