@@ -13,64 +13,57 @@ _at = np.uint64  # an unsigned index needs no check for counting from the end
 
 
 class Holders(NamedTuple):
-    """A chain through each move's entries, from its latest. Further sets only lengthen it."""
+    """Of the first `known` sets, sets[starts[m]:starts[m + 1]] hold move m."""
 
-    latest: Array
-    """int[moves], or -1."""
-    earlier: Array
-    """int[entries]: the one before it with the same move, or -1."""
-    owners: Array
-    """int[entries]: its set."""
+    starts: Array
+    sets: Array
+    known: int
 
 
 def extended(holders: Holders, ends: Array, members: Array) -> Holders:
-    """The holders of all these sets, given those of the first few, which stay as they are."""
-    done = len(holders.owners)
-    if done == len(members):
+    """The holders among all these sets. Only those that are not yet known are looked through."""
+    if holders.known == len(ends) - 1:
         return holders
-    kind = np.int32 if max(len(members), len(ends)) < 2**31 else np.int64
-    longer = Holders(holders.latest.astype(kind), *np.zeros((2, len(members)), kind))
-    longer.earlier[:done], longer.owners[:done] = holders.earlier, holders.owners
-    _chain(longer, ends, members, done)
-    return longer
+    starts, sets = np.zeros_like(holders.starts), np.empty(len(members), np.uint32)
+    _extend(holders, ends, members, starts, sets)
+    return Holders(starts, sets, len(ends) - 1)
 
 
 @kernel
-def _chain(holders: Holders, ends: Array, members: Array, done: int) -> None:
-    latest, earlier, owners = holders
-    index = owners[done - 1] if done else 0
-    for later in range(index, len(ends) - 1):  # of sets that start together, the last is not empty
-        if done <= ends[_at(later)] < len(members):
-            owners[_at(ends[_at(later)])] = later
-    for entry in range(_at(done), _at(len(members))):
-        move, index = _at(members[entry]), max(index, owners[entry])
-        earlier[entry], latest[move], owners[entry] = latest[move], entry, index
+def _extend(old: Holders, ends: Array, members: Array, starts: Array, sets: Array) -> None:
+    for entry in range(_at(len(old.sets)), _at(len(members))):
+        starts[_at(members[entry] + 1)] += 1
+    place = 0
+    for move in range(len(starts) - 1):  # starts[move + 1] becomes the move's next free place
+        for entry in range(_at(old.starts[move]), _at(old.starts[move + 1])):
+            sets[_at(place)], place = old.sets[entry], place + 1
+        starts[move + 1], place = place, place + starts[move + 1]
+    for index in range(old.known, len(ends) - 1):
+        for entry in range(_at(ends[index]), _at(ends[index + 1])):
+            after = _at(members[entry] + 1)
+            sets[_at(starts[after])] = index
+            starts[after] += 1
 
 
 @kernel
-def mark(holders: Holders, moves: Array, held: Array) -> None:
-    """Set bool[sets] where a set holds one of the moves."""
-    for move in moves:
-        entry = holders.latest[move]
-        while entry >= 0:
-            held[holders.owners[entry]], entry = True, holders.earlier[entry]
+def credit(holders: Holders, weights: Array, gains: Array) -> None:
+    """Set each move's gain to the weight of the sets that hold it."""
+    for move in range(len(gains)):
+        total = 0.0
+        for entry in range(_at(holders.starts[move]), _at(holders.starts[move + 1])):
+            total += weights[holders.sets[entry]]
+        gains[move] = total
 
 
 @kernel
-def credit(owners: Array, members: Array, weights: Array, gains: Array) -> None:
-    """Add each set's weight to the gains of its moves."""
-    for entry in range(_at(len(members))):
-        gains[_at(members[entry])] += weights[_at(owners[entry])]
-
-
-@kernel
-def cover(
-    holders: Holders, ends: Array, members: Array, move: int, weights: Array, gains: Array
-) -> None:
-    """Take the weight of the sets that hold the move out of `weights` and `gains`."""
-    entry = holders.latest[move]
-    while entry >= 0:
-        index, entry = holders.owners[entry], holders.earlier[entry]
+def cover(ends: Array, members: Array, which: Array, weights: Array, gains: Array) -> None:
+    """Take the weight of the sets `which` out of `weights` and `gains`."""
+    for index in which:
         weight, weights[index] = weights[index], 0.0
-        for other in range(_at(ends[index]), _at(ends[index + 1] if weight else 0)):
-            gains[_at(members[other])] -= weight
+        for entry in range(_at(ends[index]), _at(ends[index + 1] if weight else 0)):
+            gains[_at(members[entry])] -= weight
+
+
+def of(holders: Holders, move: int) -> Array:
+    """The sets that hold the move."""
+    return holders.sets[holders.starts[move] : holders.starts[move + 1]]

@@ -63,7 +63,7 @@ class Count:
     def winners(self, tallies: Array) -> Array:
         """bool[elections, candidates]: who wins under some way of breaking ties."""
         if self.has_scores:
-            scores = self.scores(tallies)
+            scores = np.asfortranarray(self.scores(tallies))  # NumPy reduces short rows slowly
             best = scores.max(axis=1, keepdims=True)
             return np.asarray(scores >= best - 1e-12 * np.abs(scores).max(axis=1, keepdims=True))
         winners = self._rule.winners(tallies, self._rankings)
@@ -100,7 +100,8 @@ class SeatCount(Count):
     def takers(self, tallies: Array) -> Array:
         """int[elections, districts]: each district's sole winner, or -1."""
         winners = self._within.winners(self._apart(tallies))
-        sole = np.where(winners.sum(axis=1) == 1, winners.argmax(axis=1), -1)
+        named = (winners * np.arange(self.candidates)).sum(axis=1)
+        sole = np.where(winners.sum(axis=1) == 1, named, -1)
         return sole.reshape(len(tallies), -1)
 
     def scores(self, tallies: Array) -> Array:
@@ -110,19 +111,21 @@ class SeatCount(Count):
 
     def guide(self, tallies: Array, target: int) -> Array | None:
         """Seats are steps and give a search nothing to climb, so count near misses in part."""
-        apart, shape = self._apart(tallies), (len(tallies), len(self._seats), -1)
+        apart, shape = self._apart(tallies), (-1, len(tallies), len(self._seats))
         own = self._within.guide(apart, target)
         if own is None and not self._within.has_scores:
             return None
         if own is None:
-            scores = self._within.scores(apart)
-            top = np.sort(scores, axis=1)[:, -2:]
-            leads = scores - np.where(scores == top[:, 1:], top[:, :1], top[:, 1:])
+            scores = np.asfortranarray(self._within.scores(apart))
+            ahead = scores == (best := scores.max(axis=1, keepdims=True))
+            alone = ahead & (ahead.sum(axis=1, keepdims=True) == 1)
+            second = np.where(alone, -np.inf, scores).max(axis=1, keepdims=True)
+            leads = scores - np.where(alone, second, best)
         else:  # such a guide speaks of the target alone
             leads, target = np.column_stack([own, -own]), 0
-        leads = leads.reshape(shape) - 0.5
-        soft = self._seats @ (leads / np.hypot(leads, self._widths[:, None])) / 2
-        return np.asarray(soft[:, target] - np.delete(soft, target, axis=1).max(axis=1))
+        leads = leads.T.reshape(shape) - 0.5
+        soft = leads / np.sqrt(leads**2 + self._widths**2) @ self._seats / 2
+        return np.asarray(soft[target] - np.delete(soft, target, axis=0).max(axis=0))
 
     def _apart(self, tallies: Array) -> Array:
         return tallies.reshape(len(tallies) * len(self._seats), -1)

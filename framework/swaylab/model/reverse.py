@@ -66,8 +66,8 @@ class ReverseSets:
             )
         self._roots = np.zeros(0, np.int32)
         self._sets = reverse.Sets(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, bool))
-        self._covers, none = covers, np.zeros(0, np.int32)
-        self._by_move = covers.Holders(np.full(len(course.eligible), -1, np.int32), none, none)
+        self._covers, starts = covers, np.zeros(len(course.eligible) + 1, np.int64)
+        self._by_move = covers.Holders(starts, np.zeros(0, np.uint32), 0)
         self._picked, self._longest = np.zeros(0, np.int64), _ENDLESS
         self.sentinels = self._picked
         self.count = self.work = 0
@@ -181,9 +181,9 @@ class ReverseSets:
 
     def holding(self, moves: ArrayLike) -> Array:
         """bool[sets]: which sets hold one of these moves."""
-        chosen, held = self._moves(moves), np.zeros(len(self._roots), bool)
-        if len(chosen):
-            self._covers.mark(self._holders(), chosen, held)
+        held = np.zeros(len(self._roots), bool)
+        for move in self._moves(moves).tolist():
+            held[self._covers.of(self._holders(), move)] = True
         return held
 
     def table(self) -> Any:
@@ -243,16 +243,16 @@ class Cover:
         grid = 3.0 * 2.0 ** math.frexp(np.abs(weights).sum())[1]
         self._weights = weights + grid - grid
         self._kernels, self._sets, self._holders = sample._covers, sample._sets, sample._holders()
-        self.gains, self.total = np.zeros(len(self._holders.latest)), 0.0
-        self._kernels.credit(self._holders.owners, self._sets.members, self._weights, self.gains)
+        self.gains, self.total = np.zeros(len(self._holders.starts) - 1), 0.0
+        self._kernels.credit(self._holders, self._weights, self.gains)
 
     def add(self, move: int) -> None:
         """Put the move in the plan."""
         if not 0 <= move < len(self.gains):
             raise SwaylabError(f"Moves are numbered 0 to {len(self.gains) - 1}.")
         self.total += float(self.gains[move])
-        ends, members, _ = self._sets
-        self._kernels.cover(self._holders, ends, members, int(move), self._weights, self.gains)
+        which = self._kernels.of(self._holders, move)
+        self._kernels.cover(self._sets.ends, self._sets.members, which, self._weights, self.gains)
 
     def fill(self, costs: Array, room: float) -> Iterator[int]:
         """Add and yield the move with the most gain for its cost, while one fits in `room`."""
