@@ -108,3 +108,15 @@ def test_live_graphs_are_given_up_once_a_greedy_step_runs_out_of_work(monkeypatc
     monkeypatch.setattr("swaylab.model.coverage._STEP", 100)
     monkeypatch.delattr(search.linear, "improve")
     assert swaylab.run(**keys).mov.mean > 0.97 * usual.mov.mean
+
+
+def test_a_message_that_works_against_the_others_is_dropped_whole():
+    keys = {"network": {"plugin": "erdos_renyi", "voters": 300, "degree": 8}, "weights.p": 0.3}
+    keys |= {"preferences.candidates": 5, "objective": "mov_destructive", "target": "A"}
+    keys |= {"budget": 15, "scenarios": 128, "holdout": 500, "random_seed": 1}
+    messages = ["against:A", "for:B", "for:C"]
+    two, three = (
+        swaylab.run(**keys, lever={"plugin": "messages", "messages": messages[:count]}).mov
+        for count in (2, 3)
+    )
+    assert three.mean >= two.low

@@ -30,6 +30,7 @@ def improve(
     context.progress("Mixing messages")
     worth = (slopes(problem, (), context) + slopes(problem, plans.greedy, context)) / 2
     plans.add(scout.plan(worth), *hinted(problem))
+    _thin(plans, scout, problem, context, clock)
     alone = [problem.holding((), m) for m in range(problem.election.edits.messages)]
     quick = [_quick(part, context) for part in alone]
     small = problem.validation.first(256).compare([(), plans.best(by_margin=True)[0], *quick])
@@ -53,6 +54,24 @@ def improve(
             best = found[-1]
     # Only this moves the budget from one message to another.
     general.swap(plans, scout.runners_up()[:32], problem, context, clock)
+
+
+def _thin(plans: Plans, scout: Scout, problem: Problem, context: Context, clock: Clock) -> None:
+    """Drop whole messages from the best mixture. One that works against the others can have many
+    moves, of which no single one is missed, so no swap would end it.
+    """
+    sends, dropped = problem.moves.sends, list[int]()
+    best = plans.best(by_margin=True)[0]
+    while len(dropped) < problem.election.edits.messages - 2 and best and not clock.stop():
+        sent = np.unique(sends[list(best)]).tolist()
+        rests = [tuple(move for move in best if sends[move] != message) for message in sent]
+        ends = problem.sample.first(256).compare(rests)
+        index = int(np.argmax([end.guide.mean() for end in ends]))
+        dropped.append(sent[index])
+        without = np.flatnonzero(np.isin(sends, dropped)).tolist()
+        plans.add(scout.plan(slopes(problem, rests[index], context), without=without))
+        if best == (best := plans.best(by_margin=True)[0]):
+            break
 
 
 def _quick(problem: Problem, context: Context) -> Seeds:
