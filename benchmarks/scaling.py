@@ -1,6 +1,6 @@
 """How time and memory grow, a few fixed workloads, and both beside a released version.
 
-On two cores `growth` takes about 3 minutes, `published` 2, `released` 15 and `largest` 10.
+On two cores `growth` takes about 3 minutes, `published` 2, `released` 18 and `largest` 7.
 """
 
 from __future__ import annotations
@@ -71,6 +71,7 @@ def typed(*words: str, python: str = sys.executable, cache: str | None = None) -
 def called(keys: dict[str, Any], python: str = sys.executable) -> Measure:
     """One call of `swaylab.run`, in a process that has made a small one."""
     first = {"network": "communities", "preferences": "impartial", "target": None, "budget": 5}
+    first["holdout"] = 64  # so short that the look for rare cascades is loaded too
     if "voters" in keys.get("network", ()):
         first["network"] = keys["network"] | {"voters": 1000}
     return process([python, "-c", _PROGRAM, json.dumps([keys, first], default=str)])
@@ -184,7 +185,7 @@ def released(checkout: Path, data: Path, voters: int, only: str) -> None:
     for solver in ("search", "greedy"):
         keys = large("barabasi_albert", voters, solver=solver, scenarios=128)
         row(f"barabasi_albert, {voters:,} voters, {solver}", partial(called, keys))
-    ratios = [row(f"race {label}", partial(called, keys)) for label, keys, _ in races(data)]
+    ratios = [row(f"race {label}", partial(called, keys), 3) for label, keys, _ in races(data)]
     if ran := [ratio for ratio in ratios if ratio]:
         line(["races, geometric mean", f"{geometric_mean(ran):.2f}", *[""] * 6])
 
