@@ -28,8 +28,8 @@ def improve(
 ) -> None:
     """Add better plans. Each message's best plan alone is among them, so more never hurt."""
     context.progress("Mixing messages")
-    worth = (slopes(problem, (), context) + slopes(problem, plans.greedy, context)) / 2
-    plans.add(scout.plan(worth), *hinted(problem))
+    first = slopes(problem, (), context)
+    plans.add(scout.plan((first + slopes(problem, plans.greedy, context)) / 2), *hinted(problem))
     _thin(plans, scout, problem, context, clock)
     alone = [problem.holding((), m) for m in range(problem.election.edits.messages)]
     quick = [_quick(part, context) for part in alone]
@@ -39,7 +39,12 @@ def improve(
     for message in np.argsort(singly, kind="stable")[::-1][:_SEARCHED]:
         if singly[message] >= 0.7 * max(mixed, *singly):
             plans.add(search(alone[message], context, clock))
-    sends = problem.moves.sends
+    sends, main = problem.moves.sends, int(np.argmax(singly))
+    # Of many messages, thinning can drop the wrong one first. So pair the strongest with each.
+    for other in np.delete(np.arange(len(alone)), main) if len(alone) > 3 else ():
+        if not clock.stop():
+            rest = np.flatnonzero((sends != main) & (sends != other))
+            plans.add(scout.plan(first, without=rest.tolist()))
     mixtures = [plan for plan in plans.best(by_margin=True) if len(set(sends[list(plan)])) > 1]
     if mixtures and not not_linear(alone[0]):
         best = mixtures[0]
@@ -57,8 +62,9 @@ def improve(
 
 
 def _thin(plans: Plans, scout: Scout, problem: Problem, context: Context, clock: Clock) -> None:
-    """Drop whole messages from the best mixture. One that works against the others can have many
-    moves, of which no single one is missed, so no swap would end it.
+    """Drop whole messages from the best mixture, while that helps.
+
+    One that works against the others can have many moves, so that no single swap would end it.
     """
     sends, dropped = problem.moves.sends, list[int]()
     best = plans.best(by_margin=True)[0]
