@@ -11,7 +11,7 @@ from swaylab import Array, Context, Problem
 from swaylab_plugins.solvers.baselines import out_degrees, ranked
 
 _WORK = 4e4  # looks at arcs, for each scenario that the sets stand in for
-_ENTRIES = 7e7
+_ENTRIES = 1.5e8
 
 
 class Reverse:
