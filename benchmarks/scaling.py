@@ -72,8 +72,8 @@ def called(keys: dict[str, Any], python: str = sys.executable) -> Measure:
     """One call of `swaylab.run`, in a process that has made a small one."""
     first = {"network": "communities", "preferences": "impartial", "target": None, "budget": 5}
     first["holdout"] = 64  # so short that the look for rare cascades is loaded too
-    if "voters" in keys.get("network", ()):
-        first["network"] = keys["network"] | {"voters": 1000}
+    if isinstance(network := keys.get("network"), dict) and "voters" in network:
+        first["network"] = network | {"voters": 1000}
     return process([python, "-c", _PROGRAM, json.dumps([keys, first], default=str)])
 
 
