@@ -32,8 +32,6 @@ class Said:
 @pytest.fixture
 def swaylab_command(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for name in ("FORCE_COLOR", "TTY_COMPATIBLE"):
-        monkeypatch.delenv(name, raising=False)
 
     def call(*words, status=0):
         said = Said(main([str(word) for word in words]), *capsys.readouterr())
