@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import swaylab
 from swaylab.cli import terminal
 from swaylab.cli.folders import fresh_folder, has_page, short
 from swaylab.cli.terminal import Exit
+from swaylab.engine.ahead import helped
 from swaylab.report import audit_text, run_text, write_report
 from swaylab.store.audit import Audit
 from swaylab.store.jobs import cut_short
@@ -30,7 +32,7 @@ def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
     if output:
         check_writable(output)
     found: Result | Audit
-    with watching() as pressed:
+    with watching() as pressed, helped() if settings.threads > 1 else nullcontext():
         if audit:
             unsaved: dict[str, Any] = {**keys, "output": None}
             found = swaylab.audit(**unsaved, progress=True)
