@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -60,7 +61,7 @@ def _require(holds: object, otherwise: str) -> None:
 
 def _common(plugin: Plugin, kind: str) -> None:
     cls = type(plugin)
-    declared = set(vars(cls).get("__annotations__", ()))
+    declared = set(inspect.get_annotations(cls))
     fields = set(getattr(cls, "__dataclass_fields__", ()))
     _require(declared <= fields, "it must be a dataclass, so that its fields are options")
     written = cls.__doc__ and not cls.__doc__.startswith(cls.__name__ + "(")

@@ -42,15 +42,20 @@ def annotations(cls: type) -> dict[str, Any]:
         if name in _of_kind(cls):
             found[name] = _of_kind(cls)[name][0]
             continue
-        owner = next(base for base in cls.__mro__ if name in vars(base).get("__annotations__", {}))
+        field = _field(cls, name)
+        owner = next(base for base in reversed(cls.__mro__) if _field(base, name) is field)
         # One at a time, so that a name imported only for type checkers spoils no other option.
-        holder = type("Option", (), {"__annotations__": {name: owner.__annotations__[name]}})
+        holder = type("Option", (), {"__annotations__": {name: field.type}})
         try:
             scope = getattr(sys.modules.get(owner.__module__), "__dict__", {})
             found[name] = get_type_hints(holder, scope)[name]
         except NameError:
             found[name] = Any
     return found
+
+
+def _field(cls: type, name: str) -> Any:
+    return getattr(cls, "__dataclass_fields__", {}).get(name)
 
 
 def build(cls: type[Built], kind: str, name: str, options: Mapping[str, Any]) -> Built:
