@@ -100,7 +100,7 @@ class SeatCount(Count):
     def takers(self, tallies: Array) -> Array:
         """int[elections, districts]: each district's sole winner, or -1."""
         winners = self._within.winners(self._apart(tallies))
-        named = (winners * np.arange(self.candidates)).sum(axis=1)
+        named = (winners * np.arange(self.candidates)).sum(axis=1)  # argmax is slow on short rows
         sole = np.where(winners.sum(axis=1) == 1, named, -1)
         return sole.reshape(len(tallies), -1)
 

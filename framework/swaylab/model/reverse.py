@@ -197,10 +197,13 @@ class ReverseSets:
 
     def _stratified(self, count: int) -> Array:
         """One root from each of that many equal parts of the importance."""
-        within, bounds = self._rng.random(count), self._cumulative / self.mass * count
-        if count < len(bounds):
-            points = np.minimum(np.arange(count) + within, np.nextafter(count, 0))
-            return np.searchsorted(bounds, points, side="right").astype(np.int32)
+        within = self._rng.random(count)
+        if count < len(self._cumulative):
+            points = (np.arange(count) + within) * (self.mass / count)
+            points = np.minimum(points, np.nextafter(self.mass, 0))
+            return np.searchsorted(self._cumulative, points, side="right").astype(np.int32)
+        # With more roots than voters, it is quicker to count how many each voter gets.
+        bounds = self._cumulative / self.mass * count
         whole = np.minimum(bounds.astype(np.int64), count - 1)
         passed = whole + (within[whole] < bounds - whole)
         return np.repeat(np.arange(len(bounds), dtype=np.int32), np.diff(passed, prepend=0))

@@ -11,7 +11,7 @@ from swaylab import Array, Context, Problem
 from swaylab_plugins.solvers.baselines import out_degrees, ranked
 
 _WORK = 4e4  # looks at arcs, for each scenario that the sets stand in for
-_ENTRIES = 1.5e8
+MOST_ENTRIES = 1.5e8  # about 2 GB, with their index
 
 
 class Reverse:
@@ -40,7 +40,7 @@ class Reverse:
     def double(self, work: float, most: float = math.inf) -> bool:
         """Draw as many sets again, within that much work in all. False if there is no room."""
         sets = self.sets
-        room = min(work / (sets.work + 1), _ENTRIES / (sets.entries + sets.count)) * sets.count
+        room = min(work / (sets.work + 1), MOST_ENTRIES / (sets.entries + sets.count)) * sets.count
         more = int(min(room, most, 2 * sets.count)) - sets.count
         if more < sets.count // 8:
             return False

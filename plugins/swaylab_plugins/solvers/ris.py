@@ -11,11 +11,11 @@ import numpy as np
 from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.clock import running
 from swaylab_plugins.solvers.needs import not_monotone
+from swaylab_plugins.solvers.reverse import MOST_ENTRIES
 
 # The sample grows through some of these sizes, which share the chance of a false certificate.
 _SIZES = np.rint(64 * 2 ** (np.arange(96) / 4)).astype(int)
 _FIRST_WORK = 120_000
-_MOST_ENTRIES = 1.5e8
 _WITH_HALF_FIXED = 0.57  # a share that can be certified even after half of the plan is settled
 _SETTLED = 0.011  # a high estimate of the share that endless sets might still add
 
@@ -54,33 +54,34 @@ class Ris(Solver):
         sets = problem.reverse_sets(worth.max(axis=0), context.rng)
         if not sets.mass or not problem.most:
             return Plan([])
-        wanted, plan, sure = 1 - 1 / math.e - self.epsilon, list[int](), list[int]()
+        wanted, plan = 1 - 1 / math.e - self.epsilon, list[int]()
         with running(None) as clock:
             prices = problem.moves.costs[problem.eligible]
             cheap = prices <= problem.budget / problem.most * 1.5
             spare = int(problem.budget / 2 / prices[cheap].max())
-            sentinels = sets.pick_sentinels(spare, problem.eligible[cheap]).tolist()
+            sure = sets.pick_sentinels(spare, problem.eligible[cheap]).tolist()
             # A giant cascade swells the total, and hides how much the other moves could improve.
-            settled = _SETTLED / 4 if sentinels else _SETTLED
+            giant = bool(sure)
+            settled = _SETTLED / 4 if giant else _SETTLED
             sets.grow(64)
             more = int(np.clip(_FIRST_WORK * sets.count // sets.work, 64, 12_000))
             for turn in range(1, len(_SIZES)):
                 more = int(_SIZES[np.abs(_SIZES - sets.count - more).argmin()]) - sets.count
                 growth = min(1 + more / sets.count, 8)
-                sets.grow(more, until=sure or None)
+                sets.grow(more, until=None if giant else sure)
                 context.progress(f"Sampled {sets.count:,} reverse-reachable sets")
                 earlier = plan
-                plan, gains, bound = _greedy(problem, sets, worth, sure or sentinels)
+                plan, gains, bound = _greedy(problem, sets, worth, sure)
                 before, total = sets.weights(worth)[sets.holding(earlier)].sum(), gains.sum()
                 # What the last sets added tells what further ones would: that shrinks as a power.
                 regret = (1 - before / total if total else 0) / (growth**0.75 - 1)
-                room = _MOST_ENTRIES / (sets.entries + 8 * sets.count) - 1
+                room = MOST_ENTRIES / (sets.entries + 8 * sets.count) - 1
                 last = room < 0.5 or clock.stop()
                 if regret <= settled or last:
                     ratio = self._ratio(problem, sets, worth, plan, bound, context)
                     if ratio >= wanted or last or not bound:
                         break
-                if not sentinels and wanted < _WITH_HALF_FIXED:
+                if not giant and wanted < _WITH_HALF_FIXED:
                     sure += _sure(problem, plan, gains * sets.count / sets.mass)[len(sure) : spare]
                 most = min(3 if turn == 1 else 7, room)
                 more = int(sets.count * np.clip(1.3 * regret / settled - 1, 0.5, most))

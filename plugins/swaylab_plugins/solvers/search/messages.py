@@ -26,7 +26,7 @@ def improve(
     clock: Clock,
     search: Callable[[Problem, Context, Clock], Seeds],
 ) -> None:
-    """Add better plans. Each message's best plan alone is among them, so more never hurt."""
+    """Add better plans. Those of the strongest messages alone are among them."""
     context.progress("Mixing messages")
     first = slopes(problem, (), context)
     plans.add(scout.plan((first + slopes(problem, plans.greedy, context)) / 2), *hinted(problem))
