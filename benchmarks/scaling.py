@@ -182,6 +182,11 @@ def released(checkout: Path, data: Path, voters: int, only: str) -> None:
         "instant_runoff, 12 candidates",
         partial(called, runoff | {"preferences": {"candidates": 12}}),
     )
+    for label, keys, _ in races(data, "polblogs mov_constructive"):
+        row(
+            f"complex_contagion, {label}",
+            partial(called, keys | {"diffusion": "complex_contagion"}),
+        )
     for solver in ("search", "greedy"):
         keys = large("barabasi_albert", voters, solver=solver, scenarios=128)
         row(f"barabasi_albert, {voters:,} voters, {solver}", partial(called, keys))

@@ -34,7 +34,7 @@ def expose(
     front, news = np.empty(voters, np.int32), np.empty(voters, np.uint64)
     for voter in protected:
         reached[voter] = ALL
-    queued = 0
+    queued, timed = 0, steps < voters
     for voter in seeds:
         if reached[voter] == NONE:
             reached[voter] = fresh[voter] = ALL
@@ -45,12 +45,15 @@ def expose(
         if size == 0:
             break
         for index in range(size):
-            front[index], news[index] = later[index], fresh[later[index]]
-            fresh[later[index]] = NONE
+            front[index] = later[index]
+            if timed:
+                news[index], fresh[later[index]] = fresh[later[index]], NONE
         for index in range(size):
             tail, lanes = front[index], news[index]
-            for arc in range(offsets[tail], offsets[tail + 1]):
-                head = heads[arc]
+            if not timed:  # news from this very round may go along, which saves rounds
+                lanes, fresh[tail] = fresh[tail], NONE
+            for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
+                head = np.uint32(heads[arc])
                 carry = lanes & masks[arc] & ~reached[head]
                 for digit in range(digits):
                     counter[head, digit], carry = (
