@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
 
 import swaylab
@@ -61,3 +62,14 @@ def test_a_helper_that_fails_costs_only_time(tmp_path):
     broken = "import shutil; sys.executable = shutil.which('false') or 'missing'"
     compiled, _ = first_run(tmp_path, "solver=highs", "scenarios=4", before=broken)
     assert "reach_groups" in compiled
+
+
+def test_a_users_own_numba_code_is_left_alone():
+    @numba.njit
+    def doubled(number):
+        with numba.objmode(result="int64"):
+            result = 2 * number
+        return result
+
+    with ahead.helped():
+        assert doubled(4) == 8

@@ -32,7 +32,7 @@ def listed() -> dict[str, list[Any]]:
 
 @contextmanager
 def helped() -> Iterator[None]:
-    """Meanwhile, start the second process as soon as a kernel is found missing from the cache."""
+    """Meanwhile, start the second process once an engine kernel is missing from the cache."""
     global _helper
     try:
         with _listening("numba:compile", _start):
@@ -72,8 +72,10 @@ def signature(name: str, arguments: list[Any]) -> tuple[Any, tuple[Any, ...]]:
 
 def _start(event: Any) -> None:
     global _helper
-    dispatcher, names = event.data["dispatcher"], {} if _helper else listed()
-    if names and name_of(dispatcher.py_func) not in names and dispatcher.stats.cache_path:
+    dispatcher = event.data["dispatcher"]
+    if _helper or not (name := name_of(dispatcher.py_func)).startswith("swaylab.engine."):
+        return
+    if name not in (names := listed()) and dispatcher.stats.cache_path:
         with suppress(OSError):
             _helper = subprocess.Popen(
                 [sys.executable, "-P", "-c", f"import {__name__} as ahead; ahead._serve()"],
