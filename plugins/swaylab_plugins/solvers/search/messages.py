@@ -76,7 +76,8 @@ def _thin(plans: Plans, scout: Scout, problem: Problem, context: Context, clock:
         dropped.append(sent[index])
         without = np.flatnonzero(np.isin(sends, dropped)).tolist()
         plans.add(scout.plan(slopes(problem, rests[index], context), without=without))
-        if best == (best := plans.best(by_margin=True)[0]):
+        before, best = best, plans.best(by_margin=True)[0]
+        if best == before:
             break
 
 
