@@ -17,10 +17,10 @@ import yaml
 
 import swaylab
 from common import header, line, parser, races
-from swaylab.study import certify
-from swaylab.study.build import build
+from swaylab.config.settings import resolve
+from swaylab.study.assembly.problem import build
+from swaylab.study.certificate import certify
 from swaylab.study.session import Session
-from swaylab.study.settings import resolve
 
 
 def exact_cases(data: Path) -> Iterator[tuple[dict[str, Any], str, dict[str, float]]]:

@@ -61,6 +61,16 @@ def narrowed(keys: dict[str, Any]) -> swaylab.Ballots:
     return swaylab.Ballots(tuple("ABCD"), rankings)
 
 
+def cells(count: int, random_seed: int) -> list[tuple[Any, ...]]:
+    """The arguments of `race` for each row."""
+    rng, pairs = np.random.default_rng(random_seed), list(product(FAMILIES, SPREADS))
+    lists = SIZES, BUDGETS, OBJECTIVES
+    return [
+        (*pairs[row % len(pairs)], *(options[rng.integers(len(options))] for options in lists))
+        for row in range(count)
+    ]
+
+
 class Paired(swaylab.Solver):
     """Scores the plans on the same fresh scenarios, which it asks for as its own sample."""
 
@@ -79,7 +89,6 @@ def main() -> None:
     arguments.add_argument("--only", type=int, nargs="*", help="the numbers of rows, from 0")
     arguments.add_argument("--random-seed", type=int, default=0)
     given = arguments.parse_args()
-    rng, cells = np.random.default_rng(given.random_seed), list(product(FAMILIES, SPREADS))
     header(
         "network",
         "spread",
@@ -92,11 +101,9 @@ def main() -> None:
         "behind",
     )
     lost = 0
-    for row in range(given.rows):
-        drawn = [options[rng.integers(len(options))] for options in (SIZES, BUDGETS, OBJECTIVES)]
+    for row, cell in enumerate(cells(given.rows, given.random_seed)):
         if given.only and row not in given.only:
             continue
-        cell = (*cells[row % len(cells)], *drawn)
         keys, is_pov = race(*cell) | {"holdout": 2, "random_seed": row}, "pov" in cell[-1]
         started = time.perf_counter()
         plans = {"search": swaylab.run(**keys).seeds}

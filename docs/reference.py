@@ -2,9 +2,7 @@
 
 import inspect
 import json
-import re
 from collections.abc import Iterable, Iterator
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +10,14 @@ import numpy as np
 import yaml
 
 import swaylab
+from swaylab.config.keys import defaults, explanations
+from swaylab.config.settings import resolve
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
-from swaylab.study.build import build
+from swaylab.study.assembly.problem import build
+from swaylab.study.planning import refusal
 from swaylab.study.session import Session
-from swaylab.study.settings import SCALARS, defaults, resolve
-from swaylab.study.turns import refusal
 
 MODELS = [
     "diffusion=icm",
@@ -77,11 +76,9 @@ def built_in(kind: str) -> dict[str, type]:
 
 
 def keys() -> Iterator[list[str]]:
-    for file, prefix in (("config.yaml", ""), ("audit.yaml", "In audits: ")):
-        text = (resources.files("swaylab_conf") / file).read_text("utf-8")
-        for key, default, meaning in re.findall(r"^(\w+): (.+?) # (.+)$", text, re.MULTILINE):
-            if key in SCALARS:
-                yield [f"`{key}`", f"`{default}`", prefix + meaning]
+    for audit, prefix in ((False, ""), (True, "In audits: ")):
+        for key, default, meaning in explanations(audit):
+            yield [f"`{key}`", f"`{default}`", prefix + meaning]
 
 
 def summary(cls: type) -> str:

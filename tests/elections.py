@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 import swaylab
-from swaylab.study.build import build
+from swaylab.config.settings import resolve
+from swaylab.study.assembly.problem import build
 from swaylab.study.session import Session
-from swaylab.study.settings import resolve
 
 CASES = json.loads((Path(__file__).parent / "data" / "exact_cases.json").read_text())
 OBJECTIVES = ["mov_constructive", "mov_destructive", "pov_constructive", "pov_destructive"]
@@ -61,7 +61,7 @@ def problem_of(**keys):
 def live_graphs(problem, scenarios=None):
     """Each scenario's live arcs, as lists of (tail, head)."""
     network, scenarios = problem.network, scenarios or problem.sample
-    law = problem.stage.spread
+    law = problem.world.spread
     if not isinstance(law, swaylab.LiveArcs):
         law = swaylab.LiveArcs(network, problem.weights)
     arcs = list(zip(network.tails.tolist(), network.heads.tolist(), strict=True))

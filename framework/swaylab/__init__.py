@@ -3,7 +3,12 @@
 from swaylab.support import startup as _startup  # noqa: F401
 
 # isort: split
+from swaylab.api.calls import audit, run
+from swaylab.api.objects import Audit, Result, Sweep, write_report
+from swaylab.api.sweeping import sweep
+from swaylab.config.groups import register_configs
 from swaylab.engine.jit import kernel
+from swaylab.gains.base import Gains
 from swaylab.model.ballots import Ballots, places
 from swaylab.model.campaign import Campaign
 from swaylab.model.counting import Districts
@@ -12,8 +17,8 @@ from swaylab.model.estimates import Estimate
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
-from swaylab.model.problem import Plan, Problem
 from swaylab.model.spread import LiveArcs, Simulation, Spread
+from swaylab.model.world import World
 from swaylab.plugin.hooks import hookimpl
 from swaylab.plugin.interfaces import (
     Attack,
@@ -31,17 +36,11 @@ from swaylab.plugin.interfaces import (
     Weights,
 )
 from swaylab.plugin.registry import make, plugins
-from swaylab.report import write_report
-from swaylab.store.audit import Audit
-from swaylab.store.result import Result
-from swaylab.store.sweep import Sweep
-from swaylab.study.audit import audit
-from swaylab.study.configs import register_configs
-from swaylab.study.run import run
-from swaylab.study.sweep.api import sweep
+from swaylab.problem import Plan, Problem
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, setting, unknown
+from swaylab.support.interrupts import Clock
 
 __all__ = [
     "Array",
@@ -49,11 +48,13 @@ __all__ = [
     "Audit",
     "Ballots",
     "Campaign",
+    "Clock",
     "Context",
     "Defense",
     "Diffusion",
     "Districts",
     "Estimate",
+    "Gains",
     "Lever",
     "LiveArcs",
     "Lottery",
@@ -76,6 +77,7 @@ __all__ = [
     "SwaylabError",
     "Sweep",
     "Weights",
+    "World",
     "audit",
     "hookimpl",
     "kernel",

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-import inspect
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from swaylab.config.settings import resolve
 from swaylab.model.ballots import Ballots
+from swaylab.model.counting import is_additive
 from swaylab.model.edits import Edits, Lottery
 from swaylab.model.election import Election
 from swaylab.model.network import Network
-from swaylab.model.problem import Problem
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, NetworkSource, Plugin, Preferences
-from swaylab.study.audit import Success
-from swaylab.study.build import build
-from swaylab.study.run import execute
+from swaylab.problem import Problem
+from swaylab.study.assembly.problem import build
+from swaylab.study.audit.execute import Success
+from swaylab.study.planning import protect, solve
+from swaylab.study.run.execute import execute
 from swaylab.study.session import Session
-from swaylab.study.settings import resolve
-from swaylab.study.turns import protect, solve
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
 
@@ -61,7 +63,7 @@ def _require(holds: object, otherwise: str) -> None:
 
 def _common(plugin: Plugin, kind: str) -> None:
     cls = type(plugin)
-    declared = set(inspect.get_annotations(cls))
+    declared = options.own_annotations(cls)
     fields = set(getattr(cls, "__dataclass_fields__", ()))
     _require(declared <= fields, "it must be a dataclass, so that its fields are options")
     written = cls.__doc__ and not cls.__doc__.startswith(cls.__name__ + "(")
@@ -69,9 +71,17 @@ def _common(plugin: Plugin, kind: str) -> None:
     stored = options.describe(plugin)
     rebuilt = options.build(cls, kind, cls.__name__, stored)
     same = all(
-        np.array_equal(*(options.value_of(x, name) for x in (plugin, rebuilt))) for name in stored
+        np.array_equal(*(_anchored(options.value_of(x, name)) for x in (plugin, rebuilt)))
+        for name in stored
     )
     _require(same, "its options must survive being stored in a result and read back")
+
+
+def _anchored(value: Any) -> Any:
+    """A run reads a path as an absolute one, which names the same file."""
+    if isinstance(value, list | tuple):
+        return list(map(_anchored, value))
+    return Path(value).expanduser().absolute() if isinstance(value, os.PathLike) else value
 
 
 def _repeatable(keys: dict[str, Any]) -> None:
@@ -86,20 +96,28 @@ def _repeatable(keys: dict[str, Any]) -> None:
 
 def _diffusion(plugin: Any, session: Session, problem: Problem) -> None:
     keys, first = np.array([5, 6, 7], np.uint64), np.array([0])
-    together = problem.stage.reach(first, keys).messages[0]
-    apart = [problem.stage.reach(first, keys[i : i + 1]).messages[0][0] for i in (2, 1, 0)]
+    together = problem.world.reach(first, keys).messages[0]
+    apart = [problem.world.reach(first, keys[i : i + 1]).messages[0][0] for i in (2, 1, 0)]
     _require(np.array_equal(together, apart[::-1]), "a key must give the same scenarios each time")
     _require((~together[:, 0] == 0).all(), "a seed is reached in every scenario")
 
+    # In the election's own network, as the plugin may read its attributes: a line of three voters.
+    network, nobody = problem.network, np.zeros(0, int)
+
     def last_is_reached(tails: list[int], protected: list[int]) -> bool:
-        line = Network.from_edges("abc", tails, [tail + 1 for tail in tails], directed=True)
+        ends = np.array(tails, int), np.array(tails, int) + 1
+        line = Network.from_edges(network.ids, *ends, directed=True, attributes=network.attributes)
         spread = plugin.prepare(line, np.ones(line.arcs), Context())
         words = spread.reach(first, np.array(protected, int), keys)
         _require(not words[:, protected].any(), "a protected voter is never reached")
         return bool(words[:, 2].any())
 
-    blocked = not last_is_reached([0, 1], [1]) or last_is_reached([], [])
-    _require(blocked, "a protected voter passes nothing on")
+    if network.voters > 2:
+        blocked = not last_is_reached([0, 1], [1]) or last_is_reached([], [])
+        _require(blocked, "a protected voter passes nothing on")
+    if problem.world.spread.needs_seeds:
+        unseeded = problem.world.spread.reach(nobody, nobody, keys).any()
+        _require(not unseeded, "with `needs_seeds`, nobody is reached without a seed")
 
 
 def _attack(plugin: Any, session: Session, problem: Problem) -> None:
@@ -127,7 +145,7 @@ def _rule(plugin: Any, session: Session, problem: Problem) -> None:
     tallies = np.asarray(np.ones((1, len(before))) @ plugin.tally(before), float)
     if not plugin.has_scores:
         _require(plugin.winners(tallies, before).any(), "somebody must be able to win")
-    if plugin.additive:
+    if is_additive(plugin):
         scores = plugin.scores(tallies, before)
         _require(np.array_equal(scores, tallies), "an additive rule's scores are its tallies")
 

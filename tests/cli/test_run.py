@@ -10,6 +10,8 @@ import yaml
 import swaylab
 from cli.driving import QUICK, SMALL, rows, saved, write_election
 from swaylab.plugin.registry import installed
+from swaylab.store.audit import StoredAudit
+from swaylab.store.result import StoredResult
 
 
 def test_the_command_line_and_python_agree(swaylab_command):
@@ -121,7 +123,7 @@ def test_the_module_runs_as_a_program_and_draws_nothing_unasked(tmp_path):
 def test_work_marked_interrupted_is_saved_but_is_no_sweeps_answer(
     swaylab_command, monkeypatch, command
 ):
-    kind = swaylab.Result if command == "run" else swaylab.Audit
+    kind = StoredResult if command == "run" else StoredAudit
     usual = kind.__init__
     monkeypatch.setattr(
         kind, "__init__", lambda self, **k: usual(self, **k | {"interrupted": True})

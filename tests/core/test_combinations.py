@@ -9,9 +9,9 @@ import pytest
 import swaylab
 import twin
 from elections import RULES, SURE, election, live_graphs, numbers, random_parts
-from swaylab.study.build import build
+from swaylab.config.settings import resolve
+from swaylab.study.assembly.problem import build
 from swaylab.study.session import Session
-from swaylab.study.settings import resolve
 
 NAMES = swaylab.plugins()
 VECTOR = [3, 1.5, 0]

@@ -3,9 +3,9 @@
 import pytest
 
 import swaylab
+from swaylab.config.keys import TYPES
 from swaylab.plugin import options
 from swaylab.plugin.registry import installed
-from swaylab.study.settings import SCALARS
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ def test_a_number_past_its_limit_is_refused(keys, key):
 
 
 def test_no_key_takes_a_number_too_large_for_a_float():
-    types = {key: rule[0] for key, rule in SCALARS.items()}
+    types = dict(TYPES)
     for kind, classes in installed().classes.items():
         for cls in classes.values():
             types |= {f"{kind}.{name}": t for name, t in options.annotations(cls).items()}

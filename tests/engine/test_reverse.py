@@ -6,8 +6,8 @@ import pytest
 
 import swaylab
 from swaylab.engine import reverse
-from swaylab.model.course import Course, Links
-from swaylab.model.reverse import ReverseSets
+from swaylab.gains.reverse_sets import ReverseSets
+from swaylab.model.coverage import CoverageProblem, Links
 
 VOTERS = 12
 
@@ -57,12 +57,16 @@ def live_arcs(network, law, key):
     return [(network.tails[arc], network.heads[arc]) for arc in live]
 
 
-def race(course, live, arrivals):
+def race(coverage, live, arrivals):
     """Who holds which campaign at the vote. `arrivals` are the plan's (voter, step)."""
-    held = dict.fromkeys(course.closed, "closed") | dict.fromkeys(course.warners, "warning")
-    for step in range(VOTERS + 3 if course.steps is None else course.steps + 1):
+    held = dict.fromkeys(coverage.closed, "closed") | dict.fromkeys(coverage.warners, "warning")
+    for step in range(VOTERS + 3 if coverage.steps is None else coverage.steps + 1):
         before = dict(held) if step else {}
-        for campaign, own in (("warning", []), ("rival", course.rivals), ("own", course.sources)):
+        for campaign, own in (
+            ("warning", []),
+            ("rival", coverage.rivals),
+            ("own", coverage.sources),
+        ):
             heard = [head for tail, head in live if before.get(tail) == campaign]
             heard += [voter for voter, at in arrivals if at == step and campaign == "own"]
             held = dict.fromkeys([*heard, *own], campaign) | held
@@ -78,7 +82,7 @@ def random_course(rng, arcs):
         moves, steps = 6, rng.integers(3, size=14)
         to = np.sort(rng.integers(VOTERS, size=14))  # so that a link's number is its place
         links = Links(np.sort(rng.integers(6, size=14)), to, steps, rng.choice([0.5, 1], 14))
-    return Course(
+    return CoverageProblem(
         arcs=arcs,
         eligible=rng.random(moves) < (2 if links else 0.8),
         links=links,
@@ -110,29 +114,31 @@ def test_a_set_holds_the_moves_that_take_its_root_in_a_plain_race_forwards(name)
         rng = np.random.default_rng(seed)
         network = network_of(rng)
         law = law_of(name, network, rng)
-        course = random_course(rng, swaylab.LiveArcs(network, **law))
+        coverage = random_course(rng, swaylab.LiveArcs(network, **law))
         until = [[], [1, 4]][seed % 2]
-        marked = np.concatenate([course.closed, course.warners, course.rivals, course.sources])
+        marked = np.concatenate(
+            [coverage.closed, coverage.warners, coverage.rivals, coverage.sources]
+        )
         roots, draws = np.setdiff1d(np.arange(VOTERS), marked), Recording(rng)
-        sets = ReverseSets(course, np.ones(VOTERS), draws, swaylab.Context())
+        sets = ReverseSets(coverage, np.ones(VOTERS), draws, swaylab.Context())
         sets.grow(len(roots), until)  # one stratum, and so one set, for each voter
         rows = sets.weights([np.zeros(VOTERS), np.ones(VOTERS)])
         for root, key, held, row in zip(
             roots, draws.keys.tolist(), members(sets), rows, strict=True
         ):
             live, takers = live_arcs(network, law, key), []
-            otherwise = race(course, live, []).get(root)
-            for move in np.flatnonzero(course.eligible):
+            otherwise = race(coverage, live, []).get(root)
+            for move in np.flatnonzero(coverage.eligible):
                 arrivals = [(move, 0)]
-                if course.links:
+                if coverage.links:
                     arrivals = [
                         (voter, step)
                         for link, (own, voter, step, p) in enumerate(
-                            zip(*course.links, strict=True)
+                            zip(*coverage.links, strict=True)
                         )
                         if own == move and uniform(key, ~link) < p
                     ]
-                if otherwise != "own" and race(course, live, arrivals).get(root) == "own":
+                if otherwise != "own" and race(coverage, live, arrivals).get(root) == "own":
                     takers.append(move)
             if met := set(takers) & set(until):
                 assert len(held) == 1 and held[0] in met
@@ -149,8 +155,8 @@ def test_gains_are_the_expected_worth_that_cascades_reach(name):
     network = network_of(rng)
     arcs = swaylab.LiveArcs(network, **law_of(name, network, rng))
     worth = rng.uniform(-1, 2, (2, VOTERS))
-    course = Course(arcs=arcs, eligible=np.ones(VOTERS, bool))
-    sets = ReverseSets(course, rng.uniform(1, 2, VOTERS), rng, swaylab.Context())
+    coverage = CoverageProblem(arcs=arcs, eligible=np.ones(VOTERS, bool))
+    sets = ReverseSets(coverage, rng.uniform(1, 2, VOTERS), rng, swaylab.Context())
     sets.grow(50_000)
     sets.grow(150_000)
     keys = np.random.SeedSequence(0).generate_state(1000, np.uint64)
@@ -172,9 +178,9 @@ def test_gains_are_the_expected_worth_that_cascades_reach(name):
 def giant(threads, p=0.3):
     network = network_of(np.random.default_rng(0), 5000, 40_000)
     arcs = swaylab.LiveArcs(network, np.full(network.arcs, p))
-    course = Course(arcs=arcs, eligible=np.ones(5000, bool))
+    coverage = CoverageProblem(arcs=arcs, eligible=np.ones(5000, bool))
     context = swaylab.Context(threads=threads)
-    return arcs, ReverseSets(course, np.ones(5000), np.random.default_rng(0), context)
+    return arcs, ReverseSets(coverage, np.ones(5000), np.random.default_rng(0), context)
 
 
 def test_sentinels_keep_huge_cascades_small_and_their_plans_worth_the_same():
@@ -219,8 +225,10 @@ def test_the_kernels_logarithm_is_the_librarys():
 def test_the_holders_of_a_move_follow_the_sample_as_it_grows():
     rng = np.random.default_rng(2)
     arcs = swaylab.LiveArcs(network := network_of(rng), np.full(network.arcs, 0.2))
-    course = Course(arcs=arcs, eligible=np.arange(VOTERS) < 4)  # so that many sets are empty
-    sets = ReverseSets(course, np.arange(VOTERS) % 3, rng, swaylab.Context())
+    coverage = CoverageProblem(
+        arcs=arcs, eligible=np.arange(VOTERS) < 4
+    )  # so that many sets are empty
+    sets = ReverseSets(coverage, np.arange(VOTERS) % 3, rng, swaylab.Context())
     for count in (1, 1, 2, 7, 1, 40, 3, 500):
         sets.grow(count)
         table = sets.table().toarray()

@@ -9,6 +9,8 @@ import pytest
 import swaylab
 import twin
 from elections import election, live_graphs, problem_of, random_parts, repeatable
+from swaylab.gains.base import Query
+from swaylab.gains.forward import ForwardGains
 from swaylab.model.coins import BALLOTS, LINKS
 from wider import COUNT, COVERAGES, MODELS, NAMES, RIVAL, VOTERS, WARNING, keys_of
 
@@ -17,7 +19,7 @@ coin = cache(lambda key, number, lane: twin.coin(key, number, lane) / 2**64)
 
 def ending(keys, casts, problem, plan, live, scenario):
     """The margin in one scenario, from a plain race and a recount."""
-    stage, moves, network = problem.stage, problem.moves, problem.network
+    world, moves, network = problem.world, problem.moves, problem.network
     key, lane = int(problem.sample.keys[scenario // 64]), scenario % 64
 
     def rows(parts, offset=None):
@@ -29,11 +31,11 @@ def ending(keys, casts, problem, plan, live, scenario):
         ]
 
     cut = {(network.tails[arc], network.heads[arc]) for _, arc in rows(moves.cuts)}
-    silent = {voter for _, voter in rows(moves.silences)} - set(stage.protected)
+    silent = {voter for _, voter in rows(moves.silences)} - set(world.protected)
     live = [arc for arc in live if arc not in cut and arc[0] not in silent]
     live += [tuple(tie) for _, tie in rows(moves.adds, len(moves.reaches.moves))]
-    warners, closed = (stage.protected, ()) if stage.warns else ((), stage.protected)
-    others = [(0, "warning", v) for v in warners] + [(0, "rival", v) for v in stage.rivals]
+    warners, closed = (world.protected, ()) if world.warns else ((), world.protected)
+    others = [(0, "warning", v) for v in warners] + [(0, "rival", v) for v in world.rivals]
     races = []
     for message in range(max(len(moves.messages), 1)):
         own = [(0, "attacker", voter) for voter in moves.sources if message == 0]
@@ -42,7 +44,7 @@ def ending(keys, casts, problem, plan, live, scenario):
             for move, voter in rows(moves.reaches, 0)
             if moves.sends[move] == message
         ]
-        races.append(twin.race(live, others + own, stage.steps, closed))
+        races.append(twin.race(live, others + own, world.steps, closed))
 
     uncertain, ballots = any(len(own) > 1 for own in casts), []
     heard = [("for:B", lambda v: all(race.get(v) == "rival" for race in races))] * ("rival" in keys)
@@ -129,7 +131,7 @@ class Silence(swaylab.Lever):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("lever", ["cut_ties", "silence", "add_ties", "add_ties in time", "seeds"])
-def test_a_promise_is_the_gain_that_simulation_finds_where_it_claims_to_be_exact(
+def test_a_forward_gain_is_the_one_that_simulation_finds_where_it_claims_to_be_exact(
     lever, seed, tmp_path
 ):
     model = {
@@ -144,9 +146,12 @@ def test_a_promise_is_the_gain_that_simulation_finds_where_it_claims_to_be_exact
     plan, others = problem.eligible[:2].tolist(), problem.eligible[2:]
     ends = problem.sample.compare([plan, *([*plan, move] for move in others)])
     leads = np.array([problem.election.leads_in(end.scores)[:, 0].mean() for end in ends])
-    promised = problem.sample.promises(plan, problem.election.leads.effects[:, 0], others)
-    assert promised == pytest.approx(leads[1:] - leads[0])
-    assert promised.any()
+    gains = ForwardGains(problem.sample, Query(problem.election.leads.effects[:, 0], exact=True))
+    for move in plan:
+        gains.add(move)
+    gains.leaders(1)
+    assert [gains.rate(move) for move in others] == pytest.approx(leads[1:] - leads[0])
+    assert np.ptp(leads) > 0
 
 
 @pytest.mark.parametrize("model", ["three sides", "messages by chance", "cuts", "channels"])

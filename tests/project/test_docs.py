@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from swaylab.cli import main
-from swaylab.study.settings import SCALARS
+from swaylab.config.keys import TYPES
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,4 +53,4 @@ def test_links_lead_somewhere(page):
 def test_the_reference_is_what_the_code_gives():
     page = runpy.run_path(str(ROOT / "docs" / "reference.py"))["page"]()
     assert (ROOT / "docs" / "reference.md").read_text("utf-8") == page, "run docs/reference.py"
-    assert all(f"| `{key}` |" in page for key in SCALARS)
+    assert all(f"| `{key}` |" in page for key in TYPES)

@@ -6,7 +6,7 @@ import pytest
 
 from cli.driving import QUICK, SMALL, rows, write_election
 from report.reading import Page, figures
-from swaylab.report import write_report
+from swaylab import write_report
 
 
 def test_a_runs_page_is_self_contained_and_names_stay_text(swaylab_command):

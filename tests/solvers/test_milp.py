@@ -16,7 +16,7 @@ RULES = ["plurality", "borda", "veto", {"plugin": "scoring", "vector": [1, 0.5, 
 @pytest.fixture
 def cold(monkeypatch):
     """No warm start, so that the model alone must find the optimum."""
-    monkeypatch.setattr(milp.Search, "plan", lambda *_: ())
+    monkeypatch.setattr(milp.Search, "plan", lambda *_: swaylab.Plan(()))
 
 
 def small(seed, objective, rule="plurality"):

@@ -5,9 +5,10 @@ import pytest
 
 import swaylab
 from elections import OBJECTIVES, election, optimum, problem_of, random_election
-from swaylab_plugins.solvers.clock import Clock
-from swaylab_plugins.solvers.search.plans import Plans
-from swaylab_plugins.solvers.search.pool import Pool, _Table
+from swaylab import Clock
+from swaylab_plugins.solvers.search.choose import choose
+from swaylab_plugins.solvers.search.state import Effort, State
+from swaylab_plugins.solvers.search.table import Pool, _Table
 
 # Past the size at which search simply tries every plan.
 MIDDLING = {"voters": 26, "arcs": 55, "candidates": 4}
@@ -82,10 +83,12 @@ def test_the_choice_is_made_on_validation_among_plans_not_below_greedy():
     overruled = 0
     for seed in range(10):
         problem = problem_of(**random_election(seed, **MIDDLING), budget=1, scenarios=4)
-        plans = Plans(problem, (0,))
-        plans.add(*[(voter,) for voter in range(1, 8)])
-        allowed = [(v,) for v in range(8) if problem.sample.value([v]) >= problem.sample.value([0])]
-        chosen = plans.validated(4)
+        plans = State(problem, swaylab.Context(), Clock(), Effort(), validation=4, search=None)
+        plans.floor = (0,)
+        plans.add((0,), *[(voter,) for voter in range(1, 8)])
+        offered = [*range(8), int(problem.world.by_degree()[0])]
+        allowed = [(v,) for v in offered if problem.sample.value([v]) >= problem.sample.value([0])]
+        chosen = choose(plans)
         assert chosen in allowed
         assert problem.validation.value(chosen) == max(map(problem.validation.value, allowed))
         overruled += chosen != plans.best()[0]
@@ -116,6 +119,6 @@ def test_ctrl_c_gives_the_best_plan_so_far(solver):
 def test_a_start_is_a_hint_that_may_be_too_long_or_protected():
     problem = problem_of(**random_election(0, **MIDDLING), budget=2, scenarios=64)
     problem = problem.changed(protected=[0], starts=[[0, 1, 2, 3]])
-    plan = swaylab.make("solver", "search").plan(problem, swaylab.Context(), Clock())
+    plan = swaylab.make("solver", "search").plan(problem, swaylab.Context(), Clock()).seeds
     assert len(plan) == 2
     assert 0 not in plan

@@ -8,6 +8,7 @@ import pytest
 import swaylab
 from elections import election, optimum, problem_of, random_election
 from swaylab_plugins.solvers import search
+from swaylab_plugins.solvers.search import improve, noise
 from wider import MODELS, keys_of, priced
 
 SEATS = {"rule": {"plugin": "districts", "attribute": "district"}}
@@ -15,7 +16,7 @@ SEATS = {"rule": {"plugin": "districts", "attribute": "district"}}
 
 @pytest.mark.parametrize("model", [*MODELS, "priced", "districts"])
 def test_search_comes_close_to_brute_force(model, monkeypatch):
-    monkeypatch.setattr(search, "_few", lambda problem: False)
+    monkeypatch.setattr(search, "_few", lambda *_: False)
     found = best = 0
     for seed, objective in enumerate(["mov_constructive", "mov_destructive"]):
         keys = keys_of(MODELS.get(model, {}), seed)[0] | {"objective": objective, "budget": 2}
@@ -85,9 +86,9 @@ def test_near_the_critical_point_it_does_not_trust_a_plan_that_fits_its_sample(m
 def test_a_huge_network_is_planned_for_without_live_graphs(monkeypatch):
     keys = {"network": {"plugin": "barabasi_albert", "voters": 2000}, "budget": 8, "holdout": 4000}
     usual = swaylab.run(**keys, scenarios=512)
-    monkeypatch.setattr(search.noisy, "_HUGE", 0)
-    one, two = (swaylab.run(**keys, threads=threads) for threads in (1, 2))
-    assert (one.seconds["sample"], one.seeds) == (0, two.seeds)
+    monkeypatch.setattr(noise, "_HUGE", 0)
+    one, two = (swaylab.run(**keys, threads=threads, solver={"effort": 0.1}) for threads in (1, 2))
+    assert (one.seconds["sample"], one.seeds, one.exhausted) == (0, two.seeds, True)
     assert one.mov.mean > 0.98 * usual.mov.mean
 
 
@@ -103,11 +104,11 @@ def test_best_response_to_a_lever_does_no_worse_than_degree(model):
 
 def test_live_graphs_are_given_up_once_a_greedy_step_runs_out_of_work(monkeypatch):
     keys = {"network": {"voters": 3000, "degree": 11}, "holdout": 4000}
-    monkeypatch.setattr(search, "erratic", lambda _: False)
+    monkeypatch.setattr(noise, "expected", lambda _: False)
     usual = swaylab.run(**keys)
-    monkeypatch.setattr("swaylab.model.coverage._STEP", 100)
-    monkeypatch.delattr(search.linear, "improve")
-    assert swaylab.run(**keys).mov.mean > 0.97 * usual.mov.mean
+    monkeypatch.setattr("swaylab.gains.lazy._STEP", 100)
+    monkeypatch.delattr(improve, "swaps")
+    assert swaylab.run(**keys, solver={"effort": 0.3}).mov.mean > 0.97 * usual.mov.mean
 
 
 def test_a_message_that_works_against_the_others_is_dropped_whole():

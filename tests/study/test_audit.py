@@ -48,6 +48,7 @@ def test_the_tipping_budget_equals_brute_force(rule, direction):
         if nearest > 0.02:  # else sampling error decides
             assert found.tipping_budget == wanted
             compared.append(wanted)
+        assert not any("certified least budget came out" in note for note in found.notes)
         if found.certified and wanted:
             assert 1 <= found.certified.seeds <= wanted
         if found.lower_bound and wanted:

@@ -8,13 +8,14 @@ import yaml
 
 import swaylab
 from elections import CASES, case_keys, election, every_plan, problem_of, random_election
-from swaylab.study.run import execute
-from swaylab.study.settings import resolve
+from swaylab.config.settings import resolve
+from swaylab.study.run.execute import execute
 
 MODELS = json.loads((Path(__file__).parents[1] / "data" / "exact_models.json").read_text())
 ADDITIVE = [case for case in CASES if case["rule"] in ("plurality", "borda", "veto", "approval")]
 REFUSED = {"messages", "cut_ties", "add_ties", "districts", "dhondt"}  # ties start anywhere there
-POOR = {"solver": "random", "holdout": 256, "certify": True}
+# The empty plan gains nothing, so that no bound is raised to meet it.
+POOR = {"solver": {"plugin": "fixed", "seeds": []}, "holdout": 256, "certify": True}
 
 
 @pytest.mark.parametrize("number", range(0, len(ADDITIVE), 2))

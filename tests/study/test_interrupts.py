@@ -5,8 +5,8 @@ import signal
 import pytest
 
 import swaylab
-from swaylab.study.run import execute
-from swaylab.study.settings import resolve
+from swaylab.config.settings import resolve
+from swaylab.study.run.execute import execute
 
 KEYS = {"network": {"voters": 200}, "solver": "greedy", "scenarios": 64, "threads": 1}
 

@@ -4,14 +4,14 @@ import typing
 import pytest
 
 import swaylab
-from swaylab.study.settings import defaults
+from swaylab.config.keys import defaults
 
 
 @pytest.mark.parametrize(
     ("function", "audits"),
     [(swaylab.run, [False]), (swaylab.audit, [True]), (swaylab.sweep, [False, True])],
 )
-def test_editors_and_help_know_exactly_the_keys_in_conf(function, audits):
+def test_editors_and_help_know_exactly_the_declared_keys(function, audits):
     keys = {key for audit in audits for part in defaults(audit) for key in part}
     (typed,) = typing.get_args(typing.get_type_hints(function)["keys"])
     assert typed.__annotations__.keys() == keys

@@ -9,10 +9,10 @@ from scipy import stats
 
 import swaylab
 from elections import election, problem_of, random_election, repeatable
+from swaylab.config.settings import resolve
 from swaylab.model.estimates import mean_of, share_of
-from swaylab.study.build import build
+from swaylab.study.assembly.problem import build
 from swaylab.study.session import Session
-from swaylab.study.settings import resolve
 
 PLANNERS = [name for name in swaylab.plugins()["solver"] if name != "fixed"]
 LINE = [(voter, voter + 1, 0.5) for voter in range(5)]

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from cli.driving import QUICK, SMALL, jobs, rows, saved, write_election
-from swaylab.study.settings import resolve
+from swaylab.config.settings import resolve
 
 
 def test_a_row_holds_the_numbers_of_the_same_single_run(swaylab_command):

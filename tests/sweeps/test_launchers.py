@@ -10,7 +10,7 @@ from hydra.core.config_store import ConfigStore
 from hydra.core.plugins import Plugins
 
 from cli.driving import rows
-from swaylab.study.settings import resolve
+from swaylab.config.settings import resolve
 from swaylab.study.sweep.launch import division
 
 SWEEP = "-m", "network.voters=60", "holdout=200", "solver=logged", "budget=1,2", "random_seed=0,1"

@@ -12,10 +12,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from swaylab.cli import terminal
 from swaylab.cli.values import members
+from swaylab.config.keys import defaults
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.plugin.registry import installed
-from swaylab.study.settings import defaults
 from swaylab.support.errors import unknown
 
 _WORDS = {

@@ -10,9 +10,8 @@ from importlib import metadata, resources
 from swaylab.cli import terminal
 from swaylab.cli.arguments import USAGE, Arguments
 from swaylab.cli.terminal import Exit
+from swaylab.config.keys import defaults, entry, explanations
 from swaylab.plugin.registry import installed, make
-from swaylab.study.keys import entry, explanations
-from swaylab.study.settings import defaults
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
 from swaylab.support.progress import showing
@@ -63,7 +62,7 @@ def repeat(arguments: Arguments) -> Exit:
 
 
 def report(arguments: Arguments) -> Exit:
-    from swaylab.report import write_report
+    from swaylab.api.objects import write_report
 
     words = list(arguments.words)
     color = words.pop()[6:] if words[1:] and words[-1].startswith("color=") else None
@@ -99,9 +98,9 @@ def usage() -> Exit:
     for kind, default in defaults()[0].items():
         names = ", ".join(dict.fromkeys([default, *installed().classes[kind]]))
         lines.append(entry(kind, names, 14))
-    for title, file in (("Other keys", "config.yaml"), ("Keys of an audit", "audit.yaml")):
+    for title, audit in (("Other keys", False), ("Keys of an audit", True)):
         lines += ["", f"{title}, with their defaults:"]
-        lines += [entry(setting, comment, 24) for setting, comment in explanations(file)]
+        lines += [entry(f"{key}={usual}", text, 24) for key, usual, text in explanations(audit)]
     presets = sorted(file.name for file in (conf / "experiment").iterdir())
     names = ", ".join(name.removesuffix(".yaml") for name in presets if name.endswith(".yaml"))
     sys.stdout.write(USAGE.format(keys="\n".join([*lines, "", f"Presets: {names}"])))

@@ -20,9 +20,9 @@ from omegaconf.errors import OmegaConfBaseException
 
 from swaylab.cli.arguments import Arguments, pair
 from swaylab.cli.values import written
+from swaylab.config.groups import register_groups
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
-from swaylab.study.configs import register_groups
 from swaylab.study.sweep.grid import flattened
 from swaylab.support.errors import SwaylabError, unknown
 

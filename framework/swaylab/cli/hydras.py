@@ -17,9 +17,9 @@ from swaylab.cli.compose import Composer, translated
 from swaylab.cli.request import Request
 from swaylab.cli.terminal import Exit
 from swaylab.cli.values import written
+from swaylab.config.groups import register_groups
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
-from swaylab.study.configs import register_groups
 from swaylab.study.sweep.grid import flattened
 from swaylab.support.errors import SwaylabError
 

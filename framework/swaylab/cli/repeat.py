@@ -12,12 +12,12 @@ from swaylab.cli import single, terminal
 from swaylab.cli.terminal import Exit
 from swaylab.cli.typed import Typed
 from swaylab.cli.values import members
+from swaylab.config.settings import Settings, resolve
 from swaylab.plugin import options
 from swaylab.plugin.registry import installed
 from swaylab.report.saved import load
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.store.stored import Stored
-from swaylab.study.settings import Settings, resolve
 from swaylab.study.sweep.grid import Grid, flattened
 from swaylab.support.errors import SwaylabError
 
@@ -27,7 +27,7 @@ _CIRCUMSTANCES = "seconds", "versions", "inputs", "config", "notes", "figures"
 
 def again(path: str, words: Sequence[str]) -> Exit:
     saved = load(Path(path).expanduser())
-    audit, config = not isinstance(saved, Result), flattened(saved.to_dict()["config"])
+    audit, config = not isinstance(saved, StoredResult), flattened(saved.to_dict()["config"])
     typed = Typed.of(words)
     typed.check_removed(config)
     config = typed.without_removed(config)

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import swaylab
+from swaylab.api.objects import write_report
 from swaylab.cli import terminal
 from swaylab.cli.folders import fresh_folder, has_page, short
 from swaylab.cli.terminal import Exit
-from swaylab.engine.ahead import helped
-from swaylab.report import audit_text, run_text, write_report
-from swaylab.store.audit import Audit
+from swaylab.config.settings import resolve
+from swaylab.report import audit_text, run_text
+from swaylab.store.audit import StoredAudit
 from swaylab.store.jobs import cut_short
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.store.stored import Stored
-from swaylab.study.run import execute
-from swaylab.study.settings import resolve
+from swaylab.study.run.execute import execute
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable, next_backup
 from swaylab.support.interrupts import watching
@@ -31,8 +30,8 @@ def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
     output: Path | None = settings["output"]
     if output:
         check_writable(output)
-    found: Result | Audit
-    with watching() as pressed, helped() if settings.threads > 1 else nullcontext():
+    found: StoredResult | StoredAudit
+    with watching() as pressed:
         if audit:
             unsaved: dict[str, Any] = {**keys, "output": None}
             found = swaylab.audit(**unsaved, progress=True)
@@ -70,7 +69,7 @@ def _save(found: Stored, output: Path | None) -> tuple[Path, list[str]]:
 
 def _offer_report(folder: Path, found: Stored) -> None:
     """Drawing takes longer than many runs do. But a page already there must not go stale."""
-    if isinstance(found, Result) and not has_page(folder):
+    if isinstance(found, StoredResult) and not has_page(folder):
         terminal.say(f"For figures: {terminal.command('report', folder)}")
     else:
         terminal.say(f"Wrote {write_report(folder)}.")

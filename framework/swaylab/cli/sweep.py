@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from pathlib import Path
 
+from swaylab.api.objects import write_report
 from swaylab.cli import terminal
 from swaylab.cli.compose import Composer
 from swaylab.cli.folders import fresh_folder, has_page, short
 from swaylab.cli.request import Request
 from swaylab.cli.terminal import Exit
+from swaylab.config.settings import resolve
 from swaylab.plugin import options
-from swaylab.report import sweep_text, write_report
+from swaylab.report import sweep_text
 from swaylab.report.blocks import counted
 from swaylab.report.layout import Layout
-from swaylab.study.settings import resolve
 from swaylab.study.sweep.jobs import plan
 from swaylab.study.sweep.launch import launch
 from swaylab.study.sweep.tally import Tally

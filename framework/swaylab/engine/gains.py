@@ -89,6 +89,7 @@ def refresh(
     graphs: Graphs,
     state: Cover,
     cap: int,
+    need: float,
     voters: Array,
     costs: Array,
     bounds: Array,
@@ -99,18 +100,20 @@ def refresh(
 
     With `best` below -1, all are done. Otherwise they come highest bound first, and the work
     stops at one who cannot beat `best` (-1 for nobody yet), or once `allowance` arcs are met.
-    A tie goes to the lower number. A `cap` of 0 or more limits the worth of each scenario.
+    A tie goes to the lower number. A `cap` of 0 or more limits the worth of each scenario. With
+    a `need` above 0, a gain counts by how near it comes to that.
     """
     offsets, heads, masks, above, below = graphs
     values, covered, totals, hub_left = state
     words, lists = _scratch(len(values))
     gained, work = np.zeros(64, np.int64), 0
+    summed = cap < 0 and need <= 0
     for place, voter in enumerate(voters):
         if best >= 0 and (bounds[voter], best) < (bounds[best], voter):
             break
         if best >= 0 and bounds[best] > 0 and work > allowance:
             break
-        gain = 0
+        gain, near = 0, 0.0
         for b in range(len(masks)):
             if ~covered[b, voter] == NONE:
                 continue
@@ -122,21 +125,24 @@ def refresh(
                 other = lists[0, index]
                 word, words[0, other] = words[0, other], NONE
                 work += 1 + offsets[other + 1] - offsets[other]
-                if cap < 0:
+                if summed:
                     gain += values[other] * popcount(word)
                 elif values[other] != 0:
                     for lane in range(64):
                         gained[lane] += values[other] * np.int64((word >> np.uint64(lane)) & ONE)
-            if cap < 0:
+            if summed:
                 while skip != NONE:
                     gain += hub_left[b, lowest(skip)]
                     skip &= skip - ONE
             else:
                 for lane in range(64):
                     hub = hub_left[b, lane] * np.int64((skip >> np.uint64(lane)) & ONE)
-                    gain += min(gained[lane] + hub, max(cap - totals[b, lane], 0))
+                    if cap < 0:
+                        near += need * min(max((gained[lane] + hub) / need, 0.0), 1.0) ** 4
+                    else:
+                        gain += min(gained[lane] + hub, max(cap - totals[b, lane], 0))
                     gained[lane] = 0
-        bounds[voter] = gain / costs[place]
+        bounds[voter] = (gain + near) / costs[place]
         if best == -1 or (best >= 0 and (bounds[voter], best) > (bounds[best], voter)):
             best = voter
     return best, work

@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-from swaylab.engine import ahead
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering sums lets them vectorize; the order is still the same on every run.
@@ -28,7 +26,7 @@ def kernel(function: Function) -> Function:
     except RuntimeError:  # no folder to cache in is writable
         dispatcher = numba.njit(nogil=True, **_FLAGS)(function)
     if hasattr(dispatcher, "compile"):  # not under NUMBA_DISABLE_JIT
-        dispatcher.compile = _compiling(ahead.name_of(function))(dispatcher.compile)
+        dispatcher.compile = _compiling()(dispatcher.compile)
     return cast(Function, dispatcher)
 
 
@@ -40,9 +38,8 @@ def inner(function: Function) -> Function:
 
 
 @contextmanager
-def _compiling(name: str) -> Iterator[None]:
+def _compiling() -> Iterator[None]:
     """Pause the garbage collector, which would take a tenth of the compiler's time."""
-    ahead.wait_for(name)
     running = gc.isenabled()
     gc.disable()
     try:

@@ -10,6 +10,7 @@ from swaylab.support.errors import SwaylabError
 
 # A scenario's arcs draw on its key itself. These salts give its other draws keys of their own.
 BALLOTS, LINKS = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB)
+OTHERS = np.uint64(0x8EBC6AF09C88C6E3)
 
 
 class Coins:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
@@ -37,12 +38,25 @@ class Districts:
     within: Counting
 
 
+def is_additive(rule: Counting) -> bool:
+    """Whether the scores are the tallies.
+
+    A subclass inherits `additive`, but that no longer holds once it reads the tallies its own way.
+    """
+    for cls in type(rule).__mro__:
+        if "additive" in vars(cls):
+            return bool(rule.additive and rule.has_scores)
+        if "scores" in vars(cls):
+            return False
+    return False
+
+
 class Count:
     """A rule's answers on one table of distinct `rankings`, checked. Tallies are [elections, …]."""
 
     def __init__(self, rule: Counting, rankings: Array) -> None:
         self._rule, self._rankings, self.candidates = rule, rankings, rankings.shape[1]
-        self.has_scores, self.additive = rule.has_scores, rule.additive
+        self.has_scores, self.additive = rule.has_scores, is_additive(rule)
 
     def tally(self) -> Any:
         """[distinct ballots, width], dense or sparse: what each ballot adds."""
@@ -73,6 +87,14 @@ class Count:
         """float[elections]: how well the target stands, if the rule says."""
         guide = self._rule.guide(tallies, self._rankings, target)
         return None if guide is None else self._checked("guide", guide, (len(tallies),))
+
+    def steers(self, target: int) -> bool:
+        """Whether the rule has a guide."""
+        return self.guide(self._one, target) is not None
+
+    @cached_property
+    def _one(self) -> Array:
+        return np.asarray(np.ones((1, len(self._rankings))) @ self.tally(), float)
 
     def _checked(self, method: str, answer: Any, shape: tuple[int, ...]) -> Array:
         array = np.asarray(answer, float)
@@ -110,22 +132,31 @@ class SeatCount(Count):
         return np.asarray(taken @ self._seats, float)
 
     def guide(self, tallies: Array, target: int) -> Array | None:
-        """Seats are steps and give a search nothing to climb, so count near misses in part."""
+        """The target's lead in `soft_seats`."""
+        soft = self.soft_seats(tallies, target).sum(axis=2)
+        return np.asarray(soft[:, target] - np.delete(soft, target, axis=1).max(axis=1))
+
+    def soft_seats(self, tallies: Array, target: int) -> Array:
+        """float[elections, candidates, districts]: seats, less half, with near misses in part.
+
+        Whole seats are steps, and give a search nothing to climb.
+        """
         apart, shape = self._apart(tallies), (-1, len(tallies), len(self._seats))
-        own = self._within.guide(apart, target)
-        if own is None and not self._within.has_scores:
-            return None
-        if own is None:
+        own, is_target = self._within.guide(apart, target), np.arange(self.candidates) == target
+        if own is not None:  # such a guide speaks of the target alone
+            leads = np.where(is_target, own[:, None], -own[:, None])
+        elif self._within.has_scores:
             scores = np.asfortranarray(self._within.scores(apart))
             ahead = scores == (best := scores.max(axis=1, keepdims=True))
             alone = ahead & (ahead.sum(axis=1, keepdims=True) == 1)
             second = np.where(alone, -np.inf, scores).max(axis=1, keepdims=True)
             leads = scores - np.where(alone, second, best)
-        else:  # such a guide speaks of the target alone
-            leads, target = np.column_stack([own, -own]), 0
+        else:
+            won = self.takers(tallies).reshape(-1, 1) == np.arange(self.candidates)
+            return np.asarray((won.T.reshape(shape) - 0.5) * self._seats).transpose(1, 0, 2)
         leads = leads.T.reshape(shape) - 0.5
-        soft = leads / np.sqrt(leads**2 + self._widths**2) @ self._seats / 2
-        return np.asarray(soft[target] - np.delete(soft, target, axis=0).max(axis=0))
+        soft = leads / np.sqrt(leads**2 + self._widths**2) * (self._seats / 2)
+        return np.asarray(soft).transpose(1, 0, 2)
 
     def _apart(self, tallies: Array) -> Array:
         return tallies.reshape(len(tallies) * len(self._seats), -1)

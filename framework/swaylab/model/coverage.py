@@ -1,135 +1,49 @@
-"""Lazy greedy's bookkeeping: a plan, and what each further move would add to it."""
+"""A coverage problem: a plan reaches the union of what each of its moves reaches alone."""
 
 from __future__ import annotations
 
-import math
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from swaylab.support.arrays import Array, voter_numbers
-from swaylab.support.context import Context
+from swaylab.model.spread import LiveArcs
+from swaylab.support.arrays import Array
 
-if TYPE_CHECKING:
-    from swaylab.engine.gains import Cover, Graphs
-
-_PARTS = 4  # of a block of moves; fixed, so that the work done does not depend on the threads
-_STEP = 3e7  # arcs that each further move may take to find
+_NOBODY = partial(np.zeros, 0, np.int32)
 
 
-class Coverage:
-    """A growing plan and the worth that it reaches, summed over the sample: submodular.
+class Links(NamedTuple):
+    """Move `moves[i]` gives voter `voters[i]` the message at step `steps[i]`, with `chances[i]`.
 
-    `beside` bounds each node's gain, but for hubs that it is above; it is -inf if not on offer.
-    `work` counts the arcs looked at so far. `cut_short` says that a step ran out of them.
+    Each link has a coin of its own. They are sorted by move.
     """
 
-    def __init__(
-        self,
-        graphs: Graphs,
-        state: Cover,
-        count: int,
-        beside: Array,
-        costs: Array,
-        cap: int | None,
-        exact: bool,
-        context: Context,
-    ) -> None:
-        from swaylab.engine import gains
+    moves: Array
+    voters: Array
+    steps: Array
+    chances: Array
 
-        self._kernels, self._graphs, self._state, self._context = gains, graphs, state, context
-        self._count, self._cap, self._costs = count, -1 if cap is None else int(cap), costs
-        # The moves are the last nodes of the graphs. A gain for its cost can only shrink, so the
-        # last one known bounds the next.
-        self._first, self._bounds = len(beside) - len(costs), np.where(beside < 0, 0, np.inf)
-        self._beside, self._hubs = beside, math.inf
-        size = graphs.masks.size
-        self._large = size > 2**21  # or else starting threads takes longer than a step
-        self._allowance = math.inf if exact else 10 * _STEP + 5 * size
-        self.work, self.cut_short = 0, False
-        self._tighten()
 
-    @property
-    def totals(self) -> Array:
-        """int64[scenarios]: the worth reached, before any cap."""
-        return self._state.totals.flatten()[: self._count]
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CoverageProblem:
+    """One message of the attacker's on live arcs, perhaps against the clock and other campaigns.
 
-    def add(self, voter: int) -> None:
-        """Add the move, which for seeds is the voter, to the plan."""
-        node = self._first + int(voter_numbers(voter, len(self._costs))[0])
-        batches, parts = len(self._state.covered), self._context.threads if self._large else 1
+    A voter takes the first campaign to arrive by step `steps`. A dead heat goes to the warning,
+    then to the rival. So the attacker takes a voter exactly when its live distance to them is
+    within the deadline, and below that of all `warners` and `rivals`.
+    """
 
-        def part(i: int) -> None:
-            first, last = i * batches // parts, (i + 1) * batches // parts
-            self._kernels.add(self._graphs, self._state, node, first, last)
-
-        list(self._context.map(part, range(parts)))
-        self._bounds[node] = 0
-        self._tighten()
-
-    def best(self, room: float = math.inf) -> int | None:
-        """The move that adds the most for its cost, or None if none adds any.
-
-        A tie goes to the lowest number. A move that costs more than `room` is dropped for good.
-        Evaluation is lazy: it goes down the old gains only while one of them could still win.
-        """
-        bounds, best, size = self._bounds, -1, 64
-        stale = np.flatnonzero(bounds > 0)
-        if room < math.inf:
-            dear = self._costs[stale - self._first] > room
-            bounds[stale[dear]], stale = 0, stale[~dear]
-        self._allowance = max(self._allowance, self.work) + _STEP
-        while len(stale):
-            split = max(len(stale) - size, 0)
-            order = np.argpartition(bounds[stale], split)
-            block, stale, size = np.sort(stale[order[split:]]), stale[order[:split]], size * 32
-            best, cut = self._refresh(block[np.argsort(-bounds[block], kind="stable")], best)
-            if cut and bounds[best] > 0:
-                self.cut_short = True
-                break
-            known = bounds[stale]
-            stale = stale[(known > bounds[best]) | ((known == bounds[best]) & (stale < best))]
-        return best - self._first if best >= 0 and bounds[best] > 0 else None
-
-    def rate(self, move: int) -> float:
-        """What a move that was just suggested adds for its cost, in a scenario on average."""
-        return float(self._bounds[self._first + move]) / self._count
-
-    def leaders(self, count: int) -> Array:
-        """Up to `count` moves that would add the most for their cost, best first."""
-        bounds = self._bounds
-        order = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds)]
-        self._allowance = max(self._allowance, self.work) + _STEP
-        done, floor, cut = 0, 0, False
-        while done < len(order) and bounds[order[done]] >= floor and not cut:
-            block = order[done : done + count + done // 2]
-            cut = self._refresh(block, -2)[1]
-            done += len(block)
-            floor = np.sort(bounds[order[:done]])[-min(count, done)]
-        fresh = np.sort(order[:done][bounds[order[:done]] > 0])
-        return np.asarray(fresh[np.argsort(-bounds[fresh], kind="stable")[:count]] - self._first)
-
-    def _tighten(self) -> None:
-        """Lower all bounds once much of the hubs is reached, or every move would be tried anew."""
-        if (left := self._state.hub_left.sum()) < 0.75 * self._hubs:
-            self._hubs, gains, bounds = left, self._beside.copy(), self._bounds[self._first :]
-            self._kernels.through_hubs(self._graphs.above, self._state.hub_left, gains)
-            np.minimum(bounds, gains[self._first :].clip(0) / self._costs, out=bounds)
-
-    def _refresh(self, nodes: Array, best: int) -> tuple[int, bool]:
-        """The best node so far, and whether the allowance ran out."""
-        parts = _PARTS if self._large or len(nodes) * len(self._state.covered) > 2**14 else 1
-        share = max(self._allowance - self.work, 0.0) / parts
-
-        def part(i: int) -> Any:
-            own = np.array(nodes[i::parts])
-            costs = self._costs[own - self._first]
-            return self._kernels.refresh(
-                self._graphs, self._state, self._cap, own, costs, self._bounds, best, share
-            )
-
-        found, work = zip(*self._context.map(part, range(parts)), strict=True)
-        self.work += sum(work)
-        if best >= -1:
-            best = min(found, key=lambda node: (node < 0, -self._bounds[node], node))
-        return best, max(work) > share
+    arcs: LiveArcs
+    eligible: Array
+    """bool[moves]: the moves that may be bought."""
+    links: Links | None = None
+    """None where move v seeds voter v."""
+    steps: int | None = None
+    closed: Array = field(default_factory=_NOBODY)
+    """Voters whom no campaign reaches or crosses."""
+    warners: Array = field(default_factory=_NOBODY)
+    rivals: Array = field(default_factory=_NOBODY)
+    sources: Array = field(default_factory=_NOBODY)
+    """Voters who hold the attacker's message at step 0, whatever the plan."""

@@ -20,24 +20,26 @@ from swaylab.model.edits import Edits
 from swaylab.model.outcomes import Outcomes
 from swaylab.support.arrays import Array, distinct_numbers, distinct_rows, frozen
 from swaylab.support.errors import Unsuited
+from swaylab.support.released import LeadsAliases
 
 Item = TypeVar("Item")
+_WIDE = 100  # numbers a scenario, beyond which counting takes longer than comparing
 
 
 @dataclass(frozen=True, eq=False)
-class Leads:
-    """The attacker's lead against each rival, under an additive rule.
+class Leads(LeadsAliases):
+    """The attacker's lead against each opponent, under an additive rule.
 
     With `counts` edits in each class, the leads are `base + counts @ effects`. The margin is the
     least of them in constructive control, and the greatest in destructive control.
     """
 
     base: Array
-    """float[rivals]."""
+    """float[opponents]."""
     effects: Array
-    """float[classes, rivals]."""
-    tie: float
-    """A margin no larger than this is a tie: it absorbs rounding in fractional points."""
+    """float[classes, opponents]."""
+    tolerance: float
+    """A margin no larger than this is a draw: it absorbs rounding in fractional points."""
 
 
 class Election:
@@ -75,20 +77,20 @@ class Election:
         self.edits = Classes(edits, kinds, self.kinds, messages)
         self.persuadable = self.edits.persuadable
 
-        # The margin and the tolerance for ties are read off the unattacked count.
-        self._start = self._tie = 0.0
+        # The margin and the tolerance for draws are read off the unattacked count.
+        self._start = self._tolerance = 0.0
         exact = self.count.additive and not (np.append(self._base, self._changes.data) % 1).any()
         usual = self.expected(0.0, [0.0] * messages)[None]
         scores = self.outcomes(usual).scores
         if self.count.has_scores and not exact:
-            self._tie = 1e-12 * float(np.abs(scores).max())
+            self._tolerance = 1e-12 * float(np.abs(scores).max())
         self._start = float(self.margins(scores)[0])
         self.before = self.outcomes(usual)
         self.leads = None
         if self.count.additive:
             base, effects = self.leads_in(self._base[None])[0], self._changes.T.toarray()
             self.leads = Leads(
-                frozen(base, float), frozen(self.leads_in(effects), float), self._tie
+                frozen(base, float), frozen(self.leads_in(effects), float), self._tolerance
             )
 
     @property
@@ -107,7 +109,7 @@ class Election:
     def never_hurts(self) -> bool:
         """Whether no edit by the attacker lowers a lead. False unless the rule is additive."""
         leads = self.leads
-        return leads is not None and bool((leads.effects[self.sides > 0] >= -leads.tie).all())
+        return leads is not None and bool((leads.effects[self.sides > 0] >= -leads.tolerance).all())
 
     def tallies(self, counts: Array) -> Array:
         """float[scenarios, width], for float[scenarios, classes] edits made."""
@@ -115,6 +117,10 @@ class Election:
 
     def outcomes(self, counts: Array) -> Outcomes:
         """The outcomes for float[scenarios, classes] edits made. `gain` counts from `before`."""
+        if self.width > _WIDE and len(counts) > 1:  # where little is random, scenarios repeat
+            new = np.append(True, (counts[1:] != counts[:-1]).any(axis=1))
+            if not new.all():
+                return self.outcomes(counts[new])[np.cumsum(new) - 1]
         count, tallies = self.count, self.tallies(counts)
         if count.has_scores:
             scores = count.scores(tallies)
@@ -130,6 +136,31 @@ class Election:
         guide = plain if guide is None else guide * (1 if self.constructive else -1)
         persuaded = counts[:, : np.count_nonzero(self.sides > 0)].sum(axis=1)
         return Outcomes(success, margin, margin - self._start, guide, persuaded, scores)
+
+    def standings(self, counts: Array, around: Array, opponent: int | None = None) -> Array:
+        """float[scenarios, districts]: how well the attacker stands in each, as a smooth function.
+
+        Without districts there is one column. It is the lead against `opponent`, if given. If not,
+        opponents count as they are likely to set the margin under the counts `around`.
+        """
+        count, sign = self.count, 1 if self.constructive else -1
+        tallies = self.tallies(counts)
+        if isinstance(count, SeatCount):
+            scores = count.soft_seats(tallies, self.target)
+            usual = count.soft_seats(self.tallies(around), self.target).sum(axis=2)
+        elif not count.has_scores or (opponent is None and count.steers(self.target)):
+            return self.outcomes(counts).guide[:, None]
+        elif opponent is not None and tallies.shape[1] == count.candidates:
+            scores, usual = tallies[:, :, None], tallies  # votes are finer than the seats they give
+        else:
+            scores, usual = count.scores(tallies)[:, :, None], count.scores(self.tallies(around))
+        # Opponents who are level share the weight, where a hard maximum would be flat.
+        usual = np.where(np.arange(count.candidates) == self.target, -np.inf, usual)
+        unit = np.abs(self.leads.effects).max(initial=1e-9) if self.leads else 2
+        weights = np.exp(4 / unit * (usual - usual.max(axis=1, keepdims=True)))
+        weights = (weights / weights.sum(axis=1, keepdims=True)).mean(axis=0)
+        weights = weights if opponent is None else np.eye(count.candidates)[opponent]
+        return np.asarray(sign * (scores[:, self.target] - np.einsum("scd,c->sd", scores, weights)))
 
     def counts(self, voters: ArrayLike) -> Array:
         """float[1, classes]: the expected counts when exactly these voters are reached."""
@@ -165,7 +196,7 @@ class Election:
         return [own] * self.uncertain + [rival] * self.contested + list(messages)
 
     def leads_in(self, scores: Array) -> Array:
-        """float[scenarios, rivals]: the attacker's lead against each rival, given the scores."""
+        """float[scenarios, opponents]: the attacker's lead against each, given the scores."""
         leads = scores[:, [self.target]] - np.delete(scores, self.target, axis=1)
         return np.asarray(leads if self.constructive else -leads)
 
@@ -173,7 +204,7 @@ class Election:
         """float[scenarios]: the attacker's margin, given float[scenarios, candidates] scores."""
         leads = self.leads_in(scores)
         margin = leads.min(axis=1) if self.constructive else leads.max(axis=1)
-        return np.where(np.abs(margin) <= self._tie, 0.0, margin)
+        return np.where(np.abs(margin) <= self._tolerance, 0.0, margin)
 
 
 def _reduced(

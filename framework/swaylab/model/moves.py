@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -93,6 +94,20 @@ class Moves:
 
     def __len__(self) -> int:
         return self.count
+
+    def with_chance(self, chance: ArrayLike) -> Moves:
+        """The same moves, with another `chance`."""
+        moves = copy.copy(self)
+        moves.chance = self._each("chance", chance, float)
+        for cached in ("sure", "are_seeds"):
+            vars(moves).pop(cached, None)
+        return moves
+
+    @property
+    def over_ties(self) -> Array:
+        """bool[moves]: those whose `chance` is that of crossing a tie, as an arc's weight is."""
+        owners = np.append(self.adds.moves, self.reaches.moves[: None if self.step else 0])
+        return np.bincount(owners, minlength=self.count) > 0
 
     def describe(self, plan: ArrayLike) -> list[dict[str, str]]:
         """The labels of these moves."""

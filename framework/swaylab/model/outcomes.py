@@ -28,7 +28,7 @@ class Outcomes:
     scores: Array
     """float[scenarios, candidates]."""
 
-    def __getitem__(self, scenarios: slice) -> Outcomes:
+    def __getitem__(self, scenarios: slice | Array) -> Outcomes:
         return Outcomes(*(getattr(self, field.name)[scenarios] for field in fields(self)))
 
 

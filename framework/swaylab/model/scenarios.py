@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.counting import SeatCount
-from swaylab.model.live import LiveGraphs
 from swaylab.model.outcomes import Outcomes, joined
-from swaylab.model.promises import promises
-from swaylab.model.stage import Reached, Stage
+from swaylab.model.world import Reached, World
 from swaylab.support.arrays import Array, frozen, voter_numbers
-from swaylab.support.context import Context
+from swaylab.support.context import Answer, Context, Item
 from swaylab.support.errors import SwaylabError
 
 _EMPTY = frozen((), np.int32)
@@ -46,20 +44,20 @@ class Scenarios:
     """`count` scenarios: draws of the spread, of who yields, and of uncertain ballots.
 
     A plan is a list of move numbers, which for seeds are the voters' numbers. Scoring one stores
-    nothing. What is drawn on demand, the live graphs above all, lives as long as this object.
+    nothing.
     """
 
     def __init__(
         self,
-        stage: Stage,
+        world: World,
         objective: Goal,
         stream: np.random.SeedSequence,
         count: int,
         context: Context,
     ) -> None:
-        self.stage, self.count = stage, count
+        self.world, self.count = world, count
         self._objective, self._stream, self.context = objective, stream, context
-        self._resized: dict[int, Scenarios] = {}
+        self._resized: dict[int, Self] = {}
         self._baselines: dict[tuple[bytes, int], Array] = {}
 
     def outcomes(self, seeds: ArrayLike) -> Outcomes:
@@ -77,7 +75,7 @@ class Scenarios:
 
         `protected` gives each plan further protected voters; seeds among them are lost.
         """
-        size = 16 * len(plans) * self.count * (6 + self.stage.election.before.scores.size)
+        size = 16 * len(plans) * self.count * (6 + self.world.election.before.scores.size)
         what = f"The outcomes of {self.count:,} scenarios"
         self.context.reserve(size, what, "Ask for fewer scenarios.")
         blocks = list(self.blocks(plans, protected))
@@ -96,43 +94,46 @@ class Scenarios:
 
     def takers(self, plan: ArrayLike) -> Array:
         """int[scenarios, districts]: each district's sole winner, or -1. Only with districts."""
-        election, moves = self.stage.election, self._checked(plan)
+        election, moves = self.world.election, self._checked(plan)
         count = election.count
         assert isinstance(count, SeatCount)
 
         def batch(key: Array) -> Array:
-            return count.takers(election.tallies(_counted(self.stage, moves, key)[0]))
+            return count.takers(election.tallies(_counted(self.world, moves, key)[0]))
 
         return np.concatenate(list(self.context.map(batch, self.keys[:, None])))[: self.count]
 
-    def promises(self, plan: ArrayLike, values: ArrayLike, among: ArrayLike) -> Array:
-        """float[among]: an estimate of the worth that each of these moves would add to the plan.
+    def counts(self, plan: ArrayLike) -> Array:
+        """float[scenarios, classes]: the edits that are made in each, by class."""
+        moves = self._checked(plan)
 
-        `values` is the worth of an edit of each class. It needs live arcs, but takes any lever.
-        """
-        plan, among, worth = self._checked(plan), self._checked(among), np.asarray(values, float)
-        return promises(self.stage, plan, worth, among, self.keys, self.context)
+        def batch(key: Array) -> Array:
+            return _counted(self.world, moves, key)[0]
 
-    def first(self, count: int) -> Scenarios:
+        return np.concatenate(list(self._map(batch, self.keys[:, None])))[: self.count]
+
+    @cached_property
+    def work(self) -> float:
+        """What scoring one plan in one scenario takes, in looks at arcs and tallies, roughly."""
+        world, election = self.world, self.world.election
+        slowness = world.spread.slowness if world.moves.sure and not world.timed else 6
+        return world.size / 16 * election.edits.messages * slowness + 3 * election.width
+
+    def first(self, count: int) -> Self:
         """Only the first `count` of these scenarios."""
         return self.resized(min(count, self.count))
 
-    def resized(self, count: int) -> Scenarios:
+    def resized(self, count: int) -> Self:
         """The first `count` scenarios of the endless sequence that these begin."""
         if count != self.count and count not in self._resized:
-            self._resized[count] = self.on(self.stage, count=count)
+            self._resized[count] = self.on(self.world, count=count)
             self._resized[count]._baselines = self._baselines
         return self._resized.get(count, self)
 
-    def on(self, stage: Stage, objective: Goal | None = None, count: int = 0) -> Scenarios:
-        """The same draws, on another stage."""
+    def on(self, world: World, objective: Goal | None = None, count: int = 0) -> Self:
+        """The same draws, in another world."""
         goal, count = objective or self._objective, count or self.count
-        return Scenarios(stage, goal, self._stream, count, self.context)
-
-    @cached_property
-    def live(self) -> LiveGraphs:
-        """The live graphs, drawn on first use. Only where the problem has a `course`."""
-        return LiveGraphs(self.stage, self.keys, self.count, self.context)
+        return type(self)(world, goal, self._stream, count, self.context)
 
     @cached_property
     def keys(self) -> Array:
@@ -150,9 +151,9 @@ class Scenarios:
 
         The first `skip` batches are left out.
         """
-        keys, network, election = self.keys, self.stage.network, self.stage.election
-        stages = [self.stage] * len(plans) if protected is None else map(self._guarded, protected)
-        jobs = list(zip(stages, map(self._checked, plans), strict=True))
+        keys, network, election = self.keys, self.world.network, self.world.election
+        worlds = [self.world] * len(plans) if protected is None else map(self._guarded, protected)
+        jobs = list(zip(worlds, map(self._checked, plans), strict=True))
         total = len(jobs) * len(keys)
         size = network.voters + network.arcs // 8 + election.edits.size + 64 * election.width
         step = max(min(2**19 // size, 64, -((skip - total) // self.context.threads)), 1)
@@ -161,8 +162,8 @@ class Scenarios:
             parts, end = [], min(start + step, total)
             while start < end:
                 job, first = divmod(start, len(keys))
-                (stage, plan), own = jobs[job], keys[first : first + end - start]
-                parts.append((*_counted(stage, plan, own), self._baseline(stage, own)))
+                (world, plan), own = jobs[job], keys[first : first + end - start]
+                parts.append((*_counted(world, plan, own), self._baseline(world, own)))
                 start += len(own)
             counts, persuaded, baselines = zip(*parts, strict=True)
             ends = election.outcomes(np.concatenate(counts))
@@ -172,21 +173,23 @@ class Scenarios:
                 ends = replace(ends, gain=ends.margin - np.concatenate(baselines))
             return ends
 
-        # On tiny jobs, threads would only take turns at the interpreter's lock.
-        tiny = (network.voters + network.arcs + 64 * election.width) * len(keys) < 2**14
-        spread = map if tiny else self.context.map
-        for done, outcomes in enumerate(spread(block, range(skip, total, step)), 1):
+        for done, outcomes in enumerate(self._map(block, range(skip, total, step)), 1):
             if label:
                 self.context.progress(label, min((skip + done * step) / total, 1))
             yield outcomes
 
-    def _baseline(self, stage: Stage, keys: Array) -> Array | None:
+    def _map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+        # On tiny jobs, threads would only take turns at the interpreter's lock.
+        tiny = (self.world.size + 64 * self.world.election.width) * len(self.keys) < 2**14
+        return map(function, items) if tiny else self.context.map(function, items)
+
+    def _baseline(self, world: World, keys: Array) -> Array | None:
         """The empty plan's margin in each scenario, unless it is that before any campaign."""
-        if stage.settled or not stage.election.count.has_scores:
+        if world.fixed_baseline or not world.election.count.has_scores:
             return None
-        names = [(stage.protected.tobytes(), key) for key in keys.tolist()]
+        names = [(world.protected.tobytes(), key) for key in keys.tolist()]
         if not all(name in self._baselines for name in names):
-            margins = stage.election.outcomes(_counted(stage, _EMPTY, keys)[0]).margin
+            margins = world.election.outcomes(_counted(world, _EMPTY, keys)[0]).margin
             self._baselines.update(zip(names, margins.reshape(-1, 64), strict=True))
         return np.concatenate([self._baselines[name] for name in names])
 
@@ -194,7 +197,7 @@ class Scenarios:
         moves = self._checked(plan)
 
         def times(batch: int) -> list[Array | None]:
-            warning, rival, messages = self.stage.reach(moves, self.keys[batch : batch + 1])
+            warning, rival, messages = self.world.reach(moves, self.keys[batch : batch + 1])
             messages = [np.bitwise_or.reduce(messages)] if merged else messages
             real = np.uint64(2 ** min(self.count - 64 * batch, 64) - 1)
             every = warning, rival, *messages
@@ -209,16 +212,16 @@ class Scenarios:
         return Reached(shares.pop(0, None), shares.pop(1, None), list(shares.values()))
 
     def _checked(self, plan: ArrayLike) -> Array:
-        moves = self.stage.moves
+        moves = self.world.moves
         return voter_numbers(plan, len(moves), "Voters" if moves.are_seeds else "Moves")
 
-    def _guarded(self, protected: ArrayLike) -> Stage:
-        more = voter_numbers(protected, self.stage.network.voters)
+    def _guarded(self, protected: ArrayLike) -> World:
+        more = voter_numbers(protected, self.world.network.voters)
         return replace(
-            self.stage, protected=frozen(np.union1d(self.stage.protected, more), np.int32)
+            self.world, protected=frozen(np.union1d(self.world.protected, more), np.int32)
         )
 
 
-def _counted(stage: Stage, plan: Array, keys: Array) -> tuple[Array, Array | None]:
-    _, rival, messages = stage.reach(plan, keys)
-    return stage.election.edits.counted(stage.election.layered(None, rival, messages), keys)
+def _counted(world: World, plan: Array, keys: Array) -> tuple[Array, Array | None]:
+    _, rival, messages = world.reach(plan, keys)
+    return world.election.edits.counted(world.election.layered(None, rival, messages), keys)

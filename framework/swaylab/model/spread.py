@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 class Spread(ABC):
     """The law of a spread on one network."""
 
+    needs_seeds: ClassVar[bool] = False
+    """True if nobody is reached without a seed. The empty plan then need not be simulated."""
+    slowness: ClassVar[float] = 4
+    """Roughly, its time over that of live arcs. Planners count their effort by it."""
+
     @abstractmethod
     def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
         """uint64[keys, voters]: bit i says that the voter is reached in scenario i of that key.
@@ -37,6 +42,7 @@ class Simulation(Spread):
     """A spread in plain NumPy: `simulate(seeds, protected, rng)` gives bool[64, voters]."""
 
     simulate: Callable[[Array, Array, np.random.Generator], Array]
+    slowness = 256
 
     def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
         words = []
@@ -58,6 +64,12 @@ class LiveArcs(Spread):
     `coins[a]` lies in [`low[a]`, `high[a]`). By default each arc has its own coin and `low` is 0,
     so `high` is its probability. Arcs that share a coin can exclude or imply each other.
     """
+
+    needs_seeds, slowness = True, 1
+
+    def __init_subclass__(cls) -> None:
+        if "reach" in vars(cls) and "needs_seeds" not in vars(cls):
+            cls.needs_seeds = False
 
     def __init__(
         self,

@@ -17,8 +17,9 @@ from swaylab.model.edits import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
-from swaylab.model.problem import Plan, Problem
 from swaylab.model.spread import Spread
+from swaylab.plugin.options import declare_kind_options
+from swaylab.problem import Plan, Problem
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
@@ -34,8 +35,13 @@ class Plugin:
     kind_options: ClassVar[KindOptions] = {}
     """The type and default of each option that the core offers on every plugin of a kind.
 
-    They are no fields, so a class with a field of the same name keeps its own meaning for it.
+    They become keyword-only fields. A class that uses such a name keeps its own meaning for it.
     """
+
+    def __init_subclass__(cls, **more: Any) -> None:
+        super().__init_subclass__(**more)
+        if "kind_options" not in vars(cls):
+            declare_kind_options(cls)
 
     def inputs(self) -> list[Path]:
         """The files that this part reads, to be checksummed: its `Path` options, and `path`."""
@@ -83,6 +89,13 @@ class Diffusion(Plugin, ABC):
     @abstractmethod
     def prepare(self, network: Network, weights: Array, context: Context) -> Spread:
         """The law of the spread. Return `LiveArcs` where it fits: more solvers can use those."""
+
+    def effective(self, network: Network, weights: Array) -> Array:
+        """float[arcs]: the weights as this diffusion uses them, if it first scales them down.
+
+        A factor on the weights, as in an audit's sensitivity, acts on these.
+        """
+        return weights
 
 
 class Attack(Plugin, ABC):

@@ -1,17 +1,18 @@
 """A plugin's options: its dataclass fields, checked against their annotations."""
 
 import copy
+import inspect
 import math
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import KW_ONLY, MISSING, fields, is_dataclass
 from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -19,15 +20,54 @@ from swaylab.support.errors import SwaylabError, unknown
 
 Built = TypeVar("Built")
 REQUIRED = "???"  # OmegaConf's mark for a value that must be given
-_KIND = "_kind_options"
+_KIND = "_kind_options"  # where an instance keeps those that could not become fields
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def declare_kind_options(cls: Any) -> None:
+    """Annotate a new class with its kind's options, so that @dataclass makes fields of them.
+
+    A base class cannot hold the fields: plugins may be frozen or not, and a base must match.
+    """
+    own = inspect.get_annotations(cls)
+    for name, (annotation, default) in cls.kind_options.items():
+        if name not in own and (not hasattr(cls, name) or _is_declared(cls, name)):
+            if not any(map(_starts_keywords, own.values())):
+                own["_keywords"] = KW_ONLY
+            own[name] = Annotated[annotation, _KIND]
+            setattr(cls, name, default)
+            cls.__annotations__ = own
+
+
+def own_annotations(cls: type) -> set[str]:
+    """The names that a class's author annotated as options."""
+    found = inspect.get_annotations(cls).items()
+    return {
+        name
+        for name, x in found
+        if not (_is_the_cores(x) or _starts_keywords(x) or "ClassVar" in str(x))
+    }
+
+
+def _starts_keywords(annotation: Any) -> bool:
+    return annotation is KW_ONLY or str(annotation).endswith("KW_ONLY")
+
+
+def _is_declared(cls: type, name: str) -> bool:
+    """Whether the class has that name from `declare_kind_options`."""
+    owner = next(base for base in cls.__mro__ if name in vars(base))
+    return _is_the_cores(inspect.get_annotations(owner).get(name))
+
+
+def _is_the_cores(annotation: Any) -> bool:
+    return _KIND in getattr(annotation, "__metadata__", ())
 
 
 def defaults(cls: type) -> dict[str, Any]:
     """Each option's default as plain data, or REQUIRED."""
     found = {}
     for option in fields(cls) if is_dataclass(cls) else ():
-        if option.init:
+        if option.init and not _is_the_cores(option.type):
             factory = option.default_factory
             value = option.default if factory is MISSING else factory()
             found[option.name] = REQUIRED if value is MISSING else plain(value)
@@ -87,11 +127,15 @@ def value_of(plugin: object, name: str) -> Any:
 
 def kind_option(plugin: Any, name: str) -> Any:
     """An option that the core sees to. It has its default if the plugin has one so named."""
+    if _field(type(plugin), name) and name in _of_kind(type(plugin)):
+        return convert(name, getattr(plugin, name), plugin.kind_options[name][0])
     return vars(plugin).get(_KIND, {}).get(name, plugin.kind_options[name][1])
 
 
 def _of_kind(cls: type) -> dict[str, Any]:
-    own = getattr(cls, "__dataclass_fields__", ())
+    own = {
+        k for k, v in getattr(cls, "__dataclass_fields__", {}).items() if not _is_the_cores(v.type)
+    }
     return {k: v for k, v in getattr(cls, "kind_options", {}).items() if k not in own}
 
 
@@ -99,7 +143,10 @@ def _with_kind_options(plugin: Built, kind: str, options: Mapping[str, Any]) -> 
     for name, (annotation, _) in _of_kind(type(plugin)).items():
         if name in options:
             value = convert(f"{kind}.{name}", options[name], annotation)
-            vars(plugin)[_KIND] = vars(plugin).get(_KIND, {}) | {name: value}
+            if _field(type(plugin), name):
+                object.__setattr__(plugin, name, value)
+            else:
+                vars(plugin)[_KIND] = vars(plugin).get(_KIND, {}) | {name: value}
     return plugin
 
 

@@ -5,48 +5,38 @@ matplotlib is slow to import, so each function here imports what it needs.
 
 from __future__ import annotations
 
-import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
-from swaylab.store.shown import Shown
-from swaylab.support.errors import SwaylabError
+from swaylab.store.audit import StoredAudit
+from swaylab.store.result import StoredResult
+from swaylab.store.sweep import StoredSweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Found: TypeAlias = StoredResult | StoredAudit | StoredSweep
+Completion: TypeAlias = Callable[[StoredResult], StoredResult]
+"""Gives a result the data for its figures, which takes time."""
 
-def write_report(
-    source: Shown | str | os.PathLike[str] | None = None,
-    /,
-    folder: str | os.PathLike[str] | None = None,
-    *,
-    color: str | None = None,
-) -> Path:
-    """Write report.html and figures/ into a folder, and return the path of the page.
 
-    `write_report(folder)` reports on the run, sweep or audit that is saved there, and
-    `write_report(result, folder)` on a `Result`, `Audit` or `Sweep` in memory. `color` is as in
-    `Result.plot`. The page is self-contained and needs no connection.
-    """
+def write(found: Found | None, folder: Path, color: str | None, completed: Completion) -> Path:
+    """The page for what was found, or else for what the folder holds."""
     from swaylab.report import contents, page
 
-    places = [place for place in (source, folder) if isinstance(place, str | os.PathLike)]
-    if len(places) != 1 or not (None in (source, folder) or isinstance(source, Shown)):
-        raise SwaylabError("Call write_report(folder), or write_report(result, folder).")
-    path = Path(places[0]).expanduser()
-    if isinstance(source, Shown):
-        return page.write(path, *contents.in_memory(source, color))
-    return page.write(path, *contents.of_folder(path, color))
+    if found is None:
+        return page.write(folder, *contents.of_folder(folder, color))
+    return page.write(folder, *contents.in_memory(found, color, completed))
 
 
-def plot(found: Shown, name: str | None, color: str | None) -> Figure:
+def plot(found: Found, name: str | None, color: str | None, completed: Completion) -> Figure:
     from swaylab.report import contents, style
 
-    return style.drawn(contents.plot(found, name, color))
+    return style.drawn(contents.plot(found, name, color, completed))
 
 
-def glance(found: Shown) -> str:
+def glance(found: Found) -> str:
     from swaylab.report import notebook
 
     return notebook.html(found)

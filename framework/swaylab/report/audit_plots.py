@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from swaylab.report import moves, style
 from swaylab.report.audit_text import at_most, cases
 from swaylab.report.blocks import Plot, Section, chosen
-from swaylab.store.audit import Audit
+from swaylab.store.audit import StoredAudit
 
 
-def sections(audit: Audit) -> list[Section]:
+def sections(audit: StoredAudit) -> list[Section]:
     caption = (
         "The chance of success of the best attack found at each budget that was tried, with 95% "
         "intervals over fresh scenarios. Nothing was measured between the points, and a better "
@@ -23,7 +23,7 @@ def sections(audit: Audit) -> list[Section]:
     return [Section("Chance against budget", [Plot("tipping", caption, partial(_draw, audit))])]
 
 
-def _draw(audit: Audit) -> Figure:
+def _draw(audit: StoredAudit) -> Figure:
     figure, (axes,) = style.panels(height=3.7)
     handles: dict[str, Any] = {}
     for number, (name, case) in enumerate(cases(audit).items()):

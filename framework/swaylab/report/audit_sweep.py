@@ -46,8 +46,10 @@ def tipping(design: Design) -> Section:
             least, most = _mean(True, runs), _mean(False, runs)
             missed = sum(run.result.tipping_budget is None for run in runs)
             cells = [
-                f"at least {interval(least)}" if least else "–",
-                f"at most {interval(most)}" if most else f"none found in {number(missed)}",
+                f"at least {interval(least, partial(number, up=False))}" if least else "–",
+                f"at most {interval(most, partial(number, up=True))}"
+                if most
+                else f"none found in {number(missed)}",
             ]
         rows.append([*map(design.name, levels), moves.unit(audit), f"{len(runs):,}", *cells])
     header = [*design.factors, "Unit", "Audits", "Certified", "Found"]

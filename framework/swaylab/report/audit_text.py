@@ -8,17 +8,17 @@ from typing import Any
 from swaylab.report import moves
 from swaylab.report.blocks import Section, Table, chosen, counted, interval, listed, spent
 from swaylab.report.race_text import assumed, race
-from swaylab.store.audit import Audit
+from swaylab.store.audit import StoredAudit
 from swaylab.store.jobs import cut_short
 from swaylab.support.words import percent
 
 
-def title(audit: Audit) -> str:
+def title(audit: StoredAudit) -> str:
     side = "for" if audit.election.direction == "constructive" else "against"
     return f"An audit of attacks {side} {audit.election.target}"
 
 
-def summary(audit: Audit, most: int | None = 40) -> list[Section]:
+def summary(audit: StoredAudit, most: int | None = 40) -> list[Section]:
     sections = [_answer(audit), Section("Findings", audit.findings)]
     names = [moves.spelled_out(audit, most)] if audit.moves else []
     if audit.defense:
@@ -29,12 +29,12 @@ def summary(audit: Audit, most: int | None = 40) -> list[Section]:
     return [*sections, race(audit), assumed(audit, most)]
 
 
-def glance(audit: Audit) -> list[Section]:
+def glance(audit: StoredAudit) -> list[Section]:
     """As much as a notebook's cell should show."""
     return [_answer(audit), assumed(audit, 10)]
 
 
-def _answer(audit: Audit) -> Section:
+def _answer(audit: StoredAudit) -> Section:
     certified = next(filter(None, (c.get("certified") for c in cases(audit).values())), None)
     rows = [
         [
@@ -69,12 +69,17 @@ def at_least(case: Mapping[str, Any]) -> str:
 
 def at_most(case: Mapping[str, Any]) -> str:
     if (found := case["tipping_budget"]) is None:
-        return "impossible" if case["impossible"] else "none found"
+        return (
+            "impossible"
+            if case["impossible"]
+            else "none found" + " (out of effort)" * bool(case.get("exhausted"))
+        )
     close = " (a close call)" * bool(case.get("close_calls"))
+    close += " (out of effort)" * bool(case.get("exhausted"))
     return (f"at most {spent(found)}" if found else "none needed") + close
 
 
-def curve(audit: Audit) -> Section:
+def curve(audit: StoredAudit) -> Section:
     rows = [
         [spent(point.budget), interval(point.pov, percent), interval(point.mov)]
         for point in audit.curve
@@ -83,7 +88,7 @@ def curve(audit: Audit) -> Section:
     return Section("The budgets tried, on fresh scenarios", [Table(header, rows, labels=0)])
 
 
-def cases(audit: Audit) -> dict[str, Mapping[str, Any]]:
+def cases(audit: StoredAudit) -> dict[str, Mapping[str, Any]]:
     """The race as set, then each variation of it."""
     found: dict[str, Mapping[str, Any]] = {
         "With the defense" if audit.defense else "As set": vars(audit)

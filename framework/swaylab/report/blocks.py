@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from swaylab.model.estimates import Estimate
 from swaylab.plugin.options import plain
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.support.words import number, percent
 
 if TYPE_CHECKING:
@@ -56,18 +56,18 @@ def printable(text: object) -> str:
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
-def is_chance(result: Result) -> bool:
+def is_chance(result: StoredResult) -> bool:
     """Whether the objective's value is the chance of success."""
     return result.value == result.pov
 
 
-def value_name(result: Result) -> str:
+def value_name(result: StoredResult) -> str:
     if is_chance(result):
         return "Chance of success"
     return "Margin gained" if result.value == result.mov else "Value"
 
 
-def value_form(result: Result) -> Callable[[float], str]:
+def value_form(result: StoredResult) -> Callable[..., str]:
     return percent if is_chance(result) else number
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from swaylab.report import (
+    Completion,
+    Found,
     audit_plots,
     audit_sweep,
     audit_text,
@@ -19,15 +21,13 @@ from swaylab.report.blocks import Plot, Section, Table, level, listed, plots
 from swaylab.report.design import Design
 from swaylab.report.layout import Layout
 from swaylab.report.saved import in_folder
-from swaylab.store.audit import Audit
+from swaylab.store.audit import StoredAudit
 from swaylab.store.folder import MANIFEST
 from swaylab.store.jobs import Entry, columns
-from swaylab.store.result import Result
-from swaylab.store.shown import Shown
+from swaylab.store.result import StoredResult
 from swaylab.store.stored import Stored
-from swaylab.store.sweep import Sweep
+from swaylab.store.sweep import StoredSweep
 from swaylab.store.table import write_table
-from swaylab.study.later import completed
 from swaylab.support.errors import SwaylabError, unknown
 
 Contents = tuple[str, list[Section]]  # the title and the sections
@@ -37,21 +37,23 @@ def of_folder(folder: Path, color: str | None) -> Contents:
     """A folder that was used for several things shows them all."""
     if not folder.is_dir():
         raise SwaylabError(f"{folder} is not a folder. Give the output of a run, sweep or audit.")
-    found: list[Shown] = [*in_folder(folder)]
+    found: list[Found] = [*in_folder(folder)]
     if (folder / MANIFEST).is_file():
-        sweep = Sweep.load(folder)
+        sweep = StoredSweep.load(folder)
         write_table(folder, sweep.entries)  # a killed sweep leaves it behind its jobs
         found.insert(0, sweep)
     if not found:
-        raise SwaylabError(f"{folder} holds no {Result.FILE}, {Audit.FILE} or {MANIFEST}.")
+        raise SwaylabError(
+            f"{folder} holds no {StoredResult.FILE}, {StoredAudit.FILE} or {MANIFEST}."
+        )
     (title, sections), *others = (_of(one, color) for one in found)
     for heading, more in others:
         sections += [Section(f"Also in this folder. {heading}", []), *more]
     return title, sections
 
 
-def in_memory(found: Shown, color: str | None) -> Contents:
-    if not isinstance(found, Result):
+def in_memory(found: Found, color: str | None, completed: Completion) -> Contents:
+    if not isinstance(found, StoredResult):
         return _of(found, color)
     try:
         found = completed(found)
@@ -61,12 +63,12 @@ def in_memory(found: Shown, color: str | None) -> Contents:
     return _of(found, color)
 
 
-def plot(found: Shown, name: str | None, color: str | None) -> Plot:
+def plot(found: Found, name: str | None, color: str | None, completed: Completion) -> Plot:
     if color is not None and name != "network":
         raise SwaylabError('Only the map of a run takes a color: plot("network", color=…).')
     # The data for these takes time, so it is made only when they are asked for.
-    later = run_plots.NEED_DATA if isinstance(found, Result) else ()
-    if isinstance(found, Result) and name in later:
+    later = run_plots.NEED_DATA if isinstance(found, StoredResult) else ()
+    if isinstance(found, StoredResult) and name in later:
         found = completed(found)
     known = plots(_of(found, color)[1])
     if not known:
@@ -76,15 +78,15 @@ def plot(found: Shown, name: str | None, color: str | None) -> Plot:
     return known[name or next(iter(known))]
 
 
-def _of(found: Shown, color: str | None) -> Contents:
-    if isinstance(found, Result):
+def _of(found: Found, color: str | None) -> Contents:
+    if isinstance(found, StoredResult):
         return run_text.title(found), [
             *run_text.summary(found, None),
             *_notes(found),
             *run_plots.sections(found, color),
             _provenance([found]),
         ]
-    if isinstance(found, Audit):
+    if isinstance(found, StoredAudit):
         answer, *rest = audit_text.summary(found, None)
         return audit_text.title(found), [
             answer,
@@ -94,11 +96,13 @@ def _of(found: Shown, color: str | None) -> Contents:
             *_notes(found),
             _provenance([found]),
         ]
-    assert isinstance(found, Sweep)
+    assert isinstance(found, StoredSweep)
     entries, layout = found.entries, Layout.of(found)
     sections = [Section("", [f"{sweep_text.jobs(entries)}."]), *sweep_text.failures(entries)]
     if results := [entry.found for entry in entries if entry.found]:
-        sections += _runs(entries, layout) if isinstance(results[0], Result) else _audits(entries)
+        sections += (
+            _runs(entries, layout) if isinstance(results[0], StoredResult) else _audits(entries)
+        )
         sections += [sweep_text.assumed(results), *sweep_text.notes(results), _provenance(results)]
     return layout.title, sections
 

@@ -12,11 +12,11 @@ import numpy as np
 from swaylab.model.estimates import Estimate, mean_of
 from swaylab.report.blocks import is_chance, level
 from swaylab.store.jobs import Entry, columns
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.support.arrays import Array
 
 Levels = tuple[Any, ...]  # a value for each of some keys
-Pair = tuple[Result, Result]
+Pair = tuple[StoredResult, StoredResult]
 
 
 @dataclass(frozen=True)

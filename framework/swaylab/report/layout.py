@@ -9,7 +9,7 @@ from swaylab.plugin.options import build, defaults
 from swaylab.plugin.registry import installed
 from swaylab.report.design import Design, compared, keeps_scale
 from swaylab.store.jobs import Entry, Job, columns
-from swaylab.store.sweep import Sweep
+from swaylab.store.sweep import StoredSweep
 from swaylab.support.errors import unknown
 
 
@@ -32,7 +32,7 @@ class Layout:
     paired: bool = True
 
     @classmethod
-    def of(cls, sweep: Sweep) -> Layout:
+    def of(cls, sweep: StoredSweep) -> Layout:
         layout: Layout = build(cls, "report", "sweep", sweep.report)
         return layout
 

@@ -17,7 +17,7 @@ from matplotlib.ticker import PercentFormatter
 from swaylab.report import style
 from swaylab.report.blocks import counted
 from swaylab.report.placement import placed
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError, unknown
 
@@ -33,7 +33,7 @@ _GROUPS = *style.COLORS[:6], "#F0E442"
 class Map:
     """The voters of a result's map that have a tie or a part to play, and how to draw them."""
 
-    def __init__(self, result: Result, color: str | None = None) -> None:
+    def __init__(self, result: StoredResult, color: str | None = None) -> None:
         assert result.figures
         self._result, self._data, self._color = result, result.figures.map, color or REACH
         self._scenarios, self._values = result.figures.scenarios, self._coloring()
@@ -169,7 +169,7 @@ class Map:
         return keys
 
 
-def _roles(result: Result) -> dict[str, tuple[Sequence[str], str, str]]:
+def _roles(result: StoredResult) -> dict[str, tuple[Sequence[str], str, str]]:
     """The voters to mark, with the marker and its color."""
     roles: dict[str, tuple[Sequence[str], str, str]] = {}
     sent: dict[str, list[str]] = {}

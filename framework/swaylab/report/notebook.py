@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from swaylab.report import audit_text, markup, run_text, sweep_text
+from swaylab.report import Found, audit_text, markup, run_text, sweep_text
 from swaylab.report.layout import Layout
-from swaylab.store.audit import Audit
-from swaylab.store.result import Result
-from swaylab.store.shown import Shown
-from swaylab.store.sweep import Sweep
+from swaylab.store.audit import StoredAudit
+from swaylab.store.result import StoredResult
+from swaylab.store.sweep import StoredSweep
 
 
-def html(found: Shown) -> str:
-    if isinstance(found, Result):
+def html(found: Found) -> str:
+    if isinstance(found, StoredResult):
         title, sections, notes = run_text.title(found), run_text.glance(found), found.notes
-    elif isinstance(found, Audit):
+    elif isinstance(found, StoredAudit):
         title, sections, notes = audit_text.title(found), audit_text.glance(found), found.notes
     else:
-        assert isinstance(found, Sweep)
+        assert isinstance(found, StoredSweep)
         entries, layout = found.entries, Layout.of(found)
         title = f"{layout.title}. {sweep_text.jobs(entries)}"
         sections = [*sweep_text.brief(entries, layout, 12), *sweep_text.failures(entries)]

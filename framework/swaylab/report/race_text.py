@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from swaylab.report.blocks import Section, Table, chosen, counted, interval, level, listed
-from swaylab.store.audit import Audit
-from swaylab.store.result import Result
+from swaylab.store.audit import StoredAudit
+from swaylab.store.result import StoredResult
 from swaylab.support.words import number, percent
 
 OWN_BASELINES = (
@@ -16,9 +16,9 @@ OWN_BASELINES = (
 )
 
 
-def race(found: Result | Audit) -> Section:
+def race(found: StoredResult | StoredAudit) -> Section:
     election, shown = found.election, leaders(found)
-    after = found.holdout.scores if isinstance(found, Result) else None
+    after = found.holdout.scores if isinstance(found, StoredResult) else None
     rows = [
         [
             f"{name} (target)" if name == election.target else name,
@@ -50,28 +50,28 @@ def race(found: Result | Audit) -> Section:
     return Section("The race", blocks)
 
 
-def leaders(found: Result | Audit) -> list[str]:
+def leaders(found: StoredResult | StoredAudit) -> list[str]:
     """The candidates worth showing, best first. The target is always among them."""
     scores, target = found.election.scores, found.election.target
     ranked = sorted(scores, key=lambda name: -scores[name])
     return [name for place, name in enumerate(ranked) if place < 15 or name == target]
 
 
-def contested(found: Result | Audit) -> bool:
+def contested(found: StoredResult | StoredAudit) -> bool:
     """Whether the count can differ from the standings though the attacker does nothing."""
     return bool(found.rival or found.election.get("uncertain") or found.lever.sources)
 
 
-def own_baseline(found: Result | Audit) -> Mapping[str, Any] | None:
+def own_baseline(found: StoredResult | StoredAudit) -> Mapping[str, Any] | None:
     """{margin, pov} of the empty plan, where the standings do not tell."""
     if not contested(found):
         return None
-    if isinstance(found, Result):
+    if isinstance(found, StoredResult):
         return found.baseline
     return next(({"margin": None, "pov": one.pov} for one in found.curve if not one.budget), None)
 
 
-def _start(found: Result | Audit) -> str:
+def _start(found: StoredResult | StoredAudit) -> str:
     election = found.election
     if contested(found):
         return ""
@@ -84,7 +84,7 @@ def _start(found: Result | Audit) -> str:
     return f", and starts {number(-election.margin)} behind"
 
 
-def assumed(found: Result | Audit, most: int | None) -> Section:
+def assumed(found: StoredResult | StoredAudit, most: int | None) -> Section:
     """The model that every figure rests on."""
     config = found.config
     said = [

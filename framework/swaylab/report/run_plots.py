@@ -13,7 +13,7 @@ from swaylab.report import moves, style
 from swaylab.report.blocks import Plot, Section, counted
 from swaylab.report.network_map import Map
 from swaylab.report.race_text import leaders, own_baseline
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.store.stored import Record
 from swaylab.support.words import percent
 
@@ -25,7 +25,7 @@ NO_DATA = (
 )
 
 
-def sections(result: Result, color: str | None = None) -> list[Section]:
+def sections(result: StoredResult, color: str | None = None) -> list[Section]:
     fresh = f"{result.holdout.scenarios:,} fresh scenarios"
     before_after = f"Standings before any campaign, and after on average over {fresh}."
     if not result.holdout.scores:
@@ -61,7 +61,7 @@ def sections(result: Result, color: str | None = None) -> list[Section]:
     return [Section("Figures", blocks)]
 
 
-def _standings(result: Result) -> Figure:
+def _standings(result: StoredResult) -> Figure:
     election, after, names = result.election, result.holdout.scores, leaders(result)
     figure, (axes,) = style.panels(height=0.8 + 0.36 * len(names))
     sets = [("Before", election.scores, style.GRAY)]
@@ -82,7 +82,7 @@ def _standings(result: Result) -> Figure:
     return figure
 
 
-def _margins(result: Result) -> Figure:
+def _margins(result: StoredResult) -> Figure:
     values, counts = (np.array(result.holdout.margins[key]) for key in ("values", "counts"))
     figure, (axes,) = style.panels()
     # Bars are a whole number of steps wide and meet at the line, so none mixes wins and losses.
@@ -108,7 +108,7 @@ def _margins(result: Result) -> Figure:
     return figure
 
 
-def _curve(result: Result) -> Figure:
+def _curve(result: StoredResult) -> Figure:
     assert result.figures
     curve = result.figures.curve
     paid = [point.cost if result.lever.priced else point.seeds for point in curve]
@@ -124,7 +124,7 @@ def _curve(result: Result) -> Figure:
     return figure
 
 
-def _districts(result: Result, districts: Sequence[Record]) -> Figure:
+def _districts(result: StoredResult, districts: Sequence[Record]) -> Figure:
     target = result.election.target
     shown = sorted(districts, key=lambda district: -district.flips)[:_DISTRICTS]
     figure, (axes,) = style.panels(height=0.8 + 0.2 * len(shown))

@@ -18,7 +18,7 @@ from swaylab.report.blocks import (
 )
 from swaylab.report.race_text import OWN_BASELINES, assumed, contested, race
 from swaylab.store.jobs import cut_short
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.support.words import number, percent
 
 _STATUS = {
@@ -31,12 +31,12 @@ _STATUS = {
 _DISTRICTS = 12  # the most that a terminal lists
 
 
-def title(result: Result) -> str:
+def title(result: StoredResult) -> str:
     side = "for" if result.election.direction == "constructive" else "against"
     return f"An attack {side} {result.election.target}"
 
 
-def summary(result: Result, most: int | None = 40) -> list[Section]:
+def summary(result: StoredResult, most: int | None = 40) -> list[Section]:
     """The whole run, with at most `most` names in a list."""
     return [
         race(result),
@@ -48,12 +48,12 @@ def summary(result: Result, most: int | None = 40) -> list[Section]:
     ]
 
 
-def glance(result: Result) -> list[Section]:
+def glance(result: StoredResult) -> list[Section]:
     """As much as a notebook's cell should show."""
     return [_attack(result, 10), *_defense(result, 10), assumed(result, 10)]
 
 
-def _attack(result: Result, most: int | None) -> Section:
+def _attack(result: StoredResult, most: int | None) -> Section:
     rows = [["Chance of success", interval(result.pov, percent)]]
     if result.mov:
         in_seats = ", in seats" * (result.election.scores_are == "seats")
@@ -72,7 +72,7 @@ def _attack(result: Result, most: int | None) -> Section:
     return Section("The attack, against the defense" if result.defense else "The attack", blocks)
 
 
-def _districts(result: Result, most: int | None) -> list[Section]:
+def _districts(result: StoredResult, most: int | None) -> list[Section]:
     if not (districts := result.districts):
         return []
     ranked = sorted(districts, key=lambda district: -district.flips)
@@ -109,21 +109,22 @@ def _holder(chances: Mapping[str, float]) -> str:
     return f"{name} ({percent(chance)})"
 
 
-def _sample(result: Result) -> Section:
+def _sample(result: StoredResult) -> Section:
     sample, config, form = result.sample, result.config, value_form(result)
     text = (
         f"On its own sample of {counted(sample.scenarios, 'scenario')}, the plan of "
         f"solver={config.solver.plugin} scores {form(sample.value)} ({config.objective.plugin})."
     )
     if sample.bound is not None:
-        text += f" Upper bound: no plan scores more than {form(sample.bound)} on that sample."
+        most = form(sample.bound, up=True)
+        text += f" Upper bound: no plan scores more than {most} on that sample."
     blocks = [text, f"Status: {_STATUS[sample.status]}"]
     if result.guarantee and result.guarantee.get("text"):
         blocks.append(f"Guarantee: {result.guarantee.text}")
     return Section("The solver", blocks)
 
 
-def _defense(result: Result, most: int | None) -> list[Section]:
+def _defense(result: StoredResult, most: int | None) -> list[Section]:
     if not (defense := result.defense):
         return []
     without = defense.without

@@ -4,29 +4,35 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from swaylab.store.audit import Audit
-from swaylab.store.result import Result
+from swaylab.store.audit import StoredAudit
+from swaylab.store.result import StoredResult
 from swaylab.store.shapes import read
 from swaylab.support.errors import SwaylabError
 
-_KINDS: tuple[type[Result | Audit], ...] = Result, Audit
+_KINDS: tuple[type[StoredResult | StoredAudit], ...] = StoredResult, StoredAudit
 
 
-def in_folder(folder: Path) -> list[Result | Audit]:
+def in_folder(folder: Path) -> list[StoredResult | StoredAudit]:
     return [kind.load(folder) for kind in _KINDS if (folder / kind.FILE).is_file()]
 
 
-def load(path: Path) -> Result | Audit:
+def load(path: Path) -> StoredResult | StoredAudit:
     """The result or audit in that file, whatever its name, or in that folder."""
     if path.is_file():
         audit = isinstance(data := read(path), dict) and "tipping_budget" in data
-        return Audit.load(path) if audit or path.name == Audit.FILE else Result.load(path)
+        return (
+            StoredAudit.load(path)
+            if audit or path.name == StoredAudit.FILE
+            else StoredResult.load(path)
+        )
     found = in_folder(path)
     if len(found) > 1:
-        raise SwaylabError(f"{path} holds both {Result.FILE} and {Audit.FILE}. Name one of them.")
+        raise SwaylabError(
+            f"{path} holds both {StoredResult.FILE} and {StoredAudit.FILE}. Name one of them."
+        )
     if not found:
         raise SwaylabError(
-            f"There is no {Result.FILE} or {Audit.FILE} at {path}. A sweep keeps one for each job, "
-            "under jobs/."
+            f"There is no {StoredResult.FILE} or {StoredAudit.FILE} at {path}. "
+            "A sweep keeps one for each job, under jobs/."
         )
     return found[0]

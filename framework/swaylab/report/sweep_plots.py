@@ -27,7 +27,7 @@ from swaylab.report.design import (
 )
 from swaylab.report.layout import Layout
 from swaylab.report.race_text import contested
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 
 _PANELS, _FIGURES = 12, 4  # the most in one figure, and the most figures of one kind
 Measure = Callable[[Sequence[Run]], Estimate | None]  # of the runs in one setting
@@ -162,7 +162,7 @@ def _panel(
     apart = 0.012 * (xs[-1] - xs[0]) if numeric else 0.6 / len(measures)
     # A margin changes smoothly enough for a line to guide the eye. A chance can leap.
     found = next(iter(cells.values()))[0].result
-    line = "-" if numeric and isinstance(found, Result) and not is_chance(found) else "none"
+    line = "-" if numeric and isinstance(found, StoredResult) and not is_chance(found) else "none"
     handles = {}
     for number, (name, measure) in enumerate(measures.items()):
         shift = (number - (len(measures) - 1) / 2) * apart
@@ -180,7 +180,9 @@ def _panel(
     return handles
 
 
-def _scatter(design: Design, layout: Layout, value: Callable[[Result], float], on: str) -> Figure:
+def _scatter(
+    design: Design, layout: Layout, value: Callable[[StoredResult], float], on: str
+) -> Figure:
     down, across = layout.arranged(design.factors)
     tops = list(grouped(design.runs, across))
     cells = grouped(design.runs, [*down, *across])

@@ -29,7 +29,7 @@ from swaylab.report.design import (
 from swaylab.report.layout import Layout
 from swaylab.report.race_text import OWN_BASELINES, contested, part
 from swaylab.store.jobs import Entry
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.store.stored import Stored
 from swaylab.support.words import number, percent
 
@@ -188,7 +188,11 @@ def kinds_of_note(results: Iterable[Stored]) -> list[tuple[str, int]]:
 
 
 def _pivot(
-    design: Design, layout: Layout, solver: str, reference: str, value: Callable[[Result], float]
+    design: Design,
+    layout: Layout,
+    solver: str,
+    reference: str,
+    value: Callable[[StoredResult], float],
 ) -> Table:
     down, across = layout.arranged(design.factors)
     tops = list(grouped(design.runs, across))

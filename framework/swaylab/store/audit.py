@@ -2,44 +2,58 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 from swaylab.model.estimates import Estimate
+from swaylab.store.shapes import ESTIMATE, NUMBER, POINT, shaped
 from swaylab.store.stored import Record, Stored
+
+_FINDING: dict[str, Any] = {
+    **{"tipping_budget": NUMBER, "seeds": ([str], None), "pov": (ESTIMATE, None)},
+    **{"everyone_succeeds": bool, "impossible": bool, "curve": [{"budget": float, **POINT}]},
+    **{"moves?": ([{}], None), "close_calls?": [float], "exhausted?": bool},
+}
+_CERTIFIED = {"confidence": float, "seeds": NUMBER, "on_average": NUMBER}
+_BOUNDED = _FINDING | {
+    "lower_bound": ({"seeds": float, "scenarios": int}, None),
+    "certified?": (_CERTIFIED, None),
+}
+_VARIATION = {"factor": float, "notes": [str], **_FINDING}
+_DEFENSE = {"protected": [str], "without": _BOUNDED}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Audit(Stored):
+class StoredAudit(Stored):
     """The fields are the keys of audit.json. With a defense, they describe the defended race."""
 
     FILE: ClassVar[str] = "audit.json"
 
-    level: float
-    tipping_budget: float | None
+    level: float = field(metadata=shaped(float))
+    tipping_budget: float | None = field(metadata=shaped(_FINDING["tipping_budget"]))
     """The cost of the cheapest attack found to succeed with probability `level`. A cheaper one
     may exist. It is an int, the number of moves, unless they are priced."""
-    seeds: tuple[str, ...] | None
-    pov: Estimate | None
-    lower_bound: Record | None
+    seeds: tuple[str, ...] | None = field(metadata=shaped(_FINDING["seeds"]))
+    pov: Estimate | None = field(metadata=shaped(_FINDING["pov"]))
+    lower_bound: Record | None = field(metadata=shaped(_BOUNDED["lower_bound"]))
     """{seeds, scenarios}: on that one sample, no smaller budget reaches the level."""
-    everyone_succeeds: bool
+    everyone_succeeds: bool = field(metadata=shaped(bool))
     """Whether reaching every voter who is not protected would win the expected count."""
-    impossible: bool
+    impossible: bool = field(metadata=shaped(bool))
     """Whether it is proven that no attack succeeds, whatever its budget."""
-    curve: tuple[Record, ...]
+    curve: tuple[Record, ...] = field(metadata=shaped(_FINDING["curve"]))
     """{budget, pov, mov} for each budget tried, on the holdout."""
-    sensitivity: tuple[Record, ...]
+    sensitivity: tuple[Record, ...] = field(metadata=shaped([_VARIATION]))
     """{factor, tipping_budget, seeds, pov, curve, …} with the weights times each factor."""
-    defense: Record | None
+    defense: Record | None = field(metadata=shaped((_DEFENSE, None)))
     """{protected, without}; `without` is {tipping_budget, seeds, pov, curve, lower_bound, …}."""
-    findings: tuple[str, ...]
+    findings: tuple[str, ...] = field(metadata=shaped([str]))
     """All of the above in plain words."""
-    moves: tuple[Record, ...] | None = None
-    certified: Record | None = None
+    moves: tuple[Record, ...] | None = field(default=None, metadata=shaped(([{}], None)))
+    certified: Record | None = field(default=None, metadata=shaped((_CERTIFIED, None)))
     """{confidence, seeds, on_average}: no budget below `seeds` truly reaches the level, and none
     below `on_average` wins the expected count."""
-    close_calls: tuple[float, ...] = ()
+    close_calls: tuple[float, ...] = field(default=(), metadata=shaped([float]))
     """The budgets, up to the tipping one, whose chance could not be told from the level."""
 
     def __post_init__(self) -> None:

@@ -15,15 +15,17 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
-from swaylab.store.audit import Audit
+from swaylab.store.audit import StoredAudit
 from swaylab.store.jobs import Entry, Job, cut_short
-from swaylab.store.result import Result
+from swaylab.store.result import StoredResult
 from swaylab.store.shapes import FORMAT, check, read
 from swaylab.store.table import TABLE
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable, locked, next_backup, retire_page, write_atomically
 
 MANIFEST, ERROR = "sweep.json", "error.txt"
+_JOB = {"id": str, "config": {}, "inputs": {"*": str}, "fault?": (str, None), "audit?": bool}
+_SHAPE = {"format": int, "report": {}, "jobs": [_JOB]}
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Folder:
     def load(cls, path: Path) -> Self:
         """Read sweep.json."""
         advice = " Remove it and run the sweep again; the finished jobs are kept."
-        check(data := read(path / MANIFEST, advice), MANIFEST, path / MANIFEST, advice)
+        check(data := read(path / MANIFEST, advice), _SHAPE, MANIFEST, path / MANIFEST, advice)
         keys = [item.name for item in fields(Job)]
         jobs = [Job(**{key: job[key] for key in keys if key in job}) for job in data["jobs"]]
         return cls(path, jobs, data["report"])
@@ -118,5 +120,5 @@ def write_entry(path: Path, entry: Entry, details: str = "") -> None:
         (folder / ERROR).unlink(missing_ok=True)
 
 
-def _kind(job: Job) -> type[Result | Audit]:
-    return Audit if job.audit else Result
+def _kind(job: Job) -> type[StoredResult | StoredAudit]:
+    return StoredAudit if job.audit else StoredResult

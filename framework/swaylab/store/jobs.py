@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from swaylab.store.audit import Audit
-from swaylab.store.result import Result
+from swaylab.store.audit import StoredAudit
+from swaylab.store.result import StoredResult
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,18 @@ class Entry:
     """How a job stands: with what it `found`, with an `error`, or still to do."""
 
     job: Job
-    found: Result | Audit | None = None
+    found: StoredResult | StoredAudit | None = None
     error: str | None = None
 
     @property
-    def result(self) -> Result | None:
+    def result(self) -> StoredResult | None:
         """What a finished run found."""
-        return self.found if isinstance(self.found, Result) else None
+        return self.found if isinstance(self.found, StoredResult) else None
 
     @property
-    def audit(self) -> Audit | None:
+    def audit(self) -> StoredAudit | None:
         """What a finished audit found."""
-        return self.found if isinstance(self.found, Audit) else None
+        return self.found if isinstance(self.found, StoredAudit) else None
 
     @property
     def status(self) -> Literal["done", "failed", "pending"]:
@@ -45,9 +45,9 @@ class Entry:
         return "done" if self.found else "failed" if self.error else "pending"
 
 
-def cut_short(found: Result | Audit) -> bool:
+def cut_short(found: StoredResult | StoredAudit) -> bool:
     """Whether Ctrl-C ended it, so that it is not its job's answer."""
-    planning = isinstance(found, Result) and found.sample.status == "interrupted"
+    planning = isinstance(found, StoredResult) and found.sample.status == "interrupted"
     return planning or getattr(found, "interrupted", False)
 
 

@@ -2,34 +2,77 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
-from typing import ClassVar
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass, field
+from typing import Any, ClassVar, get_args
 
 from swaylab.model.estimates import Estimate
+from swaylab.problem import Status
+from swaylab.store.shapes import CONFIG, ESTIMATE, NUMBER, POINT, shaped
 from swaylab.store.stored import Record, Stored
 from swaylab.support.words import percent
 
+_SCORED = {"seeds": [str], "value": ESTIMATE, **POINT, "moves?": ([{}], None), "cost?": NUMBER}
+_SAMPLE = {"value": float, "bound": NUMBER, "status": set(get_args(Status)), "scenarios": int}
+_HOLDOUT = {
+    **{"scenarios": int, "persuaded": ESTIMATE, "scores": ({"*": float}, None)},
+    "margins": ({"values": [float], "counts": [int]}, None),
+}
+_DEFENSE = {"protected": [str], "without": _SCORED, "reduction": ESTIMATE}
+_MAP = {"ids": [str], "chances": [float], "tails": [int], "heads": [int]}
+_COLORS = {
+    **{"rival?": ([float], None), "warning?": ([float], None), "choices?": [str]},
+    "attributes?": [{"name": str, "values": [str]}],
+}
+_FIGURES = {"scenarios": int, "curve": [{"seeds": int, **POINT}], "map": _MAP | _COLORS}
+_BASELINE = {"margin": (ESTIMATE, None), "pov": ESTIMATE}
+_DISTRICT = {
+    **{"name": str, "seats": float, "flips": float},
+    **{"before": {"*": float}, "after": {"*": float}},
+}
+_CERTIFICATE = {"confidence": float, "upper": float, "lead": NUMBER, "text": str}
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result(Stored):
+class StoredResult(Stored):
     """A plan and its score on the holdout. The fields are the keys of result.json."""
 
     FILE: ClassVar[str] = "result.json"
 
-    seeds: tuple[str, ...]
-    mov: Estimate | None
-    pov: Estimate
-    value: Estimate
-    sample: Record
-    holdout: Record
-    guarantee: Record | None = None
-    defense: Record | None = None
-    figures: Record | None = None
-    moves: tuple[Record, ...] = ()
-    cost: float = 0
-    baseline: Record | None = None
-    districts: tuple[Record, ...] | None = None
-    certificate: Record | None = None
+    config: Record = field(metadata=shaped(CONFIG | {"budget": float}))
+    seeds: tuple[str, ...] = field(metadata=shaped([str]))
+    mov: Estimate | None = field(metadata=shaped((ESTIMATE, None)))
+    pov: Estimate = field(metadata=shaped(ESTIMATE))
+    value: Estimate = field(metadata=shaped(ESTIMATE))
+    sample: Record = field(metadata=shaped(_SAMPLE))
+    holdout: Record = field(metadata=shaped(_HOLDOUT))
+    guarantee: Record | None = field(default=None, metadata=shaped(({"text": str}, None)))
+    defense: Record | None = field(default=None, metadata=shaped((_DEFENSE, None)))
+    figures: Record | None = field(default=None, metadata=shaped((_FIGURES, None)))
+    moves: tuple[Record, ...] = field(default=(), metadata=shaped(([{}], None)))
+    cost: float = field(default=0, metadata=shaped(NUMBER))
+    baseline: Record | None = field(default=None, metadata=shaped((_BASELINE, None)))
+    districts: tuple[Record, ...] | None = field(default=None, metadata=shaped(([_DISTRICT], None)))
+    certificate: Record | None = field(default=None, metadata=shaped((_CERTIFICATE, None)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The fields alone. What is kept beside them, to make figures from, is not copied."""
+        return {name: vars(self)[name] for name in vars(self) if not name.startswith("_")}
+
+    @staticmethod
+    def _disagreements(data: dict[str, Any]) -> Iterator[str]:
+        holdout, figures = data["holdout"], data.get("figures")
+        if holdout["scores"] and holdout["scores"].keys() != data["election"]["scores"].keys():
+            yield "holdout.scores and election.scores name different candidates"
+        margins = holdout["margins"]
+        values, counts = (margins["values"], margins["counts"]) if margins else ((), ())
+        if len(values) != len(counts):
+            yield "the lists of holdout.margins differ in length"
+        if figures:
+            ids, chances, tails, heads = (figures["map"][key] for key in _MAP)
+            inside = all(0 <= voter < len(ids) for voter in (*tails, *heads))
+            if not inside or (len(ids), len(tails)) != (len(chances), len(heads)):
+                yield "the lists of figures.map do not fit each other"
 
     def __post_init__(self) -> None:
         if self.seeds and not self.moves:  # stored before there were other moves

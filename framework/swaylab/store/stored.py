@@ -10,12 +10,16 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from swaylab.model.estimates import Estimate
-from swaylab.store.shapes import FORMAT, check, read
-from swaylab.store.shown import Shown
+from swaylab.store.shapes import CONFIG, FORMAT, NUMBER, check, read, refuse, shape_of, shaped
 from swaylab.support.files import retire_page, write_atomically
 
 _BY_CANDIDATE = "scores", "before", "after"  # no estimates, though one may be called "mean"
 _SEEDS = {"verb": "pick", "noun": "seed", "plural": "seeds", "priced": False, "sources": ()}
+_LEVER = {"verb": str, "noun": str, "plural": str, "priced": bool, "sources": [str]}
+_ELECTION = {
+    **{"target": str, "scores": {"*": float}, "scores_are": str, "direction": str},
+    **{"margin": NUMBER, "success": bool, "ballots": float, "persuadable": float},
+}
 
 
 class Record(Mapping[str, Any]):
@@ -68,21 +72,25 @@ def _thawed(value: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Stored(Shown):
+class Stored:
     """What results and audits share: their provenance, and a JSON file of the same shape."""
 
     FILE: ClassVar[str]
 
-    notes: tuple[str, ...]
-    network: Record
-    election: Record
-    seconds: Record
-    config: Record
-    inputs: Record
-    versions: Record
-    lever: Record = field(default_factory=lambda: Record(_SEEDS))
-    rival: Record | None = None
-    interrupted: bool = False
+    notes: tuple[str, ...] = field(metadata=shaped([str]))
+    network: Record = field(metadata=shaped({"voters": int, "arcs": int}))
+    election: Record = field(metadata=shaped(_ELECTION))
+    seconds: Record = field(metadata=shaped({"*": float}))
+    config: Record = field(metadata=shaped(CONFIG))
+    inputs: Record = field(metadata=shaped({"*": str}))
+    versions: Record = field(metadata=shaped({"*": str}))
+    lever: Record = field(default_factory=lambda: Record(_SEEDS), metadata=shaped(_LEVER))
+    rival: Record | None = field(
+        default=None, metadata=shaped(({"seeds": [str], "message": str}, None))
+    )
+    interrupted: bool = field(default=False, metadata=shaped(bool))
+    exhausted: bool = field(default=False, metadata=shaped(bool))
+    """Whether the solver ran out of effort, so that more might find a stronger attack."""
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -106,5 +114,11 @@ class Stored(Shown):
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read the file, or the one in that folder."""
         file = Path(path) / cls.FILE if Path(path).is_dir() else Path(path)
-        check(data := read(file), cls.FILE, file)
+        check(data := read(file), shape_of(cls), cls.FILE, file)
+        refuse(cls._disagreements(data), cls.FILE, file)
         return cls(**{item.name: data[item.name] for item in fields(cls) if item.name in data})
+
+    @staticmethod
+    def _disagreements(data: dict[str, Any]) -> Iterator[str]:
+        """The ways in which fields that each have their shape do not fit together."""
+        return iter(())

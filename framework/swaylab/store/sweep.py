@@ -11,13 +11,12 @@ from typing import Any, Self
 
 from swaylab.store.folder import MANIFEST, Folder, read_entry
 from swaylab.store.jobs import Entry
-from swaylab.store.shown import Shown
 from swaylab.store.table import rows_of
 from swaylab.support.errors import SwaylabError
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Shown):
+class StoredSweep:
     """Many runs, or many audits. `report` is the layout that an experiment gave its report."""
 
     entries: tuple[Entry, ...]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.study.build import build
+from swaylab.config.settings import resolve
+from swaylab.study.assembly.problem import build
 from swaylab.study.session import Session
-from swaylab.study.settings import resolve
 from swaylab.support.context import Listener, Reading
 from swaylab.support.errors import SwaylabError
 
@@ -48,7 +48,7 @@ def inspect(keys: Mapping[str, Any], listener: Listener | None = None) -> Inspec
 
 def _counts(session: Session) -> Counts:
     problem = build(session).problem
-    network, election = problem.network, problem.stage.election
+    network, election = problem.network, problem.world.election
     names, campaign = election.campaign.candidates, election.campaign
     firsts = np.bincount(campaign.rankings[:, 0] + 1, minlength=len(names) + 1)[1:]
     side = "for" if campaign.constructive else "against"

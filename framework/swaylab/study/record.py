@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.config.settings import Settings
 from swaylab.model.campaign import Campaign
-from swaylab.model.problem import Problem
 from swaylab.model.scenarios import Scenarios
-from swaylab.model.stage import Stage
+from swaylab.model.world import World
+from swaylab.problem import Problem
 from swaylab.study.session import Session
-from swaylab.study.settings import Settings
 from swaylab.support.arrays import Array
+from swaylab.support.words import rounded
 
 
 def plural(settings: Settings) -> str:
@@ -22,11 +23,18 @@ def plural(settings: Settings) -> str:
     return str(lever.plural or f"{lever.noun}s")
 
 
+def amount(settings: Settings, problem: Problem, budget: float, *, up: bool) -> str:
+    """A budget in words: "12 ties", or "a cost of 2.5", which is rounded `up` or down."""
+    if problem.moves.priced:
+        return f"a cost of {rounded(budget, up=up):,.12g}"
+    return f"{int(budget):,} {settings['lever'].noun if budget == 1 else plural(settings)}"
+
+
 def facts(
-    settings: Settings, stage: Stage, scores: Array, rival: Campaign | None
+    settings: Settings, world: World, scores: Array, rival: Campaign | None
 ) -> dict[str, Any]:
     """The race before any campaign, and who takes part in it."""
-    election, lever, network = stage.election, settings["lever"], stage.network
+    election, lever, network = world.election, settings["lever"], world.network
     campaign, has_scores = election.campaign, election.count.has_scores
     margin = election.margins(scores[None])[0] if has_scores else None
     return {
@@ -46,15 +54,15 @@ def facts(
             "verb": lever.verb,
             "noun": lever.noun,
             "plural": plural(settings),
-            "priced": stage.moves.priced,
-            "sources": names(stage, stage.moves.sources),
+            "priced": world.moves.priced,
+            "sources": names(world, world.moves.sources),
         },
-        "rival": rival and {"seeds": names(stage, stage.rivals), "message": rival.message},
+        "rival": rival and {"seeds": names(world, world.rivals), "message": rival.message},
     }
 
 
-def names(stage: Stage, voters: ArrayLike) -> list[str]:
-    return [stage.network.ids[voter] for voter in np.ravel(voters)]
+def names(world: World, voters: ArrayLike) -> list[str]:
+    return [world.network.ids[voter] for voter in np.ravel(voters)]
 
 
 def plan(problem: Problem, moves: ArrayLike) -> dict[str, Any]:
@@ -62,7 +70,7 @@ def plan(problem: Problem, moves: ArrayLike) -> dict[str, Any]:
     numbers = np.asarray(moves, np.int64)
     cost = problem.cost(numbers)
     return {
-        "seeds": names(problem.stage, problem.moves.seeded(numbers)),
+        "seeds": names(problem.world, problem.moves.seeded(numbers)),
         "moves": problem.moves.describe(numbers),
         "cost": float(f"{cost:.12g}") if problem.moves.priced else len(numbers),
     }
@@ -70,10 +78,10 @@ def plan(problem: Problem, moves: ArrayLike) -> dict[str, Any]:
 
 def districts(fresh: Scenarios, moves: ArrayLike) -> list[dict[str, Any]] | None:
     """Who takes each district without the plan and with it, and how often that differs."""
-    election = fresh.stage.election
+    election = fresh.world.election
     if election.districts is None:
         return None
-    before = fresh.takers(()) if not fresh.stage.settled else fresh.first(1).takers(())
+    before = fresh.takers(()) if not fresh.world.fixed_baseline else fresh.first(1).takers(())
     after, candidates = fresh.takers(moves), election.campaign.candidates
 
     def chances(takers: Array) -> dict[str, float]:

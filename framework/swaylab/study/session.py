@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swaylab.model.problem import Problem
+from swaylab.config.settings import Settings
 from swaylab.model.scenarios import Scenarios
+from swaylab.problem import Problem
 from swaylab.study.holdout import MOST
-from swaylab.study.settings import Settings
 from swaylab.support.context import Context, Listener, Reading
 
 # A stream's number is its place here. Reordering would change every stored result.
@@ -46,4 +46,4 @@ class Session:
     def holdout(self, problem: Problem) -> Scenarios:
         """Fresh scenarios, which nothing that plans is ever handed."""
         stream, count = self.stream("holdout"), self.settings["holdout"] or MOST
-        return Scenarios(problem.stage, problem.objective, stream, count, self.context("holdout"))
+        return Scenarios(problem.world, problem.objective, stream, count, self.context("holdout"))

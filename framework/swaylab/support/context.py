@@ -78,7 +78,7 @@ class Context:
             self.seconds[phase] = self.seconds.get(phase, 0.0) + max(own, 0)
 
     def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
-        """`map` on the run's threads. Answers come in order, and only a few are held at once."""
+        """`map` on the run's threads. Checks come in order, and only a few are held at once."""
         work = list(items)
         # Inside a map, the threads are busy already.
         if self.threads == 1 or len(work) < 2 or threading.current_thread().name.startswith(_NAME):

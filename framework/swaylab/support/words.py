@@ -1,18 +1,35 @@
-"""How numbers are written in every sentence and table, so that one figure has one look."""
+"""How numbers are written in every sentence and table, so that one figure has one look.
+
+A bound or a cost is rounded `up` or down, whichever keeps its sentence true.
+"""
 
 from __future__ import annotations
 
+import math
 
-def number(value: float) -> str:
+
+def rounded(value: float, *, up: bool, decimals: int | None = None) -> float:
+    """To that many decimals, by default six digits. A float's noise does not count."""
+    if decimals is None:
+        decimals = 5 - math.floor(math.log10(abs(value))) if value else 0
+    scaled = float(f"{value * 10.0**decimals:.13g}")
+    return round((math.ceil(scaled) if up else math.floor(scaled)) / 10.0**decimals, decimals)
+
+
+def number(value: float, *, up: bool | None = None) -> str:
     """Enough digits to read, with none of a float's noise."""
+    size = abs(value)
+    if up is not None and size:
+        decimals = 2 - math.floor(math.log10(size)) if size < 1 else 2 if size < 100 else 1
+        return number(rounded(value, up=up, decimals=decimals))
     if value == round(value):
         return f"{round(value):,}"
-    size = abs(value)
     return f"{value:.3g}" if size < 1 else f"{value:,.{2 if size < 100 else 1}f}"
 
 
-def percent(share: float) -> str:
-    """Any chance or share. One that is not quite 0 or 1 never rounds to it."""
+def percent(share: float, *, up: bool | None = None) -> str:
+    """Any chance or share. One that is not quite 0 or 1 never rounds to it, unless `up` says so."""
+    share = share if up is None else rounded(share, up=up, decimals=3)
     if share in (0, 1):
         return f"{share:.0%}"
     for digits in range(1, 7):

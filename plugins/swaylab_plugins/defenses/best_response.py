@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swaylab import Array, Context, Defense, LiveArcs, Problem, SwaylabError
+from swaylab import Array, Clock, Context, Defense, Problem, SwaylabError
 from swaylab_plugins.defenses.simple import Degree
-from swaylab_plugins.solvers.baselines import out_degrees, top
-from swaylab_plugins.solvers.clock import Clock
+from swaylab_plugins.solvers.baselines import top
 from swaylab_plugins.solvers.search import Search
 
 _SHORTLIST = 40
@@ -30,18 +29,19 @@ class BestResponse(Defense):
             raise SwaylabError(f"defense.rounds must be from 1 to 1,000, not {self.rounds}.")
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        budget = min(self.budget, len(problem.stage.unprotected))
+        budget = min(self.budget, len(problem.world.unprotected))
         by_degree = Degree(budget).protect(problem, context)
         if budget and not problem.most:
             context.note("There is no attack to respond to, so best_response protects by degree.")
-        if budget in (0, len(problem.stage.unprotected)) or not problem.most:
+        if budget in (0, len(problem.world.unprotected)) or not problem.most:
             return by_degree
         # Simulating every plan is slow, so a duel without the fast path is a small one.
-        live = isinstance(problem.stage.spread, LiveArcs)
         fast = (
-            problem.course and problem.election.leads and not (self.spreads or problem.stage.timed)
+            problem.coverage
+            and problem.election.leads
+            and not (self.spreads or problem.world.timed)
         )
-        duel = _Duel(problem, context, 1024 if fast else 256 if live else 64)
+        duel = _Duel(problem, context, 1024 if fast else 256 if problem.world.live else 64)
         protected: list[int] = []
         sizes = np.unique(np.linspace(0, budget, self.rounds + 1).round().astype(int))[1:]
         for step, size in enumerate(sizes):
@@ -63,7 +63,7 @@ class _Duel:
     def __init__(self, problem: Problem, context: Context, scenarios: int) -> None:
         self._problem = problem.changed(scenarios=min(problem.sample.count, scenarios))
         self._seeds, self._move_for = _seeding(problem)
-        self._context, self._degrees = replace(context, listener=None), out_degrees(problem)
+        self._context, self._degrees = replace(context, listener=None), problem.world.degrees
         self._attacks: list[tuple[int, ...]] = []
         self._harms: dict[frozenset[int], tuple[float, float]] = {}
 
@@ -71,7 +71,8 @@ class _Duel:
         """The value and the margin that a fresh attack gets, on scenarios that it did not see."""
         if frozenset(protected) not in self._harms:
             problem = self._problem.changed(protected=protected, starts=self._attacks[-2:])
-            self._attacks.append(Search(validation=0).plan(problem, self._context, Clock()))
+            plan = Search(validation=0).plan(problem, self._context, Clock())
+            self._attacks.append(tuple(plan.seeds))
             judge = problem.changed(scenarios=4 * problem.sample.count).validation
             ends = judge.outcomes(self._attacks[-1])
             self._harms[frozenset(protected)] = problem.value(ends), float(ends.guide.mean())
@@ -103,7 +104,9 @@ class _Duel:
         attacks = self._threats()
         sample = self._problem.sample.first(max(self._problem.sample.count // 4, 64))
         # Protection also moves the outcome of the empty plan, from which MOV counts.
-        by_gain = self._problem.objective.measure == "gain" and not self._problem.stage.settled
+        by_gain = (
+            self._problem.objective.measure == "gain" and not self._problem.world.fixed_baseline
+        )
         harms = np.zeros(len(protections))
         for attack in attacks:
             plans = [self._adapted(attack, closed) for closed in protections]
@@ -117,13 +120,17 @@ class _Duel:
         return [self._attacks[i] for i in sorted({0, last // 2, max(last - 1, 0), last})]
 
     def _adapted(self, attack: tuple[int, ...], protected: list[int]) -> list[int]:
-        """A protected seed moves next door. Otherwise, losing one spark would look like a cure."""
-        network, closed = self._problem.network, set(protected)
+        """A protected seed moves next door, to a voter whom the attacker can afford.
+
+        Otherwise, losing one seed of a giant cascade would look like a cure.
+        """
+        problem, closed = self._problem, set(protected)
+        network, costs = problem.network, problem.moves.costs
         moves = [move for move in attack if self._seeds[move] not in closed]
-        for move in set(attack).difference(moves):
-            seed, alike = self._seeds[move], self._move_for[self._problem.moves.sends[move]]
+        for move in sorted(set(attack).difference(moves)):
+            seed, alike = self._seeds[move], self._move_for[problem.moves.sends[move]]
             around = network.heads[network.offsets[seed] : network.offsets[seed + 1]]
-            around = around[alike[around] >= 0]
+            around = around[(alike[around] >= 0) & (costs[alike[around]] <= problem.room(moves))]
             around = around[np.argsort(-self._degrees[around], kind="stable")][: len(closed) + 1]
             moves += [int(alike[voter]) for voter in around.tolist() if voter not in closed][:1]
         return moves
@@ -139,19 +146,20 @@ class _Duel:
         worth = persuadable + persuadable.mean()
         carried = np.bincount(network.tails, sole * worth[network.heads], network.voters)
         in_the_way = top(problem, chance * persuadable + carried, 2 * count)
-        if not problem.stage.warns:
+        if not problem.world.warns:
             return in_the_way
         # A warning is worth most where it spreads fastest, wherever the attack may be.
         return np.union1d(in_the_way, top(problem, self._degrees, count))
 
 
 def _seeding(problem: Problem) -> tuple[Array, Array]:
-    """The one voter whom each move seeds, and int[messages, voters], the move that does; or -1."""
+    """The one voter whom each move seeds, and int[messages, voters]: the cheapest move. Or -1."""
     moves = problem.moves
     seeds = np.full(len(moves), -1)
     owners, voters = moves.reaches
     lone = (np.bincount(owners, minlength=len(moves))[owners] == 1) & moves.allowed[owners]
     seeds[owners[lone]] = voters[lone]
     move_for = np.full((max(len(moves.messages), 1), problem.network.voters), -1)
-    move_for[moves.sends[owners[lone]], voters[lone]] = owners[lone]
+    rows = np.flatnonzero(lone)[np.argsort(-moves.costs[owners[lone]], kind="stable")]
+    move_for[moves.sends[owners[rows]], voters[rows]] = owners[rows]
     return seeds, move_for

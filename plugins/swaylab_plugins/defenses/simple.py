@@ -8,7 +8,7 @@ import numpy as np
 
 from swaylab import Array, Context, Defense, Problem
 from swaylab_plugins.named import voters_named
-from swaylab_plugins.solvers.baselines import out_degrees, top
+from swaylab_plugins.solvers.baselines import top
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Random(Defense):
     any_lever = True
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        return context.rng.permutation(problem.stage.unprotected)[: self.budget]
+        return context.rng.permutation(problem.world.unprotected)[: self.budget]
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Degree(Defense):
     any_lever = True
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        return top(problem, out_degrees(problem), self.budget)
+        return top(problem, problem.world.degrees, self.budget)
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,8 @@ class ComplexContagion(Diffusion):
 
 
 class _Exposures(Spread):
+    needs_seeds, slowness = True, 1
+
     def __init__(self, network: Network, weights: Array, exposures: int, steps: int | None) -> None:
         self._steps = network.voters if steps is None else min(steps, network.voters)
         self._network = network

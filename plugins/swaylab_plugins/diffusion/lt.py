@@ -16,6 +16,10 @@ class LinearThreshold(Diffusion):
     Incoming weights that sum past 1 are scaled down to 1. Kempe, Kleinberg and Tardos, KDD 2003.
     """
 
+    def effective(self, network: Network, weights: Array) -> Array:
+        totals = np.bincount(network.heads, weights, network.voters)
+        return np.asarray(weights / np.maximum(totals, 1)[network.heads])
+
     def prepare(self, network: Network, weights: Array, context: Context) -> LiveArcs:
         totals = np.bincount(network.heads, weights, network.voters)
         if scaled := int((totals > 1 + 1e-9).sum()):
@@ -24,7 +28,7 @@ class LinearThreshold(Diffusion):
         # in integers: they wrap around exactly, where floats would drift over millions of arcs.
         order = np.argsort(network.heads, kind="stable")
         heads = network.heads[order]
-        widths = (weights[order] / np.maximum(totals, 1)[heads] * _UNIT).round().astype(np.uint64)
+        widths = (self.effective(network, weights)[order] * _UNIT).round().astype(np.uint64)
         before = np.cumsum(widths) - widths
         starts = before - before[np.searchsorted(heads, heads)]
         low, high = np.empty((2, network.arcs))

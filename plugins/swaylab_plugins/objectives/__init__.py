@@ -9,7 +9,7 @@ from swaylab import Array, Objective, Outcomes, Plugin
 
 @dataclass(frozen=True)
 class MovConstructive(Objective):
-    """Raise the target's expected margin over the best rival."""
+    """Raise the target's expected margin over the best opponent."""
 
     constructive = True
     measure = "gain"
@@ -20,7 +20,7 @@ class MovConstructive(Objective):
 
 @dataclass(frozen=True)
 class MovDestructive(MovConstructive):
-    """Raise the best rival's expected margin over the target."""
+    """Raise the best opponent's expected margin over the target."""
 
     constructive = False
 

@@ -29,11 +29,11 @@ class Runoff(Rule):
     def guide(self, tallies: Array, rankings: Array, target: int) -> Array:
         # The lesser of the target's slack in getting to the final, and in the final.
         firsts, leads = _split(tallies, rankings)
-        rivals, rows = np.delete(firsts, target, axis=1), np.arange(len(firsts))
-        final = np.delete(leads[:, target], target, axis=1)[rows, rivals.argmax(axis=1)]
-        if rivals.shape[1] == 1:
+        opponents, rows = np.delete(firsts, target, axis=1), np.arange(len(firsts))
+        final = np.delete(leads[:, target], target, axis=1)[rows, opponents.argmax(axis=1)]
+        if opponents.shape[1] == 1:
             return np.asarray(final)
-        return np.asarray(np.minimum(final, firsts[:, target] - np.sort(rivals, axis=1)[:, -2]))
+        return np.asarray(np.minimum(final, firsts[:, target] - np.sort(opponents, axis=1)[:, -2]))
 
 
 def _split(tallies: Array, rankings: Array) -> tuple[Array, Array]:

@@ -10,27 +10,9 @@ from swaylab import Array, Context, Plan, Problem, Solver
 
 
 def top(problem: Problem, merit: Array, count: int) -> Array:
-    """The unprotected voters of highest merit; a tie goes to the lower number."""
-    voters = problem.stage.unprotected
+    """The unprotected voters of highest merit; among equals, the first."""
+    voters = problem.world.unprotected
     return voters[np.argsort(-merit[voters], kind="stable")[:count]]
-
-
-def ranked(problem: Problem, merit: Array) -> Array:
-    """The eligible moves, by the merit of their voters; a tie goes to the lower number."""
-    total = merit if problem.moves.are_seeds else problem.moves.total(merit)
-    return problem.eligible[np.argsort(-total[problem.eligible], kind="stable")]
-
-
-def out_degrees(problem: Problem) -> Array:
-    """float[voters]: the neighbors that each voter can pass a message to."""
-    network = problem.network
-    if not len(problem.protected):
-        return network.out_degrees.astype(float)
-    return np.bincount(network.tails, ~np.isin(network.heads, problem.protected), network.voters)
-
-
-def by_degree(problem: Problem) -> Array:
-    return problem.fitted(ranked(problem, out_degrees(problem)))
 
 
 @dataclass(frozen=True)
@@ -40,7 +22,7 @@ class Degree(Solver):
     any_lever = True
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        return Plan(by_degree(problem))
+        return Plan(problem.fitted(problem.world.by_degree()))
 
 
 @dataclass(frozen=True)
@@ -57,7 +39,7 @@ class PageRank(Solver):
         arcs = arcs[~np.isin(arcs, problem.protected).any(axis=1)]
         ranks = np.array(igraph.Graph(network.voters, arcs, directed=True).pagerank())
         # igraph's own threads leave noise in the last digits, which must not break ties.
-        return Plan(problem.fitted(ranked(problem, (ranks * network.voters).round(7))))
+        return Plan(problem.fitted(problem.world.ranked((ranks * network.voters).round(7))))
 
 
 @dataclass(frozen=True)

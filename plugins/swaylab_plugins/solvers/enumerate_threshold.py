@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swaylab import Context, Plan, Problem, Solver, SwaylabError
-from swaylab_plugins.solvers.greedy import CUT_SHORT, greedy
+from swaylab_plugins.solvers.greedy import CUT_SHORT
 from swaylab_plugins.solvers.needs import beyond_the_paper
 
 
@@ -29,15 +29,15 @@ class EnumerateThreshold(Solver):
         return beyond_the_paper(problem)
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        live = problem.sample.live
-        persuadable = int(problem.election.persuadable[problem.stage.unprotected].sum())
+        live = problem.sample.live  # the estimator that counts each scenario apart
+        persuadable = int(problem.election.persuadable[problem.world.unprotected].sum())
         caps = np.arange(min(fewest_to_win(problem), persuadable), persuadable + 1)
         if self.caps is not None:
             caps = context.rng.permutation(caps)[: self.caps]
 
         def plan_for(cap: int | None) -> tuple[tuple[int, ...], int]:
             h = live.coverage(cap=cap)
-            seeds = tuple(greedy(h, problem))
+            seeds = tuple(h.greedy(problem.room(())))
             if h.cut_short:
                 context.note(CUT_SHORT)
             return seeds, int(h.totals.max())
@@ -63,9 +63,9 @@ def fewest_to_win(problem: Problem) -> int:
     leads = problem.election.leads
     if leads is None:
         return 1
-    sizes = problem.election.counts(problem.stage.unprotected)[0].astype(int)
+    sizes = problem.election.counts(problem.world.unprotected)[0].astype(int)
     needed = []
     for base, effects in zip(leads.base, leads.effects.T, strict=True):
         best_first = np.sort(np.repeat(effects.clip(0), sizes))[::-1]
-        needed.append(int((base + np.cumsum(best_first) <= leads.tie).sum()) + 1)
+        needed.append(int((base + np.cumsum(best_first) <= leads.tolerance).sum()) + 1)
     return max(needed) if problem.election.constructive else min(needed)

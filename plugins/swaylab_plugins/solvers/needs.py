@@ -1,29 +1,34 @@
-"""Why a solver may refuse a problem."""
+"""Why a solver may refuse a problem or an option."""
 
 from __future__ import annotations
 
-from swaylab import Problem
+from swaylab import Problem, SwaylabError
+
+
+def check_limit(limit: float | None) -> None:
+    if limit is not None and limit <= 0:
+        raise SwaylabError(f"solver.time_limit must be above 0 seconds, or null, not {limit:g}.")
 
 
 def beyond_the_paper(problem: Problem) -> str | None:
     """Why the problem is more than seeds, live graphs and one sure edit for each voter."""
-    stage, election = problem.stage, problem.election
+    world, election = problem.world, problem.election
     for holds, what in (
-        (stage.steps is not None, "a deadline"),
+        (world.steps is not None, "a deadline"),
         (election.contested, "a rival"),
-        (stage.warns, "a warning"),
+        (world.warns, "a warning"),
         (election.uncertain, "uncertain ballots"),
         (not election.edits.certain, "edits that are left to chance"),
-        (len(stage.moves.sources), "voters who hold the message from the start"),
+        (len(world.moves.sources), "voters who hold the message from the start"),
     ):
         if holds:
             return f"it cannot take {what}"
-    return stage.no_course
+    return world.why_no_coverage
 
 
 def not_linear(problem: Problem) -> str | None:
     """Why the objective is not a known function of leads that add up over reached voters."""
-    if reason := problem.stage.no_course:
+    if reason := problem.world.why_no_coverage:
         return reason
     if problem.election.leads is None:
         return "it needs a rule that gives points by place"

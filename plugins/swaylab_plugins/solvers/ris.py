@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError
-from swaylab_plugins.solvers.clock import running
+from swaylab import Array, Clock, Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.needs import not_monotone
-from swaylab_plugins.solvers.reverse import MOST_ENTRIES
 
 # The sample grows through some of these sizes, which share the chance of a false certificate.
 _SIZES = np.rint(64 * 2 ** (np.arange(96) / 4)).astype(int)
@@ -48,14 +46,14 @@ class Ris(Solver):
         return None if problem.objective.measure == "gain" else "it needs a MOV objective"
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        if (size := problem.network.voters + problem.network.arcs) > 2**19:
+        if (size := problem.world.size) > 2**19:
             context.reserve(50 * size, "Reverse sampling on this network", "Use solver=degree.")
         worth = problem.election.worth(problem.election.sides)
         sets = problem.reverse_sets(worth.max(axis=0), context.rng)
         if not sets.mass or not problem.most:
             return Plan([])
         wanted, plan = 1 - 1 / math.e - self.epsilon, list[int]()
-        with running(None) as clock:
+        with Clock() as clock:
             prices = problem.moves.costs[problem.eligible]
             cheap = prices <= problem.budget / problem.most * 1.5
             spare = int(problem.budget / 2 / prices[cheap].max())
@@ -75,7 +73,7 @@ class Ris(Solver):
                 before, total = sets.weights(worth)[sets.holding(earlier)].sum(), gains.sum()
                 # What the last sets added tells what further ones would: that shrinks as a power.
                 regret = (1 - before / total if total else 0) / (growth**0.75 - 1)
-                room = MOST_ENTRIES / (sets.entries + 8 * sets.count) - 1
+                room = sets.MOST_ENTRIES / (sets.entries + 8 * sets.count) - 1
                 last = room < 0.5 or clock.stop()
                 if regret <= settled or last:
                     ratio = self._ratio(problem, sets, worth, plan, bound, context)
@@ -86,7 +84,9 @@ class Ris(Solver):
                 most = min(3 if turn == 1 else 7, room)
                 more = int(sets.count * np.clip(1.3 * regret / settled - 1, 0.5, most))
         if ratio < wanted:
-            context.note(f"Sampling stopped at a certified {ratio:.1%}, short of {wanted:.1%}.")
+            context.note(
+                f"Sampling stopped at a certified {_floored(ratio)}, short of {wanted:.1%}."
+            )
         guarantee = self._guarantee(problem, ratio) | {"sets": sets.count}
         return Plan(plan, status=clock.status, guarantee=guarantee)
 
@@ -118,33 +118,38 @@ class Ris(Solver):
         counted = "ballot edits made or prevented" if election.contested else "voters persuaded"
         text = (
             f"With probability {1 - self.delta:.4g} or more, the plan has at least "
-            f"{math.floor(1000 * ratio) / 1000:.1%} as many {counted} as any plan can, "
+            f"{_floored(ratio)} as many {counted} as any plan can, "
             "in expectation. "
         )
         if on_mov is None:
             text += "Under this rule, that certifies nothing about the margin."
         else:
-            text += f"So its MOV is at least {math.floor(1000 * on_mov) / 1000:.1%} of the best."
+            text += f"So its MOV is at least {_floored(on_mov)} of the best."
         return {"text": text, "reach": ratio, "mov": on_mov, "confidence": 1 - self.delta}
+
+
+def _floored(share: float) -> str:
+    return f"{math.floor(1000 * share) / 1000:.1%}"
 
 
 def _greedy(
     problem: Problem, sets: Any, worth: Array, first: list[int]
 ) -> tuple[list[int], Array, float]:
     """A plan, what each of its moves adds on the sets, and a worth that no plan exceeds on them."""
-    cover, costs, budget = sets.coverage(worth), problem.moves.costs, problem.room(())
+    costs, budget = problem.moves.costs, problem.room(())
+    cover = sets.coverage(worth, costs)
     single = int(np.argmax(cover.gains * (costs <= budget)))
     alone, totals = float(cover.gains[single]) * (costs[single] <= budget), [0.0]
     for move in first:
         cover.add(move)
         totals.append(cover.total)
-    plan, bound = list(first), cover.bound(costs, budget)
-    for size, move in enumerate(cover.fill(costs, problem.room(plan)), 1):
+    plan, bound = list(first), cover.bound(budget)
+    for size, move in enumerate(cover.greedy(problem.room(plan)), 1):
         plan.append(move)
         totals.append(cover.total)
         if size in (2, 8, 32, 128):
-            bound = min(bound, cover.bound(costs, budget))
-    bound = min(bound, cover.bound(costs, budget))
+            bound = min(bound, cover.bound(budget))
+    bound = min(bound, cover.bound(budget))
     if alone > cover.total:
         return [single], np.array([alone]), bound
     return plan, np.diff(totals), bound

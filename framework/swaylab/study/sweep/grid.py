@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
+from swaylab.config.keys import TYPES, defaults
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.plugin.registry import installed
-from swaylab.study.settings import SCALARS, defaults
 from swaylab.support.errors import SwaylabError, unknown
 
 MOST_JOBS = 1_000_000
@@ -148,7 +148,7 @@ def _types(kind: str, part: Any) -> dict[str, Any]:
 def _address(key: str, parts: Layer, scalars: Layer) -> tuple[str | None, Any]:
     """The job's key that `key` sets, and its type. None if it is meant for another plugin."""
     if key in scalars or key == "budget":  # an audit has no budget, and `resolve` says why
-        return key, SCALARS[key][0]
+        return key, TYPES[key]
     kind, _, option = key.partition(".")
     if kind not in KINDS:
         if near := [f"{kind}.{key}" for kind in KINDS if key in _types(kind, parts[kind])]:

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from swaylab.config.settings import resolve
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.plugin.registry import installed
 from swaylab.store.jobs import Job
-from swaylab.study.settings import resolve
 from swaylab.support.errors import SwaylabError
 from swaylab.support.fingerprint import fingerprint, holds_only
 

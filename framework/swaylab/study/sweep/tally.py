@@ -12,7 +12,7 @@ from typing import Any
 
 from swaylab.store.folder import Folder, home, read_entry, write_entry
 from swaylab.store.jobs import Entry, Job
-from swaylab.store.sweep import Sweep
+from swaylab.store.sweep import StoredSweep
 from swaylab.store.table import SPARE, TABLE, write_table
 from swaylab.study.sweep import work
 from swaylab.study.sweep.jobs import Agenda
@@ -33,9 +33,9 @@ class Tally:
         self._due = 0.0
 
     @property
-    def sweep(self) -> Sweep:
+    def sweep(self) -> StoredSweep:
         """The sweep as it stands."""
-        return Sweep(tuple(self._entries.values()), self._report)
+        return StoredSweep(tuple(self._entries.values()), self._report)
 
     @property
     def todo(self) -> list[Job]:

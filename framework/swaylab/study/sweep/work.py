@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from swaylab.store.audit import Audit
+from swaylab.config.settings import resolve
+from swaylab.store.audit import StoredAudit
 from swaylab.store.folder import home, read_entry, write_entry
 from swaylab.store.jobs import Entry, Job, cut_short
-from swaylab.store.result import Result
-from swaylab.study.audit import audit
-from swaylab.study.run import execute
-from swaylab.study.settings import resolve
+from swaylab.store.result import StoredResult
+from swaylab.study.audit import execute as audits
+from swaylab.study.run.execute import execute
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable, locked
 from swaylab.support.interrupts import watching
@@ -43,10 +43,10 @@ def _attempt(job: Job, keys: Mapping[str, Any]) -> tuple[Entry, str]:
     return Entry(job, error=" ".join(reason.split()) or "It gave no reason."), details
 
 
-def _find(job: Job, keys: Mapping[str, Any]) -> Result | Audit:
+def _find(job: Job, keys: Mapping[str, Any]) -> StoredResult | StoredAudit:
     with watching() as pressed:
         found = (
-            audit(**keys)
+            audits.execute(resolve(keys, audit=True), None)
             if job.audit
             else execute(resolve(keys), None, with_figures=False, alone=False)
         )

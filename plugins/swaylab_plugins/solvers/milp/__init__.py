@@ -7,16 +7,17 @@ import re
 from abc import abstractmethod
 from bisect import bisect_left
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import Context as Precision
 from pathlib import Path
 
 import numpy as np
 
-from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError
-from swaylab_plugins.solvers.clock import Clock, check_limit, running
+from swaylab import Array, Clock, Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.milp import gurobi, highs
 from swaylab_plugins.solvers.milp.formulation import Formulation
 from swaylab_plugins.solvers.milp.model import Request, Solution
-from swaylab_plugins.solvers.needs import not_monotone
+from swaylab_plugins.solvers.needs import check_limit, not_monotone
 from swaylab_plugins.solvers.search import Search
 
 
@@ -49,8 +50,8 @@ class Exact(Solver):
         return count
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        with running(self.time_limit) as clock:
-            seeds = np.array(Search(validation=0).plan(problem, context, clock), int)
+        with Clock(self.time_limit) as clock:
+            seeds = np.array(Search(validation=0).plan(problem, context, clock).seeds, int)
             context.progress("Building the MILP")
             size = 500 * problem.sample.count * problem.network.voters
             context.reserve(size, "The MILP", "Lower scenarios, or use solver=search.")
@@ -79,8 +80,8 @@ class Exact(Solver):
         if clock.status == "time_limit":
             context.note(
                 f"The MILP was not closed in {self.time_limit:g} s: on its sample the best plan "
-                f"lies between {value:.4g} and {bound:.4g}. To close it, lower scenarios or raise "
-                "solver.time_limit."
+                f"lies between {_digits(value, ROUND_FLOOR)} and {_digits(bound, ROUND_CEILING)}. "
+                "To close it, lower scenarios or raise solver.time_limit."
             )
         return Plan(seeds, status=clock.status, bound=bound)
 
@@ -90,7 +91,7 @@ class Exact(Solver):
         if problem.sample.count * problem.network.voters > 2_000_000:
             return None
         wins, priced = math.ceil(level * problem.sample.count - 1e-9), problem.moves.priced
-        with running(self.time_limit) as clock:
+        with Clock(self.time_limit) as clock:
 
             def stop() -> bool:
                 spent = 1 - clock.left / self.time_limit if self.time_limit else None
@@ -125,7 +126,8 @@ class Exact(Solver):
         def watch(incumbent: float, bound: float) -> bool:
             low, high = map(milp.in_objective_units, (max(incumbent, known), min(bound, ceiling)))
             spent = 1 - clock.left / self.time_limit if self.time_limit else None
-            context.progress(f"Solving the MILP: best plan {low:.4g}, bound {high:.4g}", spent)
+            most = _digits(high, ROUND_CEILING)
+            context.progress(f"Solving the MILP: best plan {low:.4g}, bound {most}", spent)
             return clock.stop()
 
         if watch(known, ceiling):
@@ -161,6 +163,11 @@ class Gurobi(Exact):
 
     def optimize(self, request: Request) -> Solution:
         return gurobi.optimize(request)
+
+
+def _digits(value: float, rounding: str) -> str:
+    """Four digits, rounded in the direction that keeps a bound true."""
+    return f"{float(Precision(4, rounding).plus(Decimal(f'{value:.12g}'))):g}"
 
 
 def _export(milp: Formulation, problem: Problem, path: Path, context: Context) -> None:

@@ -87,4 +87,4 @@ class Request(NamedTuple):
     step: float
     """No two plans differ in value by less than this, so a smaller gap is closed."""
     watch: Callable[[float, float], bool]
-    """Told the incumbent's value and the bound from time to time. Answers whether to stop."""
+    """Told the incumbent's value and the bound from time to time. Checks whether to stop."""

@@ -16,7 +16,7 @@ class Reach:
     """Seed variables s, and for each group of voters a variable x <= the seeds that reach it.
 
     Where reaching a group can lower a lead, x is also at least each of those seeds. `base` is
-    float[scenarios, rivals]: the leads under the empty plan.
+    float[scenarios, opponents]: the leads under the empty plan.
 
     Leads are in units of `unit` points. If `whole`, every lead is a whole number of them.
     """
@@ -63,7 +63,7 @@ class Reach:
         through_hub = -1.0 * self._below[own], self.columns[hub[own]]
         model.at_most(np.zeros(len(own)), (1, x), (-members[own], self.seeds), through_hub)
         # Only a race against a rival has such groups, and a race has no hub.
-        hurts = np.unique(self.columns[(self.effects < -leads.tie).any(axis=1) & ~alone])
+        hurts = np.unique(self.columns[(self.effects < -leads.tolerance).any(axis=1) & ~alone])
         group, seed = members[own[np.searchsorted(x, hurts)]].nonzero()
         model.at_most(np.zeros(len(seed)), (1, self.seeds[seed]), (-1, hurts[group]))
 

@@ -22,16 +22,16 @@ class Groups(NamedTuple):
     """The first group of each scenario: its hub."""
     below_hub: Array
     effects: Array
-    """float32[groups, rivals]."""
+    """float32[groups, opponents]."""
 
 
 class State(NamedTuple):
     reaching: Array
     """The seeds that reach each group."""
     gains: Array
-    """float32[batch, voter, rival, lane]."""
+    """float32[batch, voter, opponent, lane]."""
     leads: Array
-    """float32[batch, rival, lane]."""
+    """float32[batch, opponent, lane]."""
 
 
 class Goal(NamedTuple):
@@ -51,13 +51,13 @@ def fill(groups: Groups, gains: Array) -> None:
     _, _, ends, voters, _, starts, below_hub, effects = groups
     for scenario in range(len(starts) - 1):
         b, lane, hub = scenario >> 6, scenario & 63, starts[scenario]
-        for rival in range(effects.shape[1]):
-            sunk = effects[hub, rival]
+        for opponent in range(effects.shape[1]):
+            sunk = effects[hub, opponent]
             for group in range(starts[scenario + 1] - 1, hub - 1, -1):
-                effect = sunk if group == hub else effects[group, rival]
+                effect = sunk if group == hub else effects[group, opponent]
                 sunk += effect * below_hub[group]
                 for entry in range(ends[group], ends[group + 1]):
-                    gains[b, voters[entry], rival, lane] += effect
+                    gains[b, voters[entry], opponent, lane] += effect
 
 
 @kernel
@@ -65,8 +65,8 @@ def toggle(groups: Groups, state: State, own_groups: Array, sign: Any) -> None:
     """Add a seed who reaches `own_groups` (`sign` 1), or take it out (-1)."""
     _, _, ends, voters, scenarios, starts, below_hub, effects = groups
     reaching, gains, leads = state
-    rivals, step = effects.shape[1], np.float32(sign)
-    total = np.empty(rivals, np.float32)
+    opponents, step = effects.shape[1], np.float32(sign)
+    total = np.empty(opponents, np.float32)
     for own in own_groups:
         group = np.int64(own)
         reaching[group] += sign
@@ -77,26 +77,26 @@ def toggle(groups: Groups, state: State, own_groups: Array, sign: Any) -> None:
         if below_hub[group] and reaching[hub]:
             continue
         # The group changes hands, and with a hub so does all below it that nobody else reaches.
-        for rival in range(rivals):
-            total[rival] = 0
+        for opponent in range(opponents):
+            total[opponent] = 0
         for other in range(group, starts[scenario + 1] if group == hub else group + 1):
             if other == group or (below_hub[other] and not reaching[other]):
-                for rival in range(rivals):
-                    change = step * effects[other, rival]
-                    total[rival] += change
+                for opponent in range(opponents):
+                    change = step * effects[other, opponent]
+                    total[opponent] += change
                     for entry in range(ends[other], ends[other + 1] if other != hub else 0):
-                        gains[b, voters[entry], rival, lane] -= change
-        for rival in range(rivals):
-            leads[b, rival, lane] += total[rival]
+                        gains[b, voters[entry], opponent, lane] -= change
+        for opponent in range(opponents):
+            leads[b, opponent, lane] += total[opponent]
             for entry in range(ends[hub], ends[hub + 1] if group == hub or below_hub[group] else 0):
-                gains[b, voters[entry], rival, lane] -= total[rival]
+                gains[b, voters[entry], opponent, lane] -= total[opponent]
 
 
 @kernel
 def score(gains: Array, leads: Array, real: Array, goal: Goal) -> Array:
     """float[pool]: what each voter adds to the goal, summed over the lanes that are `real`."""
     least, center, width = goal
-    batches, voters, rivals, _ = gains.shape
+    batches, voters, opponents, _ = gains.shape
     added = np.zeros(voters)
     now, margin = np.zeros(64, np.float32), np.empty(64, np.float32)
     sign, middle = np.float32(1 if least else -1), np.float32(center)
@@ -106,9 +106,9 @@ def score(gains: Array, leads: Array, real: Array, goal: Goal) -> Array:
             row, used = max(voter, 0), np.float32(voter >= 0)
             for lane in range(64):
                 margin[lane] = sign * (leads[b, 0, lane] + used * gains[b, row, 0, lane])
-            for rival in range(1, rivals):
+            for opponent in range(1, opponents):
                 for lane in range(64):
-                    lead = sign * (leads[b, rival, lane] + used * gains[b, row, rival, lane])
+                    lead = sign * (leads[b, opponent, lane] + used * gains[b, row, opponent, lane])
                     margin[lane] = lead if lead < margin[lane] else margin[lane]
             if width > 0:
                 for lane in range(64):

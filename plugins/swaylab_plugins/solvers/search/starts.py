@@ -1,91 +1,236 @@
-"""Starting plans and promising moves: greedy on a worth for each class."""
+"""Step 1: plans to start from. Each generator has an idea of what a good attack looks like."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import takewhile
-from typing import Any
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
-from swaylab import Array, Problem
-from swaylab_plugins.solvers.clock import Clock
-from swaylab_plugins.solvers.gains import Gains, Gauge
-from swaylab_plugins.solvers.greedy import greedy
-from swaylab_plugins.solvers.search.plans import Seeds
+from swaylab import Array, Gains, LiveArcs
+from swaylab_plugins.solvers.greedy import papers_plan, persuaded
+from swaylab_plugins.solvers.search import noise
+from swaylab_plugins.solvers.search.knapsack import across_districts, across_prices, far_slopes
+from swaylab_plugins.solvers.search.state import Moves, State
 
-_COSTLY = 3e8  # arcs that the paper's greedy may take, if more runs like it are to follow
+Plans = Iterator[Moves]
+_ALIKE = 0.999  # the cosine between two worths, above which the gains are not made again
 
 
-class Scout:
-    """Suggests plans and moves by the gauge `way`, which may rest on a part of a large sample.
+def propose(state: State) -> None:
+    """The baselines come first, so that there is a plan whenever the search is stopped."""
+    problem = state.problem
+    state.fresh = noise.expected(state)
+    state.floor = _papers_greedy(state)
+    given = (problem.world.by_degree(), *problem.starts)
+    state.add(state.floor, *(problem.fitted(order) for order in given), ())
+    state.context.progress("Trying other starts")
+    for start in STARTS if problem.world.live else (plain_cascade, simulated_greedy):
+        if state.clock.stop() or not problem.election.kinds:
+            break
+        if plans := state.add(*start(state)):
+            state.ideas += state.best(plans, by_margin=True)[:1]
+    state.finalists += state.best()[:2]
 
-    `paper` holds the gains left after the paper's greedy `plan`. If that was `costly`, further
-    runs would be too, and `runners_up` must do.
+
+def _papers_greedy(state: State) -> Moves:
+    """The plan of solver=greedy. Where the sample may be left and is too small, it is left."""
+    problem, free = state.problem, state.may_leave_sample and bool(state.problem.coverage)
+
+    def stop(gains: Gains) -> bool:
+        return state.clock.interrupted or (free and gains.overlooked)
+
+    if not (problem.world.live or problem.sample_given):
+        return ()  # simulating every move takes longer than all the rest
+    if not state.fresh:
+        plan, gains = papers_plan(problem, state.context, stop)
+        state.greedy_work = gains.work * min(1024 / problem.sample.count, 1)
+        state.fresh = free and (gains.overlooked or noise.fitted(problem, plan))
+        if not state.fresh:
+            state.account(gains)
+            return tuple(plan)
+    before, found = state.work, state.filled(persuaded(problem))
+    state.greedy_work, state.unfitted = state.work - before, state.add(found)
+    return found
+
+
+def true_worth(state: State) -> Plans:
+    """Greedy on the objective's own worth, which is made again as the plan grows."""
+    problem = state.problem
+    worth = problem.slopes(state.floor[: problem.most // 2])
+    plan = _adaptive(state, lambda plan: problem.slopes(plan) if plan else worth)
+    state.unfitted[:0] = state.add(plan) if state.fresh else ()
+    yield plan
+
+
+def far_sighted(state: State) -> Plans:
+    """The same, where a vote is worth its share of a step in the rule that is still far off."""
+    if state.problem.election.leads is None:
+        yield _adaptive(state, lambda plan: far_slopes(state.problem, plan))
+
+
+def _adaptive(state: State, worth_beside: Callable[[Moves], Array]) -> Moves:
+    problem, plan = state.problem, Moves()
+    pieces = np.clip(state.effort.greedy // (state.greedy_work + 1), 1, problem.most)
+    gains, worth, size = None, np.zeros(problem.election.kinds), -int(-problem.most // pieces)
+    while problem.room(plan) >= problem.moves.costs.min() and not state.clock.stop():
+        new = worth_beside(plan)
+        if gains is None or new @ worth < _ALIKE * np.linalg.norm(new) * np.linalg.norm(worth):
+            gains, worth = state.gains(new, plan), new
+        if not (more := state.grown(gains, plan, size)[len(plan) :]):
+            break
+        plan += more
+    return plan
+
+
+def each_opponent(state: State) -> Plans:
+    """Greedy on the lead against one opponent, the strongest first."""
+    problem, election = state.problem, state.problem.election
+    if election.count.has_scores and len(scores := election.before.scores[0]) > 2:
+        order = [int(c) for c in np.argsort(-scores, kind="stable") if c != election.target]
+        # To win, the target must beat them all. To lose, any one will do, however weak.
+        vital = not election.constructive
+        for opponent in state.within(state.effort.greedy * (1 + 3 * vital), order, vital=vital):
+            yield state.filled(problem.slopes((), opponent))
+
+
+def each_message(state: State) -> Plans:
+    """A whole search for each of several messages alone, if greedy's plan for it is strong."""
+    problem = state.problem
+    if problem.election.edits.messages < 2 or problem.world.message is not None:
+        return
+    alone = [problem.holding((), m) for m in range(problem.election.edits.messages)]
+    worth = problem.slopes()
+    quick = [state.filled(worth, on=state.sketch(128, part)) for part in alone]
+    none, *margins = (ends.guide.mean() for ends in state.outcomes([(), *quick], 256))
+    gains = np.array(margins) - none
+    yield from quick
+    for message in np.argsort(-gains, kind="stable")[:3]:
+        # A search gains much on greedy, but not without limit.
+        if gains[message] >= 0.7 * (state.level[1] - none) and not state.clock.stop():
+            yield tuple(state.search(alone[message]).seeds)
+
+
+def together(state: State) -> Plans:
+    """Ties, cuts and messages that pay only together do pay when many other moves are made too.
+
+    The greatest prize may take more moves than the budget buys, so it then tries without those.
     """
-
-    def __init__(
-        self,
-        problem: Problem,
-        way: Gauge,
-        clock: Clock,
-        paper: Gains | None = None,
-        plan: Seeds = (),
-    ) -> None:
-        self._problem, self._way, self._paper, self._clock = problem, way, paper, clock
-        self.costly = paper is not None and paper.work > _COSTLY
-        self._count = min(32 + 4 * problem.most, 128 + 2 * problem.most, 640)
-        self._among = problem.eligible
-        if len(self._among) > 4000 and paper and paper.work and not self.costly:
-            alone = way(problem.election.sides.astype(float)).leaders(self._count)
-            self._among = np.concatenate([plan, alone, paper.leaders(10 * self._count)]).astype(int)
-
-    def runners_up(self) -> Array:
-        return self._paper.leaders(self._count) if self._paper else np.zeros(0, int)
-
-    def gains(self, worth: Array, without: Sequence[int] = ()) -> Gains:
-        return self._way(worth, self._among[~np.isin(self._among, without)])
-
-    def plan(self, worth: Array, start: Iterable[int] = (), without: Sequence[int] = ()) -> Seeds:
-        """`start`, filled up to the budget."""
-        return self._grown(worth, tuple(start), without)[1]
-
-    def needless(self, worth: Array) -> list[int]:
-        """Those of greedy's first picks that it would end better without.
-
-        Many later seeds can between them reach an early one, and no single swap finds that saving.
-        """
-        network, banned = self._problem.network, list[int]()
-        h, plan = self._grown(worth, (), banned)
-        total, size = h.totals.sum(), (network.voters + network.arcs) * max(self._problem.most, 50)
-        for move in plan[: min(10, int(2e7 // size))]:
-            if (other := self._grown(worth, (), [*banned, move])[0].totals.sum()) > total:
-                banned, total = [*banned, move], other
-        return banned
-
-    def outsiders(self, worths: Sequence[Array], plan: Seeds) -> Array:
-        """Moves that might improve the plan, taking turns among several worths.
-
-        A stand-in adds little beside the move that it would replace, so the first worth is also
-        tried with each half of the plan out.
-        """
-        lists = [np.zeros(0, int)]
-        views = [(worths[0], plan[::2]), (worths[0], plan[1::2]), *((w, plan) for w in worths)]
-        for worth, moves in takewhile(lambda _: not self._clock.stop(), views):
-            h = self.gains(worth)
-            for move in moves:
-                h.add(move)
-            lists.append(h.leaders(self._count))
-        ranks = np.concatenate([np.arange(len(found)) for found in lists])
-        in_turn = dict.fromkeys(np.concatenate(lists)[np.argsort(ranks, kind="stable")].tolist())
-        return np.array([move for move in in_turn if move not in plan][: self._count], int)
-
-    def _grown(self, worth: Array, start: Seeds, without: Sequence[int]) -> tuple[Any, Seeds]:
-        h = self.gains(worth, without)
-        more = greedy(h, self._problem, start)
-        return h, start + tuple(takewhile(lambda _: not self._clock.stop(), more))
+    problem = state.problem
+    if problem.coverage is None:
+        worth, chances = far_slopes(problem, ()), (0.7, 0.4, 0.9)
+        left = dict.fromkeys(chances, problem.eligible)
+        draws = problem.changed(scenarios=128)  # of the other moves too, however small the sample
+        first = state.within(4 * state.effort.greedy, chances)
+        again = state.within(state.effort.greedy, 3 * chances, vital=False)
+        for chance in chain(first, again):
+            plan = state.filled(worth, on=draws, others=chance, among=left[chance])
+            left[chance] = np.setdiff1d(left[chance], plan)
+            yield plan
 
 
-def hinted(problem: Problem) -> list[Seeds]:
-    """The problem's own starts, as far as they are allowed."""
-    return [tuple(problem.fitted(start).tolist()) for start in problem.starts]
+def without_a_hub(state: State) -> Plans:
+    """Many later seeds can between them reach an early one, which then was a waste."""
+    problem = state.problem
+    if problem.coverage is None or state.greedy_work > state.effort.greedy:
+        return
+    worth = problem.slopes(state.best(by_margin=True)[0])
+
+    def planned(among: Array) -> tuple[Moves, Array]:
+        plan = state.grown(gains := state.gains(worth, among=among), ())
+        return plan, problem.moves.costs[list(plan)] * gains.steps
+
+    plan, steps = planned(among := problem.eligible)
+    # Giving up an ordinary move is a matter for swaps. A hub's loss takes many to make up.
+    hubs = [move for move, step in zip(plan[:10], steps, strict=False) if step > 2.5 * steps[-1]]
+    most = steps.sum()
+    for move in state.within(2 * state.effort.greedy, hubs, vital=False):
+        plan, steps = planned(among[among != move])
+        if steps.sum() > 0.995 * most:  # that near, the estimate cannot tell
+            most, among = (
+                max(steps.sum(), most),
+                among[among != move] if steps.sum() > most else among,
+            )
+            yield plan
+
+
+def with_a_runner_up(state: State) -> Plans:
+    """A move that adds much even beside the best plan may do better still in other company."""
+    problem, best = state.problem, state.best(by_margin=True)[0]
+    if problem.coverage and state.greedy_work < state.effort.greedy / 4:
+        worth = problem.slopes(best)
+        for move in state.leaders(worth, best, 2):
+            if problem.room([move]) >= 0:
+                yield state.filled(worth, (move,))
+
+
+def without_a_message(state: State) -> Plans:
+    """One that works against the others can have so many moves that no swap would end it."""
+    problem, sends = state.problem, state.problem.moves.sends
+    best = max(state.best(by_margin=True)[:4], key=lambda plan: len(set(sends[list(plan)])))
+    sent = np.unique(sends[list(best)])
+    for message in state.within(2 * state.effort.greedy, sent if len(sent) > 2 else ()):
+        rest = tuple(move for move in best if sends[move] != message)
+        among = np.flatnonzero(np.isin(sends, sent) & (sends != message))
+        yield state.filled(problem.slopes(rest), among=among)
+
+
+def more_scenarios(state: State) -> Plans:
+    """What a tie adds is often a rare event, for which there are no reverse sets."""
+    problem, times = state.problem, min(int(6 * state.effort.greedy / (state.greedy_work + 1)), 8)
+    if problem.moves.rewire and not problem.coverage and state.may_leave_sample and times > 1:
+        larger = problem.changed(scenarios=times * problem.sample.count)
+        state.unfitted = state.add(state.filled(problem.slopes(state.best()[0]), on=larger))
+        yield from state.unfitted
+
+
+def gambles(state: State) -> Plans:
+    """For a chance of success, moves that often bring their share of what is lacking.
+
+    With one share, that finds the long shot that alone can win. With many, it finds the safe bets.
+    """
+    problem, best = state.problem, state.best(by_margin=True)[0]
+    if problem.objective.measure == "gain" or problem.world.size > 30 * state.effort.size:
+        return
+    first = problem.sample.first(64)
+    lacking = {k: -np.median(first.outcomes(best[:k]).guide) for k in (0, 1, max(len(best) - 1, 0))}
+    # A move that usually brings half of it stays, and spares the others a giant cascade.
+    sure = int(len(best) > 2 and lacking[1] < lacking[0] / 2)
+    long_shots = [(sure, 1), (max(len(best) - 1, 0), 1), (sure, 2)] if state.level[0] < 0.5 else []
+    tries = dict.fromkeys([*long_shots, (sure, problem.most - sure)])
+    on = state.sketch(int(np.clip(state.effort.greedy / 8 / problem.world.size, 64, 256)))
+    for kept, shares in state.within(4 * state.effort.greedy, tries):
+        if lacking[kept] > 0 and state.level[0] != 1:
+            worth, need = problem.slopes(best[:kept]), lacking[kept] / shares
+            yield state.filled(worth, best[:kept], on=on, need=need)
+
+
+def plain_cascade(state: State) -> Plans:
+    """A diffusion that can only be simulated still has a network: plan for a cascade on it."""
+    problem = state.problem
+    proxy = problem.changed(spread=LiveArcs(problem.network, problem.weights))
+    count = max(problem.sample.count, 2048 if problem.world.size <= 50_000 else 0)
+    state.unfitted = state.add(state.search(proxy.changed(scenarios=count)).seeds)
+    yield from state.unfitted
+
+
+def simulated_greedy(state: State) -> Plans:
+    """Where seeds work together, a plain cascade misleads. So simulate greedy, if that is cheap."""
+    problem = state.problem
+    work = 64 * len(problem.eligible) * problem.most * problem.sample.work
+    if work < 8 * state.effort.simulation:
+        yield state.filled(problem.slopes(), on=state.sketch(256))
+
+
+STARTS: tuple[Callable[[State], Plans], ...] = (
+    *(true_worth, each_opponent, far_sighted, across_districts, across_prices),
+    *(
+        without_a_hub,
+        with_a_runner_up,
+        without_a_message,
+        each_message,
+        together,
+        more_scenarios,
+        gambles,
+    ),
+)

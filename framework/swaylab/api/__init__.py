@@ -1,0 +1,1 @@
+"""What a program calls and holds: the entry points, and results that can show themselves."""

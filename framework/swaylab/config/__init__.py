@@ -1,0 +1,1 @@
+"""Every key, declared once, and the settings that they resolve to."""

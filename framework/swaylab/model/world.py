@@ -1,0 +1,437 @@
+"""The world: everything that decides how a plan fares, and who ends up with which message."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.model.ballots import Ballots
+from swaylab.model.campaign import Campaign
+from swaylab.model.coins import LINKS, Coins
+from swaylab.model.coverage import CoverageProblem, Links
+from swaylab.model.election import Election
+from swaylab.model.moves import Moves
+from swaylab.model.network import Network
+from swaylab.model.spread import LiveArcs, Spread
+from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.errors import SwaylabError, Unsuited, unknown
+from swaylab.support.released import WorldAliases
+
+if TYPE_CHECKING:
+    from swaylab.engine.races import Entries
+
+_NOBODY = partial(frozen, (), np.int32)
+NO_LIVE_GRAPHS = "it needs live graphs, and this diffusion can only be simulated"
+
+
+class Reached(NamedTuple):
+    """Who takes each campaign: an array over the voters, or None for one that does not run."""
+
+    warning: Array | None
+    rival: Array | None
+    messages: list[Array]
+
+
+class Changes(TypedDict, total=False):
+    """What may differ in a like world. `Problem.changed` explains each."""
+
+    network: Network
+    weights: ArrayLike
+    weight_factor: float
+    spread: Spread
+    ballots: Ballots
+    chance: ArrayLike
+    rival: ArrayLike
+    protected: ArrayLike
+
+
+class Laws(Protocol):
+    """The run's plugins, which say what follows from a network, weights and ballots."""
+
+    @property
+    def diffusion(self) -> str:
+        """Its name, for errors."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What the plugins have said."""
+
+    def anew(self) -> Laws:
+        """The same, with no notes yet."""
+
+    def spread(self, network: Network, weights: Array) -> Spread: ...
+
+    def effective(self, network: Network, weights: Array) -> Array: ...
+
+    def campaign(self, old: Campaign, ballots: Ballots) -> tuple[Campaign, Ballots | None]:
+        """The campaign among these ballots, and the ballots themselves if they are uncertain."""
+
+    def moves(self, campaign: Campaign) -> Moves: ...
+
+    def election(
+        self,
+        campaign: Campaign,
+        uncertain: Ballots | None,
+        chance: Array,
+        moves: Moves,
+        rival: bool,
+    ) -> Election: ...
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class World(WorldAliases):
+    """The network and its weights, the ballots, the moves on offer, and the other campaigns."""
+
+    laws: Laws
+    election: Election
+    uncertain: Ballots | None
+    """The ballots, where they are left to chance."""
+    chance: Array
+    """Each voter's chance of yielding, or one number for all."""
+    weights: Array
+    spread: Spread
+    moves: Moves
+    steps: int | None = None
+    tie_factor: float = 1.0
+    """By which the lever's chances of crossing a tie have been multiplied."""
+    rivals: Array = field(default_factory=_NOBODY)
+    protected: Array = field(default_factory=_NOBODY)
+    warns: bool = False
+    """Whether the protected voters start a warning."""
+    message: int | None = None
+    """If set, only moves that send this message are on offer."""
+    held: Array = field(default_factory=_NOBODY)
+    """Moves that are made whatever the plan."""
+
+    @property
+    def network(self) -> Network:
+        return self.moves.network
+
+    @property
+    def size(self) -> int:
+        """The voters and arcs together: the measure of most work."""
+        return self.network.voters + self.network.arcs
+
+    @property
+    def ballots(self) -> Ballots:
+        """The ballots before any campaign."""
+        campaign = self.election.campaign
+        return self.uncertain or Ballots(campaign.candidates, campaign.rankings)
+
+    @property
+    def live(self) -> bool:
+        """Whether the diffusion has live graphs. If not, it can only be simulated."""
+        return isinstance(self.spread, LiveArcs)
+
+    def changed(self, changes: Changes) -> World:
+        """A like world. All that follows from a change is made again, and the rest is shared."""
+        for key in changes.keys() - Changes.__annotations__.keys():
+            raise unknown("change to a problem", key, Changes.__annotations__)
+        world, voters = self, self.network.voters
+        if "protected" in changes:
+            protected = voter_numbers(np.unique(changes["protected"]), voters)
+            if not np.array_equal(protected, self.protected):
+                world = replace(world, protected=protected)
+        if not changes.keys() - {"protected"}:
+            return world
+        rivals = voter_numbers(np.unique(changes.get("rival", self.rivals)), voters)
+        world = replace(world, laws=self.laws.anew(), rivals=rivals)
+        if changes.keys() & {"network", "ballots", "chance", "rival"}:
+            world = world._recounted(changes)
+        if changes.keys() & {"network", "weights", "weight_factor"}:
+            world = world._reweighted(self, changes)
+        return replace(world, spread=changes.get("spread", world.spread)).checked()
+
+    def _recounted(self, changes: Changes) -> World:
+        campaign, uncertain, moves = self.election.campaign, self.uncertain, self.moves
+        network = changes.get("network", self.network)
+        if network.ids != self.network.ids:
+            raise SwaylabError("A changed network must have the same voters, in the same order.")
+        chance = _shares(changes.get("chance", self.chance), "chance", network.voters, "voters")
+        campaign = replace(campaign, network=network)
+        if "ballots" in changes:
+            campaign, uncertain = self.laws.campaign(campaign, changes["ballots"])
+        if changes.keys() & {"network", "ballots"}:
+            if len(self.held):
+                raise SwaylabError("Change the network or the ballots before holding any moves.")
+            moves = _scaled(self.laws.moves(campaign), self.tie_factor)
+        election = self.laws.election(campaign, uncertain, chance, moves, bool(len(self.rivals)))
+        return replace(self, election=election, uncertain=uncertain, chance=chance, moves=moves)
+
+    def _reweighted(self, old: World, changes: Changes) -> World:
+        network, factor = self.network, changes.get("weight_factor", 1.0)
+        if "weights" in changes:
+            weights = _shares(changes["weights"], "weights", network.arcs, "arcs")
+            weights = np.broadcast_to(weights, network.arcs)
+        elif network is old.network:
+            weights = self.weights
+        else:
+            try:
+                weights = self.weights[old.network.arc_numbers(network.tails, network.heads)]
+            except SwaylabError:
+                raise SwaylabError("A network with new ties needs weights as well.") from None
+        if not 0 <= factor < np.inf:
+            raise SwaylabError(f"weight_factor must be 0 or more, not {factor:g}.")
+        if "weight_factor" in changes:
+            weights = self.laws.effective(network, weights) * factor
+            if (np.append(weights, self.moves.chance[self.moves.over_ties] * factor) > 1).any():
+                self.laws.notes.append("Probabilities above 1 were cut to 1.")
+        weights = frozen(np.minimum(weights, 1), float)
+        spread, moves = self.laws.spread(network, weights), _scaled(self.moves, factor)
+        factor *= self.tie_factor
+        return replace(self, weights=weights, spread=spread, moves=moves, tie_factor=factor)
+
+    @property
+    def timed(self) -> bool:
+        """Whether it matters when a message arrives."""
+        return self.steps is not None or bool(len(self.rivals) or len(self._warners))
+
+    @property
+    def fixed_baseline(self) -> bool:
+        """Whether the empty plan is known to change nothing, and so need not be simulated."""
+        others = len(self.rivals) or len(self.moves.sources) or len(self.held)
+        return self.spread.needs_seeds and not (self.election.uncertain or others)
+
+    @property
+    def unprotected(self) -> Array:
+        """The voters whom a campaign may reach."""
+        return np.delete(np.arange(self.network.voters), self.protected)
+
+    @cached_property
+    def eligible(self) -> Array:
+        """The moves that may be bought. None of them seeds or silences only protected voters."""
+        moves, allowed = self.moves, np.array(self.moves.allowed)
+        if len(self.protected):
+            touched = moves.total(np.ones(self.network.voters))
+            shielded = moves.total(np.isin(np.arange(self.network.voters), self.protected) * 1.0)
+            ties = np.append(moves.adds.moves, moves.cuts.moves)
+            shielded[ties] = 0
+            allowed &= (shielded < touched) | (touched == 0)
+        if self.message is not None:
+            allowed &= moves.sends == self.message
+        allowed[self.held] = False
+        return frozen(np.flatnonzero(allowed), np.int64)
+
+    @property
+    def degrees(self) -> Array:
+        """float[voters]: the neighbors that each voter can pass a message to."""
+        network = self.network
+        if not len(self.protected):
+            return network.out_degrees.astype(float)
+        return np.bincount(network.tails, ~np.isin(network.heads, self.protected), network.voters)
+
+    def ranked(self, merit: Array) -> Array:
+        """The eligible moves, by the summed `merit` of their voters. Among equals, the first."""
+        total = merit if self.moves.are_seeds else self.moves.total(merit)
+        return np.asarray(self.eligible[np.argsort(-total[self.eligible], kind="stable")])
+
+    def by_degree(self) -> Array:
+        """The eligible moves, those of the best connected voters first."""
+        return self.ranked(self.degrees)
+
+    def checked(self) -> World:
+        """This world, unless its diffusion cannot take the rest of it."""
+        if not self.live and (needs := list(self._needs_live_arcs())):
+            raise SwaylabError(
+                f"diffusion={self.laws.diffusion} can only be simulated, so it cannot take "
+                f"{' or '.join(needs)}. Choose a diffusion with live graphs."
+            )
+        return self
+
+    def _needs_live_arcs(self) -> Iterator[str]:
+        if self.steps is not None:
+            yield "a deadline (diffusion.steps)"
+        if len(self.rivals):
+            yield "a rival"
+        if self.warns:
+            yield "a warning (defense.spreads)"
+        if not self.moves.sure:
+            yield "a lever that changes ties or reaches voters by chance"
+
+    def reach(self, plan: Array, keys: Array) -> Reached:
+        """uint64[keys, voters] for each campaign. Each message runs a race of its own."""
+        plan = np.append(self.held, plan) if len(self.held) else plan
+        messages = range(self.election.edits.messages)
+        if not self.live or (self.moves.sure and not self.timed):
+            return Reached(None, None, [self._flood(plan, message, keys) for message in messages])
+        from swaylab.engine import races
+
+        network, masks = self.network, self.masks(plan, keys)
+        sent = {0, *self.moves.sends[plan].tolist()}
+        ends = {
+            message: races.race(
+                network.offsets,
+                network.heads,
+                masks,
+                self.entries(plan, message, keys),
+                self.closed,
+                self.deadline,
+            )
+            for message in sent
+        }
+        warning, rival, _ = np.bitwise_and.reduce(list(ends.values())) if sent - {0} else ends[0]
+        nobody = np.zeros_like(rival)
+        return Reached(
+            warning if len(self._warners) else None,
+            rival if len(self.rivals) else None,
+            [ends[message][races.ATTACKER] if message in sent else nobody for message in messages],
+        )
+
+    def chances(self, plan: Array, keys: Array) -> list[Array | float] | None:
+        """Each message's chance with each voter, where several can get in each other's way."""
+        if self.election.edits.messages < 2:
+            return None
+        messages = self.reach(plan, keys).messages
+        return [np.bitwise_count(words).sum(axis=0) / (64 * len(keys)) for words in messages]
+
+    @property
+    def closed(self) -> Array:
+        """The voters whom no campaign reaches or crosses."""
+        return _NOBODY() if self.warns else self.protected
+
+    @property
+    def deadline(self) -> int:
+        """The last step that counts."""
+        most = self.network.voters + 1
+        return most if self.steps is None else min(self.steps, most)
+
+    def masks(self, plan: Array, keys: Array) -> Array:
+        """uint64[keys, arcs]: the live lanes of each arc, once the plan's cuts are made."""
+        assert isinstance(self.spread, LiveArcs)
+        moves, offsets = self.moves, self.network.offsets
+        masks = self.spread.coins.masks(keys, padded=True)
+        masks[:, moves.cuts.items[moves.cuts.rows(plan)]] = 0
+        for voter in np.setdiff1d(moves.silences.items[moves.silences.rows(plan)], self.protected):
+            masks[:, offsets[voter] : offsets[voter + 1]] = 0
+        return masks
+
+    def entries(self, plan: Array, message: int, keys: Array) -> Entries:
+        """The ways into one message's race."""
+        from swaylab.engine import races
+
+        moves = self.moves
+        given = moves.reaches.rows(plan[moves.sends[plan] == message])
+        added = moves.adds.rows(plan)
+        starts = self._warners, self.rivals, moves.sources if message == 0 else _NOBODY()
+        sides = np.repeat([races.WARNING, races.RIVAL, races.ATTACKER], list(map(len, starts)))
+        bought = len(given) + len(added)
+        sure = np.full((len(keys), len(sides)), 2**64 - 1, np.uint64)
+        columns = (
+            [np.full(len(sides) + len(given), -1), moves.adds.items[added, 0]],
+            [*starts, moves.reaches.items[given], moves.adds.items[added, 1]],
+            [sides, np.full(bought, races.ATTACKER)],
+            [np.zeros(len(sides)), np.full(bought, moves.step)],
+        )
+        tails, voters, sides, steps = (np.concatenate(x).astype(np.int32) for x in columns)
+        lanes = np.hstack([sure, self.link_masks(given, added, keys)])
+        return races.Entries(tails, voters, sides, steps, lanes)
+
+    def link_masks(self, given: Array, added: Array, keys: Array) -> Array:
+        """uint64[keys, rows]: where these rows of the moves' `reaches`, then `adds`, are live."""
+        moves = self.moves
+        chances = moves.chance[np.append(moves.reaches.moves[given], moves.adds.moves[added])]
+        coins = np.append(given, len(moves.reaches.moves) + added)
+        return Coins(chances, coins=coins).masks(keys ^ LINKS)
+
+    @cached_property
+    def why_no_coverage(self) -> str | None:
+        """Why a plan's reach is not just the union of its moves', as in "it needs …"; else None."""
+        moves = self.moves
+        if not self.live:
+            return NO_LIVE_GRAPHS
+        if len(moves.messages) > 1 and self.message is None:
+            return "it cannot take several messages, whose effects on a voter do not add up"
+        if len(moves.cuts.moves) or len(moves.silences.moves):
+            return "it cannot take moves that cut ties or silence voters"
+        if not len(moves.adds.moves):
+            return None
+        tails = moves.adds.items[self.rows[1], 0]
+        sources = np.setdiff1d(moves.sources, np.append(self.rivals, self._warners))
+        if not np.isin(tails, sources).all() or len(moves.messages) > 1:
+            return "it can take added ties only if all of them start at the attacker's sources"
+        both = all(map(len, self.rows))
+        return "it cannot take a lever that both reaches voters and adds ties" if both else None
+
+    @cached_property
+    def coverage(self) -> CoverageProblem:
+        """The problem as a coverage. Only where `why_no_coverage` is None."""
+        if self.why_no_coverage:
+            raise Unsuited(self.why_no_coverage)
+        assert isinstance(self.spread, LiveArcs)
+        moves, links = self.moves, None
+        if not moves.are_seeds:
+            given, added = self.rows
+            owners = np.append(moves.reaches.moves[given], moves.adds.moves[added])
+            voters = np.append(moves.reaches.items[given], moves.adds.items[added, 1])
+            steps = np.full(len(owners), 1 if len(added) else moves.step)
+            links = Links(owners, voters, steps, moves.chance[owners])
+        eligible = np.zeros(len(moves), bool)
+        eligible[self.eligible] = True
+        own = self.held[moves.sends[self.held] == (self.message or 0)]
+        sources = np.union1d(_NOBODY() if self.message else moves.sources, moves.seeded(own))
+        return CoverageProblem(
+            arcs=self.spread,
+            eligible=eligible,
+            links=links,
+            steps=self.steps,
+            closed=self.closed,
+            warners=self._warners,
+            rivals=self.rivals,
+            sources=frozen(np.setdiff1d(sources, self.protected), np.int32),
+        )
+
+    @cached_property
+    def rows(self) -> tuple[Array, Array]:
+        """The rows of the eligible moves' `reaches` and `adds` that can change anything."""
+        moves = self.moves
+        added = moves.adds.rows(self.eligible)
+        tails, heads = moves.adds.items[added].T
+        # A source has taken a campaign at step 0, and a closed voter takes and passes none.
+        idle = np.isin(heads, moves.sources) & (len(moves.messages) < 2)
+        idle |= np.isin(tails, self.closed) | np.isin(heads, self.closed)
+        return moves.reaches.rows(self.eligible), added[~idle]
+
+    @property
+    def _warners(self) -> Array:
+        return self.protected if self.warns else _NOBODY()
+
+    def _flood(self, plan: Array, message: int, keys: Array) -> Array:
+        """Whom the message reaches where nothing races it: the diffusion's own answer, checked."""
+        moves, protected = self.moves, self.protected
+        seeds = plan
+        if not moves.are_seeds:
+            rows = moves.reaches.rows(plan[moves.sends[plan] == message])
+            seeds = np.unique(moves.reaches.items[rows])
+        if message == 0 and len(moves.sources):
+            seeds = np.union1d(seeds, moves.sources)
+        seeds = frozen(seeds[~np.isin(seeds, protected)] if len(protected) else seeds, np.int32)
+        shape = len(keys), self.network.voters
+        try:
+            words = np.ascontiguousarray(self.spread.reach(seeds, protected, keys))
+            if words.dtype != np.uint64 or words.shape != shape:
+                raise SwaylabError(f"it gave {words.dtype}{words.shape}, not uint64{shape}")
+            if len(protected) and words[:, protected].any():
+                raise SwaylabError("it reached a protected voter")
+        except SwaylabError as error:
+            raise SwaylabError(f"The diffusion {self.laws.diffusion} failed: {error}.") from None
+        return words
+
+
+def _shares(given: ArrayLike, name: str, count: int, things: str) -> Array:
+    values = np.asarray(given, float)
+    if values.shape not in ((), (count,)) or not ((values >= 0) & (values <= 1)).all():
+        raise SwaylabError(
+            f"{name} takes one number from 0 to 1, or one for each of the {count:,} {things}."
+        )
+    return frozen(values, float)
+
+
+def _scaled(moves: Moves, factor: float) -> Moves:
+    if factor == 1:
+        return moves
+    return moves.with_chance(np.minimum(moves.chance * np.where(moves.over_ties, factor, 1), 1))

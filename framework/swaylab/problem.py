@@ -1,0 +1,266 @@
+"""What a solver is asked, and what it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.gains.base import Gains, Options, Query
+from swaylab.gains.choice import estimator
+from swaylab.gains.reverse_sets import ReverseSets
+from swaylab.gains.sample import Sample
+from swaylab.gains.slopes import slopes
+from swaylab.model.coverage import CoverageProblem
+from swaylab.model.election import Election
+from swaylab.model.moves import Moves
+from swaylab.model.network import Network
+from swaylab.model.outcomes import Outcomes
+from swaylab.model.scenarios import Goal, values_of
+from swaylab.model.spread import LiveArcs
+from swaylab.model.world import Changes, World
+from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.errors import SwaylabError
+from swaylab.support.released import ProblemAliases
+
+Status = Literal["optimal", "time_limit", "interrupted", "heuristic"]
+_SLACK = 1e-9  # so that three moves at 0.1 fit a budget of 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The numbers of the moves, which for seeds are the voters', and what can be said for them."""
+
+    seeds: Sequence[int] | Array
+    _: KW_ONLY
+    status: Status = "heuristic"
+    bound: float | None = None
+    """A proven upper bound on any plan's value on the sample."""
+    guarantee: Mapping[str, Any] | None = None
+    """Any other certificate: `text` says it in words, and further keys hold its numbers."""
+    exhausted: bool = False
+    """Whether the solver ran out of effort, so that more might find a better plan."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem(ProblemAliases):
+    """Pick `eligible` moves that cost at most `budget` together, to maximize the objective.
+
+    Plan on `sample`, and choose among plans on `validation`. The holdout is out of reach. With
+    the default lever, move v seeds voter v and costs 1, and `budget` is a whole number.
+    """
+
+    world: World
+    objective: Goal
+    budget: Any
+    sample: Sample
+    validation: Sample
+    sample_given: bool = False
+    """Whether the user chose the size of the sample."""
+    starts: tuple[Array, ...] = ()
+    """Plans that did well on a like problem, perhaps with another budget. A hint only."""
+
+    @property
+    def network(self) -> Network:
+        """The voters and their ties."""
+        return self.world.network
+
+    @property
+    def weights(self) -> Array:
+        """float[arcs]: how readily a message crosses each."""
+        return self.world.weights
+
+    @property
+    def election(self) -> Election:
+        """What reaching voters does to the count."""
+        return self.world.election
+
+    @property
+    def moves(self) -> Moves:
+        """The moves on offer, with their `costs`."""
+        return self.world.moves
+
+    @property
+    def protected(self) -> Array:
+        """The voters whom a defense protects."""
+        return self.world.protected
+
+    @property
+    def eligible(self) -> Array:
+        """The moves that may be bought."""
+        return self.world.eligible
+
+    @property
+    def live_arcs(self) -> LiveArcs | None:
+        """The law of the live graphs, in the paper's model only.
+
+        There a plan moves, by one sure edit each, exactly those whom live arcs lead to from its
+        seeds. It is None wherever that is not the whole story; `coverage` covers more.
+        """
+        world = self.world
+        plain = world.moves.are_seeds and world.fixed_baseline and self.election.edits.single
+        live = plain and not (world.timed or world.warns) and isinstance(world.spread, LiveArcs)
+        return world.spread if live else None  # type: ignore[return-value]
+
+    @property
+    def coverage(self) -> CoverageProblem | None:
+        """Set when moves do not interact: a plan reaches the union of what each reaches alone.
+
+        The MILP and certificates need this. Where it is None, `world.why_no_coverage` says why.
+        """
+        return None if self.world.why_no_coverage else self.world.coverage
+
+    @property
+    def monotone(self) -> bool:
+        """Whether it is certain that one more move never lowers a lead, in any scenario."""
+        election = self.election
+        if election.leads is None or self.coverage is None or not election.never_hurts:
+            return False
+        return bool((election.leads.effects[election.sides < 0] <= election.leads.tolerance).all())
+
+    @cached_property
+    def hopeless(self) -> bool:
+        """Whether it is certain that no plan ever succeeds, as reaching everyone would not."""
+        election, world = self.election, self.world
+        if not election.edits.certain or election.contested:
+            return False
+        if election.kinds and not (election.never_hurts and election.edits.messages == 1):
+            return False
+        return not election.outcomes(election.counts(world.unprotected)).success[0]
+
+    @cached_property
+    def equal_costs(self) -> bool:
+        """Whether all eligible moves cost the same."""
+        costs = self.moves.costs
+        return not (self.moves.priced and len(self.eligible) and np.ptp(costs[self.eligible]))
+
+    @cached_property
+    def most(self) -> int:
+        """The most moves that a plan can have."""
+        if not self.moves.priced:
+            return int(self.budget)
+        return int((np.cumsum(np.sort(self.moves.costs[self.eligible])) <= self.room(())).sum())
+
+    def cost(self, plan: Iterable[int]) -> float:
+        """What these moves cost together."""
+        return float(self.moves.costs[list(plan)].sum())
+
+    def room(self, plan: Iterable[int]) -> float:
+        """The most that a further move may cost. It is below 0 if the plan is over the budget."""
+        return float(self.budget * (1 + _SLACK) - self.cost(plan))
+
+    def fitted(self, order: ArrayLike) -> Array:
+        """The plan that takes these moves in turn, and skips those that it cannot have."""
+        moves = np.asarray(order, np.int64)
+        moves, plan = moves[np.isin(moves, self.eligible)], np.zeros(0, np.int64)
+        while len(moves := moves[self.moves.costs[moves] <= self.room(plan)]):
+            fit = np.count_nonzero(np.cumsum(self.moves.costs[moves]) <= self.room(plan))
+            plan, moves = np.append(plan, moves[:fit]), moves[fit:]
+        return plan
+
+    def values(self, outcomes: Outcomes) -> Array:
+        """float[scenarios]: the objective in each."""
+        return values_of(self.objective, outcomes)
+
+    def value(self, outcomes: Outcomes) -> float:
+        """The objective's mean."""
+        return float(self.values(outcomes).mean())
+
+    def gains(
+        self, worth: ArrayLike, plan: Iterable[int] = (), **options: Unpack[Options]
+    ) -> Gains:
+        """An estimate of what each move would add to `plan`, given the `worth` of each class.
+
+        `slopes` gives the objective's own worth, and `election.sides` counts voters persuaded.
+
+        - `among`: suggest only these moves.
+        - `per_cost=False`: rank moves by gain, and not by gain for cost.
+        - `exact`: compare every move in full at every step, however long that takes.
+        - `fresh`: where it can, leave the sample for as many reverse sets as it takes. That is for
+          large networks and erratic cascades, where a plan would fit the sample's accidents.
+        - `cap`: worth beyond this in one scenario does not count.
+        - `need`: rank a move by how often it comes near to adding this much. It needs live graphs.
+        - `others`: suppose that each other move is made with this chance. That brings out ties,
+          cuts and messages that pay only together. It needs live graphs.
+        """
+        values = np.asarray(worth, float)
+        if values.shape != (self.election.kinds,) or not np.isfinite(values).all():
+            raise SwaylabError(f"Worth is a number for each of {self.election.kinds:,} classes.")
+        gains = estimator(self.sample, Query(values, **options), self.room(()))
+        for move in voter_numbers(list(plan), len(self.moves), "Moves").tolist():
+            gains.add(move)
+        return gains
+
+    def slopes(self, plan: ArrayLike = (), opponent: int | None = None, step: float = 0) -> Array:
+        """float[classes]: what one more edit of each class does for the margin, beside this plan.
+
+        With `opponent`, only the lead against that candidate counts. A long `step` averages over
+        that many edits, and so sees past the flat part of a rule.
+        """
+        return slopes(self.sample, plan, opponent, step)
+
+    def reverse_sets(self, importance: ArrayLike, rng: np.random.Generator) -> ReverseSets:
+        """An empty sample of reverse sets, with roots in proportion to float[voters].
+
+        Only where there is a `coverage`.
+        """
+        return ReverseSets(self.world.coverage, importance, rng, self.sample.context)
+
+    def changed(
+        self,
+        *,
+        budget: float | None = None,
+        scenarios: int | None = None,
+        starts: Sequence[ArrayLike] | None = None,
+        **changes: Unpack[Changes],
+    ) -> Problem:
+        """A like problem on the same random draws, with these differences. None changes nothing.
+
+        - `weights`: float[arcs]. `weight_factor` multiplies them, and the chances of added ties.
+        - `network`: other ties between the same voters. Those that it had keep their weights. The
+          lever offers its moves anew, and the arcs get new coins.
+        - `ballots`: `Ballots` with the same candidates. `chance`: each voter's, of yielding.
+        - `rival`, `protected`: the voters who start the rival's campaign, and who are protected.
+        - `spread`: another law of the spread on the same network.
+        """
+        given: Any = {key: value for key, value in changes.items() if value is not None}
+        world = self.world.changed(given)
+        problem = self if world is self.world else self.on(world)
+        if starts is None and world.moves.labels is not self.moves.labels:
+            starts = ()  # they were numbers of other moves
+        count = scenarios or self.sample.count
+        return replace(
+            problem,
+            budget=usable(problem.world, self.budget if budget is None else budget),
+            starts=self.starts if starts is None else tuple(frozen(s, np.int64) for s in starts),
+            sample=problem.sample.resized(count),
+            validation=problem.validation.resized(count),
+        )
+
+    def holding(self, plan: ArrayLike, message: int | None = None) -> Problem:
+        """What is left to decide once these moves are made; with `message`, about that one alone.
+
+        Gains then count from that plan.
+        """
+        held = voter_numbers(plan, len(self.moves), "Moves")
+        message = self.world.message if message is None else message
+        world = replace(self.world, held=frozen(np.append(self.world.held, held), np.int32))
+        budget = max(self.budget - self.cost(held), 0)
+        return self.on(replace(world, message=message)).changed(budget=budget)
+
+    def on(self, world: World, objective: Goal | None = None) -> Problem:
+        """The same random draws in another world. It shares no stored live graphs with this one."""
+        goal = objective or self.objective
+        sample, validation = self.sample.on(world, goal), self.validation.on(world, goal)
+        return replace(self, world=world, objective=goal, sample=sample, validation=validation)
+
+
+def usable(world: World, budget: float) -> float:
+    """The budget, but no more than all eligible moves cost. It is an int unless they are priced."""
+    if world.moves.priced:
+        return float(min(budget, world.moves.costs[world.eligible].sum()))
+    return int(min(budget + _SLACK, len(world.eligible)))

@@ -1,0 +1,1 @@
+"""Asks the plugins for their parts, and puts those together into a problem."""

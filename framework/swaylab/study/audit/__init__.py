@@ -1,0 +1,1 @@
+"""An audit: the smallest budget that tips a race."""

@@ -1,0 +1,175 @@
+"""An audit: what budget tips this race, how sure that is, and what a defense changes."""
+
+from __future__ import annotations
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from swaylab.config.settings import Settings
+from swaylab.model.outcomes import Outcomes
+from swaylab.plugin.interfaces import Objective, Solver
+from swaylab.plugin.registry import make
+from swaylab.problem import Problem
+from swaylab.store.audit import StoredAudit
+from swaylab.store.stored import Record
+from swaylab.study import record
+from swaylab.study.assembly.problem import build
+from swaylab.study.audit import sensitivity
+from swaylab.study.audit.findings import Findings
+from swaylab.study.audit.tipping import Tipping
+from swaylab.study.certificate import certify
+from swaylab.study.planning import protect, refusal, sized
+from swaylab.study.session import Session
+from swaylab.support.arrays import Array
+from swaylab.support.context import Listener
+from swaylab.support.errors import SwaylabError
+from swaylab.support.interrupts import watching
+
+_POINTS = 12  # further budgets to measure for the curve
+_UNPROVEN: dict[str, Any] = {"certified": None, "lower_bound": None}
+
+
+@dataclass(frozen=True)
+class Success(Objective):
+    """The chance of success, which an audit is about whatever objective it was given."""
+
+    constructive: bool  # type: ignore[misc]
+    needs_margin = False
+    measure = "success"
+
+    def values(self, outcomes: Outcomes) -> Array:
+        return outcomes.success
+
+
+def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
+    """The audit itself; it writes nothing."""
+    level, factors = settings["level"], settings["sensitivity"]
+    if not 0 < level <= 1:
+        raise SwaylabError(f"level must be above 0 and at most 1, not {level:g}.")
+    if any(factor < 0 for factor in factors):
+        raise SwaylabError("Each of sensitivity must be 0 or more.")
+    started, session, inputs = time.perf_counter(), Session(settings, listener), settings.inputs()
+    prover = _prover(settings)
+    loaded, facts = build(session)
+    loading = time.perf_counter() - started
+    chances = loaded.on(loaded.world, Success(loaded.election.constructive))
+    # A solver that only plans for the margin still finds attacks, so let it.
+    problem = loaded if refusal(settings["solver"], chances) else chances
+    preferred = sized(session, problem).sample.count
+    problem = problem.changed(scenarios=min(preferred, problem.sample.count))
+    cases, finished = _Cases([Tipping(session, problem, "Auditing")]), False
+    with suppress(KeyboardInterrupt), watching() as pressed:
+        for _ in _steps(session, cases, prover):
+            if pressed.is_set():  # a plugin may have caught it
+                raise KeyboardInterrupt
+        finished = True
+    *without, finding = (race.report() | _UNPROVEN | cases.proofs[race] for race in cases.races)
+    defense = None
+    if without:
+        world = cases.races[-1].problem.world
+        defense = {"protected": record.names(world, world.protected), "without": without[0]}
+    elif not finished and settings["defense"].protects_anybody:
+        session.notes.append("The audit was interrupted before the defense, so it is without it.")
+    variations = [given | tipping.report() for given, tipping in cases.variations]
+    words = Findings(session, cases.races[-1].problem)
+    return StoredAudit(
+        level=level,
+        **finding,
+        sensitivity=tuple(map(Record, variations)),
+        defense=Record(defense) if defense else None,
+        findings=tuple(words.findings(finding, defense, variations, finished=finished)),
+        interrupted=not finished,
+        seconds=Record({"load": loading, "solve": time.perf_counter() - started - loading}),
+        **facts,
+        **record.provenance(session, inputs),
+    )
+
+
+@dataclass
+class _Cases:
+    """What is known so far. `races` has the race as it is, and then with any defense."""
+
+    races: list[Tipping]
+    proofs: dict[Tipping, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    variations: list[tuple[dict[str, Any], Tipping]] = field(default_factory=list)
+
+
+def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[None]:
+    """Fill in the cases, the most important first. It yields where Ctrl-C could go unnoticed."""
+    exposed = cases.races[0]
+    exposed.find()
+    # The defense prepares for the attack that just tips the race.
+    protected = protect(session, exposed.problem.changed(budget=exposed.found or 0))
+    yield
+    if len(protected):
+        problem = exposed.problem.changed(protected=protected)
+        cases.races.append(Tipping(session, problem, "Auditing the defense"))
+        cases.races[1].find()
+    for race in cases.races:
+        race.chart(_POINTS)
+    if len(protected) and cases.races[1].found:
+        # A luckier search must not make the defense look harmful.
+        exposed.adopt(cases.races[1].plan)
+        exposed.find()
+    for race in reversed(cases.races):
+        if most := race.limit if race.found is None and not race.impossible else race.found:
+            goal = Success(race.problem.election.constructive)
+            problem = race.problem.on(race.problem.world, goal).changed(budget=most)
+            cases.proofs[race]["certified"] = _certified(session, problem, race)
+            cases.proofs[race]["lower_bound"] = _lower_bound(session, problem, prover, race)
+            yield
+    for factor, problem, notes in sensitivity.variations(session, cases.races[-1].problem):
+        tipping = Tipping(session, problem, f"Spread times {factor:g}")
+        cases.variations.append(({"factor": factor, "notes": notes}, tipping))
+        tipping.find()
+        tipping.chart(_POINTS // 3)
+
+
+def _certified(session: Session, problem: Problem, race: Tipping) -> dict[str, float] | None:
+    if not certify.wanted(session, problem):
+        return None
+    certified = certify.certified(session, problem, session.settings["level"])
+    seeds, on_average = (race.at_least(certified[key]) for key in ("seeds", "on_average"))
+    seeds = _at_most_found(session, "certified least budget", seeds, race)
+    return certified | {"seeds": seeds, "on_average": on_average}
+
+
+def _at_most_found(session: Session, name: str, bound: float, race: Tipping) -> float:
+    """A lower bound that the attack found does not contradict. Any smaller number is as true."""
+    if race.found is None or bound <= race.found:
+        return bound
+    session.context("certificate").note(
+        f"The {name} came out as {bound:,.12g}, and was lowered to the {race.found:,.12g} of the "
+        "attack found. Either that attack's chance is just short of the level, or the bound was "
+        "unlucky in its scenarios."
+    )
+    return race.found
+
+
+def _prover(settings: Settings) -> Solver | None:
+    if not settings["prover"]:
+        return None
+    prover: Solver = make("solver", settings["prover"])
+    if hasattr(prover, "time_limit"):
+        prover = make("solver", settings["prover"], time_limit=settings["proof_seconds"] or 1e-9)
+    return prover
+
+
+def _lower_bound(
+    session: Session, problem: Problem, prover: Solver | None, race: Tipping
+) -> dict[str, float] | None:
+    if prover is None or (not prover.any_lever and refusal(prover, problem)):
+        return None
+    context = session.context("solver")
+    context.progress("Proving a lower bound on a sample")
+    count = min(problem.sample.count, prover.scenarios(problem, replace(context, notes=[])))
+    level = session.settings["level"]
+    fewest = prover.fewest_seeds(problem.changed(scenarios=count), level, context)
+    if fewest is None:
+        return None
+    fewest = _at_most_found(session, "lower bound on one sample", fewest, race)
+    return {"seeds": min(fewest, problem.budget), "scenarios": count}  # it looked no further

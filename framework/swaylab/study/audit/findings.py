@@ -1,0 +1,166 @@
+"""An audit in plain words. What was found is kept apart from what was proven."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from swaylab.problem import Problem
+from swaylab.study import record
+from swaylab.study.planning import exhausted
+from swaylab.study.session import Session
+from swaylab.support.words import percent, rounded
+
+Finding = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Words for the findings about one problem."""
+
+    session: Session
+    problem: Problem
+
+    def findings(
+        self,
+        finding: Finding,
+        defense: Finding | None,
+        sensitivity: Sequence[Finding],
+        *,
+        finished: bool,
+    ) -> Iterator[str]:
+        """The findings, the surest first."""
+        if not finished:
+            yield "The audit was interrupted. These are its findings so far."
+        if defense:
+            yield (
+                f"Without the defense, {self._brief(defense['without'])}. With "
+                f"{_count(len(defense['protected']), 'voter')} protected, {self._brief(finding)}. "
+                "What follows is about the defended race."
+            )
+        if certified := finding["certified"]:
+            yield self._certified(certified)
+        yield self._found(finding)
+        if finding["exhausted"]:
+            yield exhausted(self.session, "At some budget that seemed too small, the search")
+        if close := finding["close_calls"]:
+            yield self._close(close, finding["tipping_budget"])
+        bound = finding["lower_bound"]
+        least = bound["seeds"] if bound else 0
+        if least > 1:
+            yield (
+                f"On one sample of {bound['scenarios']:,} scenarios, no attack with "
+                f"{self._below(least)} can reach the level. That is a fact about the "
+                "sample, and need not be true of the election."
+            )
+        for other in sensitivity:
+            said = (
+                f"With the spreading probabilities times {other['factor']:g}, {self._brief(other)}."
+            )
+            yield " But note: ".join([said, " ".join(other["notes"])]) if other["notes"] else said
+
+    def amount(self, budget: float, *, up: bool = True) -> str:
+        """What is enough is rounded `up`, and what is needed down."""
+        return record.amount(self.session.settings, self.problem, budget, up=up)
+
+    def _certified(self, certified: Finding) -> str:
+        everything = self.problem.changed(budget=math.inf).budget
+        claims = []
+        for key, aim in (
+            ("seeds", f"for {self._level}"),
+            ("on_average", "to win the expected count"),
+        ):
+            if certified[key] > everything:
+                claims.append(f"no budget is enough {aim} {self._means}")
+            elif certified[key]:
+                claims.append(f"it takes at least {self.amount(certified[key], up=False)} {aim}")
+        if not claims:
+            return "The certificate rules out no budget, however small."
+        return f"With {certified['confidence']:.0%} confidence, {', and '.join(claims)}."
+
+    def _found(self, finding: Finding) -> str:
+        level, found, pov = (
+            self.session.settings["level"],
+            finding["tipping_budget"],
+            finding["pov"],
+        )
+        election, world = self.problem.election, self.problem.world
+        who = "unprotected voter" if len(world.protected) else "voter"
+        if finding["impossible"]:
+            return f"No attack can succeed {self._means}: even reaching every {who} would fail."
+        if found is None:
+            most = finding["curve"][-1]["budget"]
+            tried = f"with up to {self.amount(most, up=False)} was found that has {self._level}"
+            # Only here is reaching everyone one definite event.
+            plain = election.edits.single and world.fixed_baseline and finding["everyone_succeeds"]
+            return (
+                f"No attack {tried if most else 'was tried'}. That does not prove that there is "
+                "none." + f" Reaching every {who} would succeed." * plain
+            )
+        chance = (
+            f"On fresh scenarios its chance is {percent(pov.mean)} ({percent(pov.low)} to "
+            f"{percent(pov.high)}), and the level is {100 * level:g}%."
+        )
+        if not found:
+            said = "No attack is needed: the attacker already succeeds"
+            return f"{said}." if world.fixed_baseline else f"{said} often enough. {chance}"
+        moves = self._moves(len(finding["moves"]))
+        deed = (
+            f"with {moves}"
+            if world.moves.are_seeds
+            else f"to {self.session.settings['lever'].verb} {moves}"
+        )
+        return f"An attack {deed} was found, so it takes at most {self.amount(found)}. {chance}"
+
+    def _close(self, budgets: Sequence[float], found: float | None) -> str:
+        sides = []
+        if found in budgets:
+            sides.append(f"the attack found may fall just short with {self.amount(budgets[-1])}")
+        if budgets[0] != found:
+            sides.append(f"{self.amount(budgets[0])} may be just enough")
+        return f"This is a close call, which the scenarios did not settle: {', and '.join(sides)}."
+
+    def _brief(self, finding: Finding) -> str:
+        found, close = finding["tipping_budget"], " (a close call)" * bool(finding["close_calls"])
+        close += " (the search ran out of effort)" * bool(finding["exhausted"])
+        if finding["impossible"]:
+            return f"no attack can succeed {self._means}"
+        if not found:
+            return ("no attack was found" if found is None else "no attack is needed") + close
+        least = (finding.get("certified") or {}).get("seeds")
+        between = f"at least {rounded(least, up=False):,.12g} and at most" if least else "at most"
+        between = "at most, and at least," if least == found else between
+        if self.problem.moves.priced:
+            return f"it takes a cost of {between} {rounded(found, up=True):,.12g}{close}"
+        return f"it takes {between} {self.amount(found)}{close}"
+
+    @property
+    def _level(self) -> str:
+        return f"a chance of success of {100 * self.session.settings['level']:g}%"
+
+    @property
+    def _means(self) -> str:
+        attack, lever = self.session.settings.name("attack"), self.session.settings.name("lever")
+        return f"with attack={attack} and lever={lever}"
+
+    def _below(self, budget: float) -> str:
+        priced = self.problem.moves.priced
+        return (
+            f"a cost below {rounded(budget, up=False):,.12g}"
+            if priced
+            else f"fewer than {self.amount(budget)}"
+        )
+
+    def _moves(self, count: int) -> str:
+        noun = (
+            self.session.settings["lever"].noun
+            if count == 1
+            else record.plural(self.session.settings)
+        )
+        return f"{count:,} {noun}"
+
+
+def _count(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

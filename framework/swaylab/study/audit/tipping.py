@@ -1,0 +1,236 @@
+"""The search for the smallest budget at which the attacker succeeds often enough."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from swaylab.model.estimates import Estimate, mov_of, share_of
+from swaylab.problem import Problem
+from swaylab.study import holdout, record
+from swaylab.study.planning import solve
+from swaylab.study.session import Session
+from swaylab.support.arrays import Array
+from swaylab.support.words import number
+
+_LOOKS = 1, 4, 16  # times the holdout, to settle a close call
+_MOST_WORK = 2**34  # scenarios times voters and arcs, beyond which a close call stays one
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """A plan, and how it fares on fresh scenarios."""
+
+    moves: Array
+    merit: tuple[float, float]
+    """The chance of success and the mean guide, on the validation scenarios."""
+    pov: Estimate
+    mov: Estimate | None
+    close: bool
+    """Whether the scenarios cannot tell on which side of the level its chance lies."""
+
+
+class Tipping:
+    """Tries budgets on one sample, handing each plan on as a start for the next.
+
+    Budgets are counted in units, of which every move costs a whole number. Whenever it is
+    interrupted, `report` gives what is known so far.
+    """
+
+    def __init__(self, session: Session, problem: Problem, label: str) -> None:
+        self.problem, self._session, self._label = problem, session, label
+        self._level: float = session.settings["level"]
+        limit, costs = session.settings["max_budget"], problem.moves.costs[problem.eligible]
+        self.limit = problem.changed(budget=np.inf if limit is None else limit).budget
+        self._unit = _common_unit(costs) if problem.moves.priced and len(costs) else 1
+        self._limit = math.floor(self.limit / self._unit + 1e-6)
+        self._cheapest = self._units(costs.min()) if len(costs) else 1
+        nothing = np.zeros(0, np.int64)
+        self._trials = {0: self._scored(nothing, self._merit(nothing))}
+        self.impossible = problem.hopeless
+        self._exhausted = set[int]()  # the budgets at which the solver ran out of effort
+
+    @property
+    def found(self) -> float | None:
+        """The cost of the cheapest attack so far that reaches the level."""
+        return None if self._high is None else self._cost(self.plan)
+
+    @property
+    def plan(self) -> Array:
+        """That attack."""
+        assert self._high is not None
+        return self._trials[self._high].moves
+
+    def find(self) -> None:
+        """Bracket the budget and narrow the bracket: to one unit, or to 0.5% of a cost."""
+        while self._high != 0 and not self.impossible:
+            high, low = self._high, self._low
+            least = max(low + 1, self._cheapest)
+            finest = (high or 0) // 200 * self.problem.moves.priced
+            if least > self._limit if high is None else least + finest >= high:
+                return
+            self._try(max(self._next(low, high), least))
+
+    def chart(self, points: int) -> None:
+        """Try that many more budgets, wherever the curve has its widest gaps."""
+        scale = self._high or min(self._limit, 16 * self._cheapest)
+        last = min(scale + max(scale // 2, self._cheapest), self._limit)
+        if points and last not in self._trials:
+            self._try(last)
+        for _ in range(points - 1):
+            tried = sorted(budget for budget in self._trials if budget <= last)
+            gaps = {
+                middle: math.hypot((b - a) / last, self._chance(b) - self._chance(a))
+                for a, b in pairwise(tried)
+                if a < (middle := max((a + b) // 2, self._cheapest)) < b
+                and (b - a) * (64 if self._chance(a) != self._chance(b) else 3) > last
+            }
+            if gaps:
+                self._try(max(gaps, key=gaps.__getitem__))
+        self.find()  # a lucky plan may have moved the bracket
+
+    def adopt(self, moves: Array) -> None:
+        """Take over a plan from elsewhere."""
+        self._keep(self._scored(moves, self._merit(moves)))
+
+    def at_least(self, bound: float) -> float:
+        """A lower bound on a plan's cost, raised to one that a plan can have."""
+        return self._budget(self._units(bound))
+
+    def report(self) -> dict[str, Any]:
+        """The finding, as it is stored."""
+        election, high = self.problem.election, self._high
+        best = None if high is None else self._trials[high]
+        plan = dict.fromkeys(("seeds", "moves"))
+        if best:
+            plan = {key: record.plan(self.problem, best.moves)[key] for key in plan}
+        close = [k for k, t in self._trials.items() if t.close and (high is None or k <= high)]
+        everyone = election.outcomes(election.counts(self.problem.world.unprotected))
+        return {
+            "tipping_budget": self.found,
+            **plan,
+            "pov": best and best.pov,
+            "close_calls": [] if self.impossible else sorted(map(self._budget, close)),
+            "everyone_succeeds": bool(everyone.success[0]),
+            "impossible": self.impossible,
+            "exhausted": not self.impossible
+            and any(high is None or k < high for k in self._exhausted),
+            "curve": [
+                {"budget": self._budget(budget), "pov": trial.pov, "mov": trial.mov}
+                for budget, trial in sorted(self._trials.items())
+            ],
+        }
+
+    @property
+    def _high(self) -> int | None:
+        return min((k for k in self._trials if self._chance(k) >= self._level), default=None)
+
+    @property
+    def _low(self) -> int:
+        high = self._high
+        return max(budget for budget in self._trials if high is None or budget < high)
+
+    def _chance(self, budget: int) -> float:
+        return self._trials[budget].pov.mean
+
+    def _next(self, low: int, high: int | None) -> int:
+        """Aim where the mean margin should cross 0, but always shrink the bracket well."""
+        if high is None:
+            if not low:
+                return min(2 * self._cheapest, self._limit)
+            before = max(budget for budget in self._trials if budget < low)
+            guess = round(min(1.2 * self._crossing(before, low), 8 * low))
+            return min(max(guess, low + low // 4 + 1), self._limit)
+        margin = max((high - low) // 8, 1)
+        crossing = self._crossing(low, high)
+        guess = round(crossing) if low <= crossing <= high else (low + high) // 2
+        return min(max(guess, low + margin), high - margin)
+
+    def _crossing(self, one: int, other: int) -> float:
+        first, second = self._trials[one].merit[1], self._trials[other].merit[1]
+        if second <= first:
+            return 8.0 * other
+        return one + (0.5 - first) * (other - one) / (second - first)
+
+    def _try(self, units: int) -> None:
+        budget = self._budget(units)
+        self._session.context("solver").progress(
+            f"{self._label}: trying a budget of {number(budget)}"
+        )
+        nearest = sorted(self._trials, key=lambda tried: abs(tried - units))[:2]
+        starts = [self._trials[tried].moves for tried in nearest]
+        problem = self.problem.changed(budget=budget, starts=starts)
+        # A cheaper plan is still allowed, should it be the better one: more moves can hurt.
+        cheaper = (t for t in self._trials.values() if problem.room(t.moves) >= 0)
+        known = max(cheaper, key=lambda t: (t.pov.mean >= self._level, t.merit))
+        if known.pov.mean == 1:
+            self._trials[units] = known
+            return
+        plan = solve(replace(self._session, listener=None), problem)
+        if plan.status == "interrupted":
+            raise KeyboardInterrupt
+        if plan.exhausted:
+            self._exhausted.add(units)
+        own = [(self._merit(moves), moves) for moves in self._versions(problem, plan.seeds)]
+        merit, moves = max(own, key=lambda pair: pair[0])
+        trial = known if known.merit > merit else self._scored(moves, merit)
+        self._trials[units] = known if known.pov.mean >= self._level > trial.pov.mean else trial
+        self._keep(self._trials[units])
+
+    def _keep(self, trial: _Trial) -> None:
+        """A plan that reaches the level also does so at exactly its own cost."""
+        cost, high = self._units(self.problem.cost(trial.moves)), self._high
+        if trial.pov.mean >= self._level and (high is None or cost < high):
+            self._trials[cost] = trial
+
+    def _versions(self, problem: Problem, chosen: Any) -> Iterator[Array]:
+        """A solver stops once its sample is won, yet more seeds guard against rarer scenarios."""
+        moves = problem.fitted(chosen)
+        keeps_budget = self._session.settings["solver"].keeps_budget
+        if keeps_budget and problem.moves.are_seeds and len(moves) < problem.most:
+            spare = np.setdiff1d(np.flatnonzero(problem.election.persuadable), moves)
+            spare = spare[np.argsort(problem.validation.chances(moves)[spare], kind="stable")]
+            yield problem.fitted(np.append(moves, spare))
+        yield moves
+
+    def _merit(self, moves: Array) -> tuple[float, float]:
+        ends = self.problem.validation.outcomes(moves)
+        return float(ends.success.mean()), float(ends.guide.mean())
+
+    def _scored(self, moves: Array, merit: tuple[float, float]) -> _Trial:
+        """Score on the holdout, and on more scenarios while the level is within three errors."""
+        if not len(moves) and self.problem.world.fixed_baseline:
+            chance = float(self.problem.election.before.success[0])
+            mov = Estimate(0.0, 0.0, 0.0) if self.problem.election.count.has_scores else None
+            return _Trial(moves, merit, Estimate(chance, chance, chance), mov, close=False)
+        fresh, level = self._session.holdout(self.problem), self._level
+        size = self.problem.world.size
+        first = self._session.settings["holdout"] or holdout.looks(size)[0]
+        most = max(first, holdout.MOST, _MOST_WORK // size)
+        for count in sorted({min(first * times, most) for times in _LOOKS}):
+            ends = fresh.resized(count).outcomes(moves)
+            pov = share_of(ends.success)
+            if not (close := abs(pov.mean - level) < 3 * math.sqrt(level * (1 - level) / count)):
+                break
+        close = close or pov.low < level <= pov.high
+        return _Trial(moves, merit, pov, mov_of(ends.gain), close)
+
+    def _units(self, cost: float) -> int:
+        return max(math.ceil(cost / self._unit - 1e-6), int(cost > 0))
+
+    def _budget(self, units: int) -> float:
+        return float(f"{units * self._unit:.12g}") if self.problem.moves.priced else units
+
+    def _cost(self, moves: Array) -> float:
+        return record.plan(self.problem, moves)["cost"]  # type: ignore[no-any-return]
+
+
+def _common_unit(costs: Array) -> float:
+    """The greatest number that divides all the costs, to ten digits, which a budget allows."""
+    grain = 10.0 ** max(math.floor(math.log10(costs.min())) - 10, math.log10(costs.max()) // 1 - 15)
+    return float(np.gcd.reduce(np.rint(costs / grain).astype(np.int64)) * grain)

@@ -1,0 +1,110 @@
+"""Asks the solver and the defense for their choices, and checks them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, get_args
+
+from swaylab.plugin.interfaces import Defense, Solver
+from swaylab.plugin.registry import installed
+from swaylab.problem import Plan, Problem, Status
+from swaylab.study import record
+from swaylab.study.checks import Checks
+from swaylab.study.session import Session
+from swaylab.support.arrays import Array
+from swaylab.support.errors import SwaylabError, Unsuited
+
+
+def refusal(part: Solver | Defense, problem: Problem) -> str | None:
+    """Why the solver or defense cannot take the problem; else None."""
+    moves = problem.moves
+    if not part.any_lever:
+        if not moves.are_seeds:
+            return "it knows only seeds, and this lever offers other moves"
+        if moves.priced:
+            return "it knows nothing of costs"
+        if isinstance(part, Defense) and not moves.allowed.all():
+            return "it takes the voters who may be seeds for those who may be protected"
+    try:
+        return part.refusal(problem)
+    except Unsuited as error:
+        return str(error)
+
+
+def refuse_unsuited(session: Session, problem: Problem) -> None:
+    for kind in ("solver", "defense"):
+        if reason := refusal(session.settings[kind], problem):
+            raise _refused(session, kind, problem, reason)
+
+
+def able(kind: str, problem: Problem) -> list[str]:
+    """The installed solvers or defenses that take the problem with their default options."""
+    registry, found = installed(), []
+    for name in registry.classes[kind]:
+        try:
+            part: Any = registry.make(kind, name, {})
+            if refusal(part, problem) is None:
+                found.append(name)
+        except Exception:  # one that needs options, or is broken, is no way out
+            continue
+    return found
+
+
+def sized(session: Session, problem: Problem) -> Problem:
+    """The problem with the sample that the solver prefers, unless the user chose one."""
+    if problem.sample_given:
+        return problem
+    solver, context = session.settings["solver"], session.context("solver")
+    return problem.changed(scenarios=solver.scenarios(problem, context))
+
+
+def solve(session: Session, problem: Problem) -> Plan:
+    solver, context = session.settings["solver"], session.context("solver")
+    checks, plural = Checks(session.settings, "solver"), record.plural(session.settings)
+    if len(problem.protected) and (reason := refusal(solver, problem)):
+        raise _refused(session, "solver", problem, reason)  # a warning can change what holds
+    context.progress(f"Choosing {plural}")
+    try:
+        plan: Plan = checks.typed(solver.solve(problem, context), Plan)
+    except Unsuited as error:
+        raise _refused(session, "solver", problem, str(error)) from None
+    what = "voters who are not protected" if problem.moves.are_seeds else "moves"
+    moves = checks.among(plan.seeds, problem.eligible, f"{what}, all eligible")
+    # A given plan is scored whole, whatever the budget.
+    most = f"moves that cost {problem.budget:g} at most" if problem.moves.priced else None
+    within = problem.room(moves) >= 0 or not solver.keeps_budget
+    checks.expect(within, most or f"at most {problem.budget} {plural}")
+    checks.expect(plan.status in get_args(Status), f"a status of {get_args(Status)}")
+    return replace(plan, seeds=moves, exhausted=bool(plan.exhausted))
+
+
+def exhausted(session: Session, subject: str) -> str:
+    """The sentence that says that a solver ran out of effort."""
+    effort = getattr(session.settings["solver"], "effort", None)
+    advice = (
+        f" To search further, set solver.effort={4 * effort:g}."
+        if isinstance(effort, float | int)
+        else ""
+    )
+    return f"{subject} ran out of effort, so a stronger attack may exist.{advice}"
+
+
+def protect(session: Session, problem: Problem) -> Array:
+    defense, checks = session.settings["defense"], Checks(session.settings, "defense")
+    try:
+        chosen = defense.protect(problem, session.context("defense"))
+    except Unsuited as error:
+        raise _refused(session, "defense", problem, str(error)) from None
+    voters = checks.among(chosen, problem.network.voters, "voters")
+    within = len(voters) <= defense.budget or not defense.keeps_budget
+    checks.expect(within, f"at most {defense.budget:,} voters")
+    return voters
+
+
+def _refused(session: Session, kind: str, problem: Problem, reason: str) -> SwaylabError:
+    name = session.settings.name(kind)
+    others = ", ".join(other for other in able(kind, problem) if other != name)
+    return SwaylabError(
+        f"{kind}={name} cannot take this problem: {reason}. "
+        f"{kind.capitalize()}s that can: {others}."
+    )

@@ -1,0 +1,1 @@
+"""One run: an attack, any defense, and their scores on fresh scenarios."""

@@ -1,0 +1,166 @@
+"""One run: build the election, plan the attack, and score it on scenarios that no solver saw."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from swaylab.config.settings import Settings
+from swaylab.model.estimates import mean_of
+from swaylab.plugin.options import plain
+from swaylab.problem import Problem
+from swaylab.store.result import StoredResult
+from swaylab.study import holdout, record
+from swaylab.study.assembly.problem import build
+from swaylab.study.certificate import certify
+from swaylab.study.planning import exhausted, protect, sized
+from swaylab.study.run import deferred_figures, figures, rare_cascades
+from swaylab.study.run.attack import ScoredAttack, scored_attack
+from swaylab.study.session import Session
+from swaylab.support.context import Listener
+from swaylab.support.interrupts import watching
+from swaylab.support.words import number, percent
+
+_PHASES = "load", "sample", "solve", "evaluate"
+
+
+def execute(
+    settings: Settings, listener: Listener | None, *, with_figures: bool, alone: bool = True
+) -> StoredResult:
+    """The run itself; it writes nothing.
+
+    `with_figures` adds the data for a full report. Otherwise that is made on demand; a job that is
+    not `alone`, but one of many, keeps less for it.
+    """
+    session = Session(settings, listener, seconds=dict.fromkeys(_PHASES, 0.0))
+    timing = session.context("solver").timing
+    with timing("load"):
+        inputs, (problem, facts) = settings.inputs(), build(session)
+    attack = scored_attack(session, sized(session, problem))
+    attack, defense, stopped = _defended(session, problem, attack)
+    with timing("evaluate"):
+        try:
+            details = _details(session, attack, brief=attack.cut, with_figures=with_figures)
+        except KeyboardInterrupt:
+            details, stopped = _details(session, attack, brief=True, with_figures=False), True
+    scored, certificate = attack.scored(), None
+    try:
+        if not stopped:
+            with timing("evaluate"), watching():
+                measured = scored["cost"], scored["value"].mean
+                certificate = certify.certificate(session, attack.problem, *measured)
+    except KeyboardInterrupt:
+        stopped = True
+    if stopped and settings["certify"]:
+        session.notes.append("There is no certificate: the run was interrupted.")
+    result = StoredResult(
+        **scored | details | facts,
+        certificate=plain(certificate),
+        guarantee=plain(attack.plan.guarantee),
+        defense=defense,
+        interrupted=stopped,
+        exhausted=attack.plan.exhausted,
+        seconds=plain(session.seconds),
+        **record.provenance(session, inputs),
+    )
+    if not result.figures:
+        deferred_figures.provide(
+            result, session, attack.fresh, np.asarray(attack.plan.seeds), alone
+        )
+    return result
+
+
+def _defended(
+    session: Session, problem: Problem, exposed: ScoredAttack
+) -> tuple[ScoredAttack, Any, bool]:
+    """The attack to report, what the defense did to it, and whether Ctrl-C cut any of it short."""
+    context, wanted = session.context("defense"), session.settings["defense"].protects_anybody
+    with suppress(KeyboardInterrupt), watching() as pressed:
+        if exposed.interrupted and wanted:
+            raise KeyboardInterrupt
+        with context.timing("solve"):
+            protected = protect(session, problem.on(problem.world))
+        if pressed.is_set():  # a defense that rehearses attacks may have caught it
+            raise KeyboardInterrupt
+        if not len(protected):
+            return exposed, None, exposed.interrupted
+        # The two attacks meet the same scenarios, as many as either needs.
+        attack = scored_attack(
+            session, exposed.problem.changed(protected=protected), exposed.fresh.count
+        )
+        exposed = exposed if attack.cut else exposed.extended(attack.fresh.count)
+        paired = min(exposed.fresh.count, attack.fresh.count)
+        before, after = (problem.values(x.outcomes[:paired]) for x in (exposed, attack))
+        missed = -exposed.risk * before.mean(), attack.risk * after.mean()
+        if exposed.plan.exhausted:
+            context.note(exhausted(session, "Without the defense, the search"))
+        defense = {
+            "protected": record.names(problem.world, protected),
+            "without": exposed.scored(),
+            "reduction": holdout.allowing(mean_of(before - after), *missed),
+        }
+        return attack, defense, attack.interrupted or exposed.cut
+    if wanted:
+        context.note("The defense was interrupted, so these figures are for the race without it.")
+    return exposed, None, True
+
+
+def _details(
+    session: Session, attack: ScoredAttack, *, brief: bool, with_figures: bool
+) -> dict[str, Any]:
+    """All that takes further scenarios to tell. If `brief`, it takes very few."""
+    problem, plan = attack.problem, attack.plan
+    sample, fresh = (x.first(64) if brief else x for x in (problem.sample, attack.fresh))
+    on_sample = sample.value(plan.seeds)
+    drawn = None
+    if with_figures and not brief:
+        session.context("figures").progress("Preparing the figures")
+        drawn = figures.plan(fresh, np.asarray(plan.seeds), session.stream("figures"))
+    details = {
+        "sample": {
+            "value": on_sample,
+            "bound": plan.bound if sample is problem.sample else None,
+            "status": plan.status,
+            "scenarios": sample.count,
+        },
+        "holdout": figures.outcomes(problem, attack.outcomes),
+        "districts": record.districts(fresh, plan.seeds),
+        "figures": drawn,
+    }
+    baseline = attack.baseline(fresh)
+    _remark(session, attack, None if brief else on_sample)
+    if not brief:
+        moves, persuaded = np.asarray(plan.seeds), attack.outcomes.persuaded
+        rare_cascades.remark(fresh, moves, persuaded, session.context("rare"))
+    return {**plain(details), "baseline": baseline}
+
+
+def _remark(session: Session, attack: ScoredAttack, on_sample: float | None) -> None:
+    """Notes on how far the plan and its numbers can be trusted."""
+    note, problem, plan = session.context("solver").note, attack.problem, attack.plan
+    if plan.exhausted:
+        note(exhausted(session, "The search"))
+    if attack.cut:
+        note(f"Scoring was interrupted after {attack.fresh.count:,} fresh scenarios.")
+    if problem.hopeless and problem.election.kinds:
+        who = "unprotected voter" if len(problem.protected) else "voter"
+        note(f"Even if every {who} were reached, the attacker would fail.")
+    spare = np.setdiff1d(problem.eligible, plan.seeds, assume_unique=True)
+    unspent = (problem.moves.costs[spare] <= problem.room(plan.seeds)).any()
+    if unspent and plan.status != "interrupted":
+        spent, what = problem.cost(plan.seeds), record.plural(session.settings)
+        if problem.moves.priced:
+            note(f"The plan spends {spent:,.12g} of the budget of {problem.budget:,.12g}.")
+        else:
+            note(f"The plan uses {len(plan.seeds):,} of the {problem.budget:,} {what} allowed.")
+    estimate = mean_of(problem.values(attack.outcomes))
+    chance = problem.objective.measure == "success"
+    scale, form = (1, percent) if chance else (abs(estimate.mean), number)
+    if on_sample is not None and on_sample > max(estimate.high, estimate.mean + 0.03 * scale):
+        note(
+            f"The plan scores {form(on_sample)} on its own {problem.sample.count:,} scenarios but "
+            f"{form(estimate.mean)} on fresh ones. Trust the fresh figure. Raising scenarios "
+            "makes a plan fit its sample less."
+        )

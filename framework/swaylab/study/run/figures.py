@@ -1,0 +1,83 @@
+"""The numbers behind a run's figures, so that a report needs nothing but result.json."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from swaylab.model.estimates import mean_of, mov_of, share_of
+from swaylab.model.outcomes import Outcomes
+from swaylab.model.scenarios import Scenarios
+from swaylab.model.world import World
+from swaylab.problem import Problem
+from swaylab.study.run import network_map
+from swaylab.support.arrays import Array
+
+_MARGINS = 400
+
+
+def outcomes(problem: Problem, fresh: Outcomes) -> dict[str, Any]:
+    """The holdout in brief: mean scores after the attack, and how often each margin came up."""
+    brief = {"scenarios": len(fresh.success), "persuaded": asdict(mean_of(fresh.persuaded))}
+    if np.isnan(fresh.margin[0]):
+        return brief | {"scores": None, "margins": None}
+    values, counts = np.unique(fresh.margin, return_counts=True)
+    if len(values) > _MARGINS:
+        # Rounding up keeps every margin on its side of the winning line.
+        width = 2.0 ** np.ceil(np.log2(np.ptp(values) / _MARGINS))
+        values, counts = np.unique(np.ceil(fresh.margin / width) * width, return_counts=True)
+    scores = dict(zip(problem.election.campaign.candidates, fresh.scores.mean(axis=0), strict=True))
+    return brief | {"scores": scores, "margins": {"values": values, "counts": counts}}
+
+
+def plan(
+    fresh: Scenarios, moves: Array, stream: np.random.SeedSequence, points: int = 13
+) -> dict[str, Any]:
+    """The value of the plan's first k moves, at that many points, and a map of whom it reaches."""
+    network, offered = fresh.world.network, fresh.world.moves
+    fresh = fresh.first(int(np.clip(2**28 // (network.voters + network.arcs), 64, 2048)))
+    sizes = np.unique(np.linspace(0, len(moves), points).round().astype(int))
+    curve = [
+        {
+            "seeds": size,
+            "cost": offered.costs[moves[:size]].sum(),
+            "mov": asdict(mov) if (mov := mov_of(ends.gain)) else None,
+            "pov": asdict(share_of(ends.success)),
+        }
+        for size, ends in zip(sizes, fresh.compare([moves[:size] for size in sizes]), strict=True)
+    ]
+    return {"scenarios": fresh.count, "curve": curve, "map": _map(fresh, moves, stream)}
+
+
+def _map(fresh: Scenarios, moves: Array, stream: np.random.SeedSequence) -> dict[str, Any]:
+    world, campaign = fresh.world, fresh.world.election.campaign
+    shown, ties = network_map.sample(
+        world.network, _actors(world, moves), np.random.default_rng(stream)
+    )
+    warning, rival, (attack, *others) = fresh.shares(moves)
+    chances = {
+        "chances": fresh.chances(moves) if others else attack,
+        "rival": rival,
+        "warning": warning,
+    }
+    return {
+        "ids": [world.network.ids[voter] for voter in shown],
+        **{key: None if found is None else found[shown].round(3) for key, found in chances.items()},
+        "tails": ties[:, 0],
+        "heads": ties[:, 1],
+        "choices": [(*campaign.candidates, "")[first] for first in campaign.rankings[shown, 0]],
+        "attributes": network_map.attributes(world.network, shown),
+    }
+
+
+def _actors(world: World, plan: Array) -> Array:
+    """The voters who start a campaign or are protected, and those whom the plan touches."""
+    moves, network = world.moves, world.network
+    *touched, cut = (
+        parts.items[parts.rows(plan)].ravel()
+        for parts in (moves.reaches, moves.silences, moves.adds, moves.cuts)
+    )
+    ends = network.tails[cut], network.heads[cut]
+    return np.concatenate([*touched, *ends, moves.sources, world.rivals, world.protected])

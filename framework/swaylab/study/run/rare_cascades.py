@@ -1,0 +1,86 @@
+"""Looks for large cascades that are too rare for the holdout to have seen.
+
+A sample that saw none cannot tell. But reverse sets show who would start one, however unlikely
+they are to be reached, and the arcs' probabilities show roughly how unlikely that is.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from swaylab.gains.reverse_sets import ReverseSets
+from swaylab.model.coverage import CoverageProblem
+from swaylab.model.estimates import mean_of
+from swaylab.model.scenarios import Scenarios
+from swaylab.model.spread import LiveArcs
+from swaylab.study.holdout import UNSEEN
+from swaylab.support.arrays import Array
+from swaylab.support.context import Context
+
+_FEWEST_SETS = 8  # that must hold a voter, for the size of their cascade to mean anything
+_FEWEST_VOTERS = 10  # in a cascade that is called large
+
+
+def remark(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) -> None:
+    """Add a note if unseen cascades could move the mean of `persuaded` beyond its interval."""
+    world, election = fresh.world, fresh.world.election
+    removes = len(world.moves.cuts.moves) or len(world.moves.silences.moves)
+    if not isinstance(world.spread, LiveArcs) or removes or not len(plan):
+        return
+    usual = mean_of(persuaded)
+    large = max(2 * (persuaded.max() - usual.mean), _FEWEST_VOTERS)
+    left = election.persuadable.sum() - usual.mean
+    allowed = max(usual.high - usual.mean, 1e-3 * usual.mean)
+    if large > left or left * UNSEEN / len(persuaded) <= allowed:  # too few are left to matter
+        return
+    chances = fresh.first(64).chances(plan)
+    coverage = CoverageProblem(
+        arcs=world.spread,
+        eligible=np.ones(len(chances), bool),
+        steps=world.steps,
+        closed=np.union1d(world.protected, world.rivals),
+    )
+    worth = np.minimum(election.worth(election.sides > 0)[0], 1) * (1 - chances)
+    sizes = _sizes(coverage, worth, np.flatnonzero(chances == 1), large, context)
+    if not sizes.any():
+        return
+    entered = _entered(coverage, world.weights, chances, sizes > 0)
+    # One that is likelier than this would have been seen.
+    entered *= min(5 / len(persuaded) / (entered.sum() or 1), 1)
+    if (missed := entered @ sizes) > allowed:
+        starter = int(np.argmax(entered * sizes))
+        context.note(
+            f"The holdout may have missed rare, large cascades, so the intervals may be too "
+            f"narrow. '{world.network.ids[starter]}' is hardly ever reached, but would then "
+            f"persuade about {sizes[starter]:,.0f} more voters. Such cascades may add {missed:.2g} "
+            f"to the {usual.mean:,.4g} persuaded on average. Raise holdout to see them."
+        )
+
+
+def _sizes(
+    coverage: CoverageProblem, worth: Array, sure: Array, large: float, context: Context
+) -> Array:
+    """float[voters]: the further voters whom each would persuade, where that is `large`; else 0."""
+    sets, network = ReverseSets(coverage, worth, context.rng, context), coverage.arcs.network
+    wanted = min(4 * _FEWEST_SETS * sets.mass / large, 2**16)
+    while sets.count < wanted and sets.work < 2**20 + network.arcs:
+        sets.grow(max(sets.count, 32), until=sure)
+    cover = sets.coverage([worth, worth])
+    for voter in sure:
+        cover.add(voter)
+    least = max(large, _FEWEST_SETS * sets.mass / max(sets.count, 1))
+    return np.where(cover.gains >= least, cover.gains, 0)
+
+
+def _entered(coverage: CoverageProblem, weights: Array, chances: Array, starters: Array) -> Array:
+    """float[voters]: roughly, the chance that each is the first of the `starters` to be reached."""
+    from scipy import sparse
+
+    network = coverage.arcs.network
+    shape = network.voters, network.voters
+    crossing = sparse.csr_array((weights, network.heads, network.offsets), shape=shape).T
+    reached = chances * ~starters
+    for _ in range(min(16, 16 if coverage.steps is None else coverage.steps)):
+        reached = np.clip(crossing @ (reached * ~starters), chances * ~starters, 1)
+        reached[coverage.closed] = 0
+    return np.asarray(reached * starters)

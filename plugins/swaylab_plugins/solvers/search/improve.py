@@ -1,0 +1,148 @@
+"""Step 2: local search on the true objective, in rounds, until one finds little."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain, count, zip_longest
+
+import numpy as np
+
+from swaylab import Array, Problem
+from swaylab_plugins.solvers.needs import not_linear
+from swaylab_plugins.solvers.search import bundles, simulated
+from swaylab_plugins.solvers.search.state import Moves, State
+from swaylab_plugins.solvers.search.table import Pool
+
+_LITTLE = 0.004  # of all that has been gained so far: a round that adds less is the last
+_REFILLS = 20  # in a round, for each round that the effort allows
+_WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviations of the margin
+
+
+def improve(state: State) -> None:
+    problem = state.problem
+    if not problem.election.kinds:
+        return
+    if state.fresh and problem.world.size > state.effort.size:
+        state.exhausted = True
+        return
+    nothing = state.merit(next(state.outcomes([()], 1024)))
+    for turn in state.within(2 * state.simulation, count()):
+        if turn >= state.effort.rounds:
+            state.exhausted = True
+            break
+        state.context.progress("Swapping moves", turn / state.effort.rounds)
+        before, leading = state.level, state.best(by_margin=True)
+        # The first round gives each kind of start its chance, and plain greedy on the pool too.
+        others = leading[1:2] if turn else [*leading[1:2], *state.best(state.ideas, by_margin=True)]
+        swaps(state, list(dict.fromkeys([leading[0], *others]))[:4] + [()] * (not turn))
+        state.finalists += state.best()[:1]
+        little = _LITTLE * (state.level - nothing).clip(0)
+        if widths := _widths(problem, state.best()[0]):  # a chance is noisy, but a margin is not
+            little = np.array([np.inf, min(little[1], 10 * _LITTLE * widths[0])])
+        if (state.level - before <= little).all():
+            break
+    if not not_linear(problem) and not state.clock.stop():
+        last_swaps(state)
+
+
+def swaps(state: State, starts: Sequence[Moves]) -> list[Moves]:
+    """Swap from these starts: exactly if leads add up over voters, or else by simulation."""
+    problem, best = state.problem, starts[0]
+    if not not_linear(problem):
+        return _exact(state, state.sketch(), [(start, [0.0]) for start in starts])
+    if not problem.world.live:
+        return simulated.swaps(state, starts, bundles.screened(state, best))
+    sends = problem.moves.sends
+    shares = np.bincount(sends[list(best)])
+    if not not_linear(problem.holding((), 0)):
+        # Beside the others' moves, each message is the usual problem. The largest share goes last.
+        for message in [m for m in np.argsort(shares, kind="stable")[-3:] if shares[m]]:
+            held = tuple(move for move in best if sends[move] != message)
+            own = tuple(move for move in best if sends[move] == message)
+            part = state.sketch(problem=problem.holding(np.array(held, int), int(message)))
+            best = _exact(state, part, [(own, [0.0, *_widths(part, own)[1:]])], held)[-1]
+    if problem.election.leads is None and problem.coverage:
+        refills(state)
+    others = {*shortlist(state, state.sketch(), best, 96), *(m for plan in starts for m in plan)}
+    return simulated.swaps(state, starts, [(move,) for move in sorted(others)])
+
+
+def refills(state: State) -> None:
+    """Drop a random part of the best plan, and fill it up on a worth that is somewhat random too.
+
+    Where the rule has steps, the guide misses some, and it takes several moves to get over one.
+    """
+    problem, rng = state.problem, state.context.rng
+    worth, tries = problem.slopes(state.best()[0]), range(int(_REFILLS * state.effort.rounds))
+    for _ in state.within(4 * state.effort.greedy, tries, vital=False):
+        best, part = state.best()[0], rng.uniform(0.1, 0.5)
+        kept = tuple(move for move in best if rng.random() > part)
+        blurred = worth * rng.lognormal(0, 0.7, len(worth))
+        state.add(state.filled(blurred, kept, on=state.sketch(256)))
+
+
+def last_swaps(state: State) -> None:
+    """Part of the sample was enough to find the promising plans. These swaps use all of it.
+
+    For POV they climb a smoothed step at the winning line, which they sharpen in stages.
+    """
+    problem, best = state.problem, state.best(by_margin=True)[0]
+    other = next((plan for plan in state.best() if plan != best), best)
+    jobs = [(best, [0.0, *_widths(problem, best)[1:]]), (other, _widths(problem, other) or [0.0])]
+    if len(jobs[0][1] + jobs[1][1]) > 2 or state.sketch().sample.count < problem.sample.count:
+        state.context.progress("Swapping moves on the whole sample")
+        _exact(state, problem, jobs)
+
+
+def shortlist(state: State, problem: Problem, plan: Moves, size: int) -> list[int]:
+    """Moves that might improve the plan, by its own worth and by each near opponent's, in turn.
+
+    A stand-in adds little beside the move that it would replace, so half the plan is left out too.
+    """
+    worth, election = problem.slopes(plan), problem.election
+    views = [(worth, plan[::2]), (worth, plan[1::2]), (worth, plan)]
+    if election.leads is not None and len(near := _near(state, problem, [plan])) > 1:
+        views += [(election.leads.effects[:, opponent], plan) for opponent in near]
+    on = state.sketch(problem=problem)
+    lists = [
+        state.leaders(*view, size, on)
+        for view in chain(views[:1], state.within(state.effort.greedy, views[1:], vital=False))
+    ]
+    in_turn = dict.fromkeys(move for moves in zip_longest(*lists) for move in moves)
+    return [move for move in in_turn if move is not None and move not in plan][:size]
+
+
+def _exact(
+    state: State, problem: Problem, jobs: Sequence[tuple[Moves, list[float]]], held: Moves = ()
+) -> list[Moves]:
+    """Improve each start at its widths, among a shortlist that is made for the first."""
+    starts, most = [start for start, _ in jobs], problem.most
+    size = int(min(32 + 4 * most, 128 + 2 * most, 640) * state.effort.shortlist / 640)
+    others = [*shortlist(state, problem, starts[0], max(size, 1))]
+    others += [move for plan in state.best(by_margin=True)[:5] for move in plan if not held]
+    moves = np.intersect1d([*others, *(m for start in starts for m in start)], problem.eligible)
+    if state.clock.stop():
+        return state.add(held + starts[0])
+    pool = Pool(problem, moves.astype(int), _near(state, problem, starts), state.context)
+    climbs = state.context.map(lambda job: pool.climb(*job, state.clock, state.effort.table), jobs)
+    found = [held + plan for plans in climbs for plan in plans]
+    state.exhausted |= pool.exhausted
+    return state.add(*found)
+
+
+def _near(state: State, problem: Problem, plans: Sequence[Moves]) -> Array:
+    """The opponents who, under one of the plans, now and then come near to setting the margin."""
+    election = problem.election
+    assert election.leads is not None
+    ends = problem.sample.first(256).compare(plans)
+    scores = np.delete([own.scores for own in ends], election.target, axis=2)
+    behind = np.quantile(scores.max(axis=2, keepdims=True) - scores, 0.05, axis=1).min(axis=0)
+    near = behind <= max(5 * np.abs(election.leads.effects).max(), behind.min())
+    return np.argsort(behind, kind="stable")[: min(near.sum(), int(state.effort.opponents))]
+
+
+def _widths(problem: Problem, plan: Moves) -> list[float]:
+    if problem.objective.measure != "success":
+        return []
+    spread = float(problem.sample.first(1024).outcomes(plan).margin.std())
+    return [spread * width for width in _WIDTHS if spread]

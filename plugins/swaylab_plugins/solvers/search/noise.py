@@ -1,0 +1,44 @@
+"""When the sample says too little about any one move, so that reverse sets should propose plans.
+
+Near the point at which cascades become giant, a move's reach is mostly luck.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from swaylab import Array, Problem
+from swaylab_plugins.solvers.search.state import State
+
+_HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
+_CASCADE = 12  # voters for each move, below which whole scenarios are the cheaper way to precision
+
+
+def expected(state: State) -> bool:
+    """Whether the network is huge, or a pilot finds its cascades large and erratic."""
+    problem = state.problem
+    if not (state.may_leave_sample and problem.coverage):
+        return False
+    if problem.world.size > _HUGE:
+        return True
+    plan = problem.fitted(problem.world.by_degree())
+    reach = problem.validation.first(256).outcomes(plan).persuaded
+    error = reach.std() / np.sqrt(problem.sample.count)
+    return bool(_cascade(problem, reach) > _CASCADE and error > 0.006 * reach.mean())
+
+
+def fitted(problem: Problem, plan: Sequence[int]) -> bool:
+    """Whether the plan may owe over 1% of its reach to luck that reverse sets would avoid."""
+    own = problem.sample.outcomes(plan).persuaded
+    if _cascade(problem, own) <= _CASCADE:
+        return False
+    fresh = problem.validation.outcomes(plan).persuaded
+    doubt = own.mean() - fresh.mean() + fresh.std() / np.sqrt(len(fresh))
+    return bool(doubt > 0.01 * fresh.mean())
+
+
+def _cascade(problem: Problem, persuaded: Array) -> float:
+    """About how many voters one move of a full plan reaches."""
+    return float(persuaded.mean() / max(problem.election.persuadable.mean(), 1e-9) / problem.most)

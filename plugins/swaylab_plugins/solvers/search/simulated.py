@@ -1,0 +1,57 @@
+"""Swaps for any diffusion, lever, rule and objective: every plan is simulated."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from swaylab import Array
+from swaylab_plugins.solvers.search.state import Moves, State
+
+
+def merits(state: State, plans: Sequence[Moves], scenarios: int) -> Array:
+    """float[plans]: the objective, with the margin to decide among equals."""
+    pairs = [state.merit(ends) for ends in state.outcomes(plans, scenarios)]
+    return np.asarray(np.reshape(pairs, (-1, 2)) @ [1, 1e-6])
+
+
+def swaps(state: State, starts: Sequence[Moves], newcomers: Sequence[Moves]) -> list[Moves]:
+    """Climb from the best plan, and then from the other starts while that is cheap."""
+    starts = list(dict.fromkeys([state.best()[0], *state.add(*starts)]))
+    limit, found = state.work + state.simulation / 8, list[Moves]()
+    while starts and state.work < limit:
+        found.append(_climbed(state, starts.pop(0), newcomers))
+    return found
+
+
+def _climbed(state: State, plan: Moves, newcomers: Sequence[Moves]) -> Moves:
+    """Exchange the least needed moves for the newcomers that add the most: one move, or several."""
+    problem, breadth = state.problem, 1
+    passes = state.simulation / (256 * (problem.most + len(newcomers)) * problem.sample.work)
+    scenarios = 256 if passes > 2 and state.random else 64
+    for _ in state.within(state.simulation, count(), vital=False):
+        fewer = [plan[:i] + plan[i + 1 :] for i in range(len(plan))]
+        new = [own for moves in newcomers if (own := tuple(m for m in moves if m not in plan))]
+        changes = merits(state, [plan, *fewer, *(plan + own for own in new)], scenarios)
+        rates = (changes[1:] - changes[0]) / [*map(problem.cost, [*zip(plan), *new])]
+        weakest = np.argsort(-rates[: len(plan)], kind="stable")
+        leading = [new[i] for i in np.argsort(-rates[len(plan) :], kind="stable")]
+        newcomers = newcomers if passes > 16 else leading[: max(len(leading) // 2, 24)]
+        options = [fewer[i] for i in weakest[: 3 * breadth]]
+        options += [kept + own for kept in options for own in leading[: 4 * breadth]]
+        # A dear newcomer, or several at once, take the places of those that are missed least.
+        needed = [plan[i] for i in weakest[::-1]]
+        for size in range(1, 4 * breadth + 1):
+            for first in (leading[size - 1 : size], leading[:size]):
+                wanted = dict.fromkeys([*(move for own in first for move in own), *needed])
+                options.append(tuple(problem.fitted(list(wanted)).tolist()))
+        options = [own for own in dict.fromkeys(options) if problem.room(own) >= 0]
+        order = np.argsort(-merits(state, options, scenarios), kind="stable")
+        tried = state.add(*(options[i] for i in order[: 12 if scenarios > 64 else 4]))
+        better = state.best([plan, *tried])[0]
+        plan, breadth = better, 2 * breadth if better == plan else 1
+        if breadth > 4:
+            break
+    return plan
