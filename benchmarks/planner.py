@@ -121,8 +121,6 @@ def measured(keys: Keys) -> Measure:
 
 
 def values(given: Any) -> Iterator[tuple[str, Keys, Measure]]:
-    for objective in ("mov_constructive", "pov_constructive"):  # loads the compiled code
-        swaylab.run(objective=objective, holdout=64)
     for label, make in rows(given).items():
         yield label, (keys := make()), measured(keys)
 
@@ -136,6 +134,8 @@ def released(given: Any) -> None:
             now = {label: measure for label, _, measure in values(given)}
         output.seek(0)
         then = {label: Measure(*fields) for label, *fields in map(json.loads, output)}
+    for label in now if given.json else ():
+        print(json.dumps([label, then[label], now[label]]))
     header("rows", "count", "× faster", "lose 1% (POV: 0.02)", "gain as much", "the worst row")
     for kind in given.kinds:
         own = [label for label in now if label.startswith(kind)]
@@ -165,14 +165,14 @@ def ablation(given: Any) -> None:
 
     used, off, changes = set[str](), set[str](), defaultdict[str, dict[str, Any]](dict)
 
-    def switch(function: Any, idle: Any = (), name: str = "") -> Any:
+    def switch(function: Any) -> Any:
         def call(*arguments: Any) -> Any:
-            if (name or function.__name__) in off:
-                return idle
+            if function.__name__ in off:
+                return False if function.__module__ == noise.__name__ else ()
             answer = function(*arguments)
             answer = list(answer) if isinstance(answer, Iterator) else answer
             if answer or answer is None:
-                used.add(name or function.__name__)
+                used.add(function.__name__)
             return answer
 
         return call
@@ -180,15 +180,14 @@ def ablation(given: Any) -> None:
     starts.STARTS = tuple(map(switch, starts.STARTS))
     for module, names in {
         starts: ("plain_cascade", "simulated_greedy"),
-        improve: ("swaps", "refills", "last_swaps"),
+        improve: ("swaps", "refills", "overfills", "last_swaps"),
         bundles: ("bundles",),
+        noise: ("expected", "fitted"),
     }.items():
         for name in names:
             setattr(module, name, switch(getattr(module, name)))
-    noise.expected = switch(noise.expected, False, "reverse sets for erratic cascades")
-    noise.fitted = switch(noise.fitted, False, "reverse sets for a plan that fits its sample")
     for label, keys, whole in values(given):
-        for name in sorted(used):
+        for name in sorted(used & {*(given.off or used)}):
             off.add(name)
             without = measured(keys)
             changes[name][label] = without.loss(whole), without, whole
@@ -214,12 +213,15 @@ def main() -> None:
     arguments.add_argument("--only", nargs="+", default=[""], help="parts of rows' labels")
     arguments.add_argument("--scales", nargs="+", type=float, default=[1], help="of the traps")
     arguments.add_argument("--seeds", nargs="+", type=int, default=[0], help="of the traps")
+    arguments.add_argument("--off", nargs="+", help="switch off only these heuristics")
     arguments.add_argument("--checkout", type=Path, help="a released version, with its own .venv")
     arguments.add_argument("--json", action="store_true", help="print each run as a JSON line")
     given = arguments.parse_args()
     if given.part == "released" and not given.checkout:
         arguments.error("`released` needs --checkout")
-    elif given.part == "released":
+    for objective in ("mov_constructive", "pov_constructive"):  # loads the compiled code
+        swaylab.run(objective=objective, holdout=64)
+    if given.part == "released":
         released(given)
     elif given.part == "ablation":
         ablation(given)

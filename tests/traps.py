@@ -217,6 +217,16 @@ def ties_that_pay_together(rng, scale):
 
 
 @trap
+def ties_with_many_stand_ins(rng, scale):
+    """Any bridge leads to every hub, so once many ties are made, no single one is missed."""
+    town, size = Town(rng), int(rng.integers(20, 40))
+    source, *bridges = town.voters(41, "AB")
+    menu = [(bridge, hub) for hub in town.stars(6, size) for bridge in bridges]
+    menu += [(source, voter) for voter in (*bridges, *town.stars(30 * scale, 3))]
+    return town.keys() | {"lever": Offered.of(town, menu, source), "budget": 5}, 2 * 4 * size
+
+
+@trap
 def cuts_across_a_gap(rng, scale):
     """Only cutting every bridge keeps the rival out of a community. A wider gap hides a larger."""
     town, width = Town(rng), int(rng.integers(2, 5))
@@ -275,6 +285,16 @@ def an_outsider_is_the_opponent_to_back(rng, scale):
 
 
 @trap
+def an_opponent_who_pays_only_in_the_end(rng, scale):
+    """Backing C gains less than backing B with half of the budget, and more with all of it."""
+    town = Town(rng)
+    for size, ballot in ((4, "AB"), (5, "AC"), (6, "AD")):
+        town.stars(30 + 30 * scale, size, ballot)
+    town.voters(1000, "BA"), town.voters(970, "CA")
+    return town.keys() | {"objective": "mov_destructive", "budget": 30}, 270
+
+
+@trap
 def sure_seeds_beat_gambles(rng, scale):
     """Gambles gain more on average, but only sure seeds always win."""
     town = Town(rng)
@@ -282,6 +302,17 @@ def sure_seeds_beat_gambles(rng, scale):
         town.gamble(60, 0.2)
     town.stars(4, 10)
     return town.race(79, budget=4), 1
+
+
+@trap
+def long_shots_that_were_lucky(rng, scale):
+    """Of so many long shots at one audience, some seem to beat the sure seeds in any sample."""
+    town = Town(rng)
+    town.stars(5, 20), town.stars(5, 30, "AB")
+    hub = town.star(1500)
+    town.arcs += [(door, hub, 0.01) for door in town.voters(2000 * scale, "AB")]
+    offered = town.column({hub: 0}, 1)
+    return town.keys(open=offered) | {"lever.among": "open", "budget": 5}, 200
 
 
 @trap

@@ -8,7 +8,7 @@ import pytest
 import swaylab
 from elections import election, optimum, problem_of, random_election
 from swaylab_plugins.solvers import search
-from swaylab_plugins.solvers.search import improve, noise
+from swaylab_plugins.solvers.search import improve, noise, state
 from wider import MODELS, keys_of, priced
 
 SEATS = {"rule": {"plugin": "districts", "attribute": "district"}}
@@ -86,10 +86,12 @@ def test_near_the_critical_point_it_does_not_trust_a_plan_that_fits_its_sample(m
 def test_a_huge_network_is_planned_for_without_live_graphs(monkeypatch):
     keys = {"network": {"plugin": "barabasi_albert", "voters": 2000}, "budget": 8, "holdout": 4000}
     usual = swaylab.run(**keys, scenarios=512)
-    monkeypatch.setattr(noise, "_HUGE", 0)
+    monkeypatch.setattr(state, "_HUGE", 0)
     one, two = (swaylab.run(**keys, threads=threads, solver={"effort": 0.1}) for threads in (1, 2))
     assert (one.seconds["sample"], one.seeds, one.exhausted) == (0, two.seeds, True)
     assert one.mov.mean > 0.98 * usual.mov.mean
+    given = (swaylab.run(**keys, scenarios=64, solver={"validation": n}) for n in (None, 0))
+    assert ["may end below greedy" in " ".join(x.notes) for x in given] == [True, False]
 
 
 @pytest.mark.parametrize("model", ["cuts", "messages", "ties from sources", "rival"])

@@ -135,7 +135,8 @@ class ReverseSets:
         """
         pilot = ReverseSets(self._coverage, self._importance, self._rng, self._context)
         allowance = min(max(2**18, 64 * len(self._marks)), 2**24)
-        pilot.grow(64 if most > 0 else 0)
+        # One search can cover much of the network, so a large one starts with fewer.
+        pilot.grow(0 if most <= 0 else 64 if len(self._marks) < 2**19 else 32)
         pilot.grow(min(allowance * pilot.count // (pilot.work + 1), 512) - pilot.count)
         self.work += pilot.work
         if pilot.entries <= _HUGE * pilot.count:

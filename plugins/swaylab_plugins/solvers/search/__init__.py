@@ -20,8 +20,8 @@ class Search(Solver):
 
     `effort` scales all of its work, and a search that ran out says so. It picks among its plans on
     `validation` further scenarios: by default as many as it takes, and with 0 on the sample itself.
-    On a sample whose size you set, it never ends below greedy. A `time_limit` in seconds or Ctrl-C
-    gives the best plan so far; the limit lets greedy finish.
+    On a sample whose size you set, it never ends below greedy, up to three million voters and arcs.
+    A `time_limit` in seconds or Ctrl-C gives the best plan so far; the limit lets greedy finish.
     """
 
     time_limit: float | None = None

@@ -18,7 +18,7 @@ def choose(state: State) -> Moves:
     leading = [*state.best()[:count], *state.best(by_margin=True)[: count // 3]]
     baselines = state.add(state.floor, problem.fitted(problem.world.by_degree()))
     plans = list(dict.fromkeys([*state.unfitted, *leading, *state.finalists, *baselines]))
-    if problem.sample_given or state.validation == 0:
+    if not state.may_leave_sample:
         merits = dict(zip(plans, map(state.merit, problem.sample.compare(plans)), strict=True))
         if state.validation == 0:
             return max(plans, key=lambda plan: (merits[plan], -len(plan)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain, count, zip_longest
+from itertools import chain, count, islice, zip_longest
 
 import numpy as np
 
@@ -63,6 +63,8 @@ def swaps(state: State, starts: Sequence[Moves]) -> list[Moves]:
             best = _exact(state, part, [(own, [0.0, *_widths(part, own)[1:]])], held)[-1]
     if problem.election.leads is None and problem.coverage:
         refills(state)
+    if problem.moves.rewire and not problem.coverage:
+        overfills(state)
     others = {*shortlist(state, state.sketch(), best, 96), *(m for plan in starts for m in plan)}
     return simulated.swaps(state, starts, [(move,) for move in sorted(others)])
 
@@ -75,10 +77,31 @@ def refills(state: State) -> None:
     problem, rng = state.problem, state.context.rng
     worth, tries = problem.slopes(state.best()[0]), range(int(_REFILLS * state.effort.rounds))
     for _ in state.within(4 * state.effort.greedy, tries, vital=False):
-        best, part = state.best()[0], rng.uniform(0.1, 0.5)
-        kept = tuple(move for move in best if rng.random() > part)
+        kept = _thinned(state.best()[0], rng)
         blurred = worth * rng.lognormal(0, 0.7, len(worth))
         state.add(state.filled(blurred, kept, on=state.sketch(256)))
+
+
+def overfills(state: State) -> None:
+    """Go far over the budget with moves that lack a partner, and with their partners. Then prune.
+
+    A swap takes in one move at a time, and so never begins a chain of ties, nor gives one up.
+    Later tries therefore drop a random part of the plan first.
+    """
+    problem, rng, size = state.problem, state.context.rng, min(state.problem.most, 32)
+    for turn in state.within(state.simulation, range(int(state.effort.rounds)), vital=False):
+        best = state.best(by_margin=True)[0]
+        worth, kept = problem.slopes(best), _thinned(best, rng) if turn > 1 else best
+        hopeful = state.leaders(worth, kept, size, others=0.2 if turn % 2 else 0.05)
+        gains = state.gains(worth, (*kept, *hopeful))
+        partners = tuple(islice(gains.greedy(problem.room(())), size))
+        state.account(gains)
+        state.add(simulated.pruned(state, (*kept, *hopeful, *partners)))
+
+
+def _thinned(plan: Moves, rng: np.random.Generator) -> Moves:
+    part = rng.uniform(0.1, 0.5)
+    return tuple(move for move in plan if rng.random() > part)
 
 
 def last_swaps(state: State) -> None:

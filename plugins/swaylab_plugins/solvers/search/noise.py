@@ -12,7 +12,6 @@ import numpy as np
 from swaylab import Array, Problem
 from swaylab_plugins.solvers.search.state import State
 
-_HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
 _CASCADE = 12  # voters for each move, below which whole scenarios are the cheaper way to precision
 
 
@@ -21,7 +20,13 @@ def expected(state: State) -> bool:
     problem = state.problem
     if not (state.may_leave_sample and problem.coverage):
         return False
-    if problem.world.size > _HUGE:
+    if state.huge:
+        if problem.sample_given:
+            state.context.note(
+                "The network is too large to plan on stored scenarios, so search used reverse "
+                "sets, and may end below greedy on the sample. To keep it to the sample, set "
+                "solver.validation=0."
+            )
         return True
     plan = problem.fitted(problem.world.by_degree())
     reach = problem.validation.first(256).outcomes(plan).persuaded

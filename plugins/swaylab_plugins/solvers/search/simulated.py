@@ -26,6 +26,23 @@ def swaps(state: State, starts: Sequence[Moves], newcomers: Sequence[Moves]) -> 
     return found
 
 
+def pruned(state: State, plan: Moves) -> Moves:
+    """The plan without the moves that its margin misses least, until it fits the budget."""
+    problem = state.problem
+    scenarios = 64 * int(
+        np.clip(state.simulation / 512 / (len(plan) + 1) / problem.sample.work, 1, 16)
+    )
+    while (excess := -problem.room(plan)) > 0:
+        fewer = [plan[:i] + plan[i + 1 :] for i in range(len(plan))]
+        whole, *rest = (ends.guide.mean() for ends in state.outcomes([plan, *fewer], scenarios))
+        costs = problem.moves.costs[list(plan)]
+        order = np.argsort((whole - np.array(rest)) / costs, kind="stable")
+        # Of two moves that stand in for each other neither is missed, so few go at a time.
+        dropped = order[: max(np.count_nonzero(np.cumsum(costs[order]) <= excess / 3), 1)]
+        plan = tuple(np.delete(plan, dropped).tolist())
+    return plan
+
+
 def _climbed(state: State, plan: Moves, newcomers: Sequence[Moves]) -> Moves:
     """Exchange the least needed moves for the newcomers that add the most: one move, or several."""
     problem, breadth = state.problem, 1

@@ -50,37 +50,26 @@ def _papers_greedy(state: State) -> Moves:
             state.account(gains)
             return tuple(plan)
     before, found = state.work, state.filled(persuaded(problem))
-    state.greedy_work, state.unfitted = state.work - before, state.add(found)
+    # On reverse sets, finding a plan can take far less than finding its worth and scoring it.
+    state.greedy_work = max(state.work - before, 256 * problem.sample.work)
+    state.unfitted = state.add(found)
     return found
 
 
 def true_worth(state: State) -> Plans:
     """Greedy on the objective's own worth, which is made again as the plan grows."""
-    problem = state.problem
-    worth = problem.slopes(state.floor[: problem.most // 2])
-    plan = _adaptive(state, lambda plan: problem.slopes(plan) if plan else worth)
-    state.unfitted[:0] = state.add(plan) if state.fresh else ()
-    yield plan
-
-
-def far_sighted(state: State) -> Plans:
-    """The same, where a vote is worth its share of a step in the rule that is still far off."""
-    if state.problem.election.leads is None:
-        yield _adaptive(state, lambda plan: far_slopes(state.problem, plan))
-
-
-def _adaptive(state: State, worth_beside: Callable[[Moves], Array]) -> Moves:
     problem, plan = state.problem, Moves()
     pieces = np.clip(state.effort.greedy // (state.greedy_work + 1), 1, problem.most)
     gains, worth, size = None, np.zeros(problem.election.kinds), -int(-problem.most // pieces)
     while problem.room(plan) >= problem.moves.costs.min() and not state.clock.stop():
-        new = worth_beside(plan)
+        new = problem.slopes(plan or state.floor[: problem.most // 2])
         if gains is None or new @ worth < _ALIKE * np.linalg.norm(new) * np.linalg.norm(worth):
             gains, worth = state.gains(new, plan), new
         if not (more := state.grown(gains, plan, size)[len(plan) :]):
             break
         plan += more
-    return plan
+    state.unfitted[:0] = state.add(plan) if state.fresh else ()
+    yield plan
 
 
 def each_opponent(state: State) -> Plans:
@@ -164,17 +153,6 @@ def with_a_runner_up(state: State) -> Plans:
                 yield state.filled(worth, (move,))
 
 
-def without_a_message(state: State) -> Plans:
-    """One that works against the others can have so many moves that no swap would end it."""
-    problem, sends = state.problem, state.problem.moves.sends
-    best = max(state.best(by_margin=True)[:4], key=lambda plan: len(set(sends[list(plan)])))
-    sent = np.unique(sends[list(best)])
-    for message in state.within(2 * state.effort.greedy, sent if len(sent) > 2 else ()):
-        rest = tuple(move for move in best if sends[move] != message)
-        among = np.flatnonzero(np.isin(sends, sent) & (sends != message))
-        yield state.filled(problem.slopes(rest), among=among)
-
-
 def more_scenarios(state: State) -> Plans:
     """What a tie adds is often a rare event, for which there are no reverse sets."""
     problem, times = state.problem, min(int(6 * state.effort.greedy / (state.greedy_work + 1)), 8)
@@ -223,14 +201,6 @@ def simulated_greedy(state: State) -> Plans:
 
 
 STARTS: tuple[Callable[[State], Plans], ...] = (
-    *(true_worth, each_opponent, far_sighted, across_districts, across_prices),
-    *(
-        without_a_hub,
-        with_a_runner_up,
-        without_a_message,
-        each_message,
-        together,
-        more_scenarios,
-        gambles,
-    ),
+    *(true_worth, each_opponent, across_districts, across_prices, without_a_hub),
+    *(with_a_runner_up, each_message, together, more_scenarios, gambles),
 )

@@ -14,6 +14,7 @@ from swaylab import Array, Clock, Context, Gains, Outcomes, Plan, Problem
 
 Moves: TypeAlias = tuple[int, ...]
 Item = TypeVar("Item")
+_HUGE = 3e6  # voters and arcs, beyond which too few live graphs can be stored to be of use
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class State:
         self.problem, self.context, self.clock, self.effort = problem, context, clock, effort
         self.validation, self.search = validation, search
         self.work, self.exhausted = 0.0, False
-        self.may_leave_sample = validation != 0 and not problem.sample_given
+        self.huge = bool(problem.coverage) and problem.world.size > _HUGE
+        self.may_leave_sample = validation != 0 and (self.huge or not problem.sample_given)
         """A sample that the user chose, or that is to decide, is the one to do well on."""
         self.random = False
         """Whether any plan's outcome has varied from one scenario to the next."""
@@ -152,10 +154,10 @@ class State:
         return tuple(plan)
 
     def leaders(
-        self, worth: Array, plan: Moves, count: int, on: Problem | None = None
+        self, worth: Array, plan: Moves, count: int, on: Problem | None = None, **options: Any
     ) -> list[int]:
         """The moves that would add the most to the plan."""
-        gains = self.gains(worth, plan, on)
+        gains = self.gains(worth, plan, on, **options)
         leaders: list[int] = gains.leaders(count).tolist()
         self.account(gains)
         return leaders
