@@ -16,7 +16,7 @@ from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
 from swaylab.study.assembly.problem import build
-from swaylab.study.planning import refusal
+from swaylab.study.planning import protect, refusal
 from swaylab.study.session import Session
 
 MODELS = [
@@ -39,6 +39,9 @@ MODELS = [
     "rival=degree rule=borda",
     "defense=degree",
     "defense=degree defense.spreads=true",
+    "defense=literacy",
+    "knowledge=partial knowledge.ties=0.5",
+    "knowledge=partial knowledge.ballots=0.5",
     "rule=borda",
     "rule=copeland",
     "rule=maximin",
@@ -117,11 +120,14 @@ def refusing(model: str, objective: str) -> str:
     rankings = rng.permuted(np.tile(np.arange(4), (100, 1)), axis=1)
     given |= {"network": network, "preferences": swaylab.Ballots("ABCD", rankings, ids, chances)}
     try:
-        problem = build(Session(resolve(given | {"objective": objective}))).problem
+        problem = build(session := Session(resolve(given | {"objective": objective}))).problem
     except swaylab.SwaylabError as error:
         if "has no margin" not in str(error):
             raise
         return "all: the rule has no margin"
+    if defended := protect(session, problem) if "literacy" in model else None:
+        problem = problem.on(defended.world)
+    problem = problem.believed()
     solvers = (name for name in built_in("solver") if name != "fixed")  # it scores any plan
     found = [f"`{name}`" for name in solvers if refusal(swaylab.make("solver", name), problem)]
     return ", ".join(found) or "none"

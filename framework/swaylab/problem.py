@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, Unpack
@@ -15,14 +15,16 @@ from swaylab.gains.choice import estimator
 from swaylab.gains.reverse_sets import ReverseSets
 from swaylab.gains.sample import Sample
 from swaylab.gains.slopes import slopes
+from swaylab.model.changes import Changes, changed, ignores_weights
 from swaylab.model.coverage import CoverageProblem
 from swaylab.model.election import Election
+from swaylab.model.exchange import exchanged
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.scenarios import Goal, values_of
 from swaylab.model.spread import LiveArcs
-from swaylab.model.world import Changes, World
+from swaylab.model.world import World
 from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
 from swaylab.support.released import ProblemAliases
@@ -63,6 +65,8 @@ class Problem(ProblemAliases):
     """Whether the user chose the size of the sample."""
     starts: tuple[Array, ...] = ()
     """Plans that did well on a like problem, perhaps with another budget. A hint only."""
+    knowledge: Callable[[Problem], World] | None = None
+    """What the attacker takes a problem's world for. None if this is its belief already."""
 
     @property
     def network(self) -> Network:
@@ -145,6 +149,46 @@ class Problem(ProblemAliases):
             return int(self.budget)
         return int((np.cumsum(np.sort(self.moves.costs[self.eligible])) <= self.room(())).sum())
 
+    @cached_property
+    def ignores_weights(self) -> bool:
+        """Whether the diffusion spreads just the same with very small weights as with 1."""
+        return ignores_weights(self.world)
+
+    def marked(self, given: float | str, key: str) -> Array:
+        """bool[voters]: a share of the voters, or those whose attribute is true or 1.
+
+        Shares are drawn from `random_seed`, and a larger one includes a smaller one. `key` is for
+        errors.
+        """
+        voters = self.network.voters
+        if isinstance(given, str):
+            return self.network.marks(given, key)
+        if not 0 <= given <= 1:
+            raise SwaylabError(f"{key} must lie between 0 and 1, not {given:g}.")
+        return self.world.laws.random("shares").permutation(voters) < round(given * voters)
+
+    def believed(self) -> Problem:
+        """The problem as the attacker believes it to be: this very one, if it knows everything.
+
+        Otherwise it has no `starts`, as those may have been chosen by the truth.
+        """
+        if self.knowledge is None:
+            return self
+        blind = replace(self, knowledge=None, starts=())
+        world = self.knowledge(blind)
+        return self if world is self.world else blind.on(world).changed()
+
+    def carried_out(self, plan: ArrayLike) -> Array:
+        """A plan for `believed()`, as moves of this problem. Any that it cannot have are left out.
+
+        Seeds whom the attacker cannot tell from others are drawn from among those. Solvers take
+        the first among equals, and in most networks the first voters are the best connected.
+        """
+        moves, believed = np.asarray(plan, np.int64), self.believed()
+        if believed is not self:
+            moves = self.moves.matching(exchanged(believed.world, moves), believed.moves)
+        return self.fitted(moves)
+
     def cost(self, plan: Iterable[int]) -> float:
         """What these moves cost together."""
         return float(self.moves.costs[list(plan)].sum())
@@ -220,15 +264,18 @@ class Problem(ProblemAliases):
     ) -> Problem:
         """A like problem on the same random draws, with these differences. None changes nothing.
 
-        - `weights`: float[arcs]. `weight_factor` multiplies them, and the chances of added ties.
+        - `weights`: float[arcs]. `weight_factor` multiplies them, after any scaling down by the
+          diffusion. It is float[arcs], or one number, which also acts on the ties that moves add.
         - `network`: other ties between the same voters. Those that it had keep their weights. The
           lever offers its moves anew, and the arcs get new coins.
         - `ballots`: `Ballots` with the same candidates. `chance`: each voter's, of yielding.
+        - `polled`: int[voters], each voter's group or -1. Each voter of a group then draws a ballot
+          as often as the group holds it. Ballots that would always count alike may be merged.
         - `rival`, `protected`: the voters who start the rival's campaign, and who are protected.
         - `spread`: another law of the spread on the same network.
         """
         given: Any = {key: value for key, value in changes.items() if value is not None}
-        world = self.world.changed(given)
+        world = changed(self.world, given)
         problem = self if world is self.world else self.on(world)
         if starts is None and world.moves.labels is not self.moves.labels:
             starts = ()  # they were numbers of other moves

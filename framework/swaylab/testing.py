@@ -13,6 +13,7 @@ import numpy as np
 
 from swaylab.config.settings import resolve
 from swaylab.model.ballots import Ballots
+from swaylab.model.campaign import Campaign
 from swaylab.model.counting import is_additive
 from swaylab.model.edits import Edits, Lottery
 from swaylab.model.election import Election
@@ -20,6 +21,7 @@ from swaylab.model.network import Network
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, NetworkSource, Plugin, Preferences
 from swaylab.problem import Problem
+from swaylab.study.assembly.edits import lottery
 from swaylab.study.assembly.problem import build
 from swaylab.study.audit.execute import Success
 from swaylab.study.planning import protect, solve
@@ -125,7 +127,20 @@ def _attack(plugin: Any, session: Session, problem: Problem) -> None:
         for target in problem.election.campaign.candidates:
             parts = {**session.settings.parts, "objective": objective}
             values = {**session.settings.values, "target": target}
-            build(Session(replace(session.settings, parts=parts, values=values)))
+            built = build(Session(replace(session.settings, parts=parts, values=values)))
+            if getattr(plugin, "anonymous", False):
+                _anonymous(session, built.problem.election.campaign)
+
+
+def _anonymous(session: Session, campaign: Campaign) -> None:
+    some, one = np.arange(campaign.network.voters)[::-2], np.ones(())
+    whole, part = (
+        lottery(session, campaign, one, campaign.rankings[rows]).outcomes
+        for rows in (slice(None), some)
+    )
+    for (chance, after), (own_chance, own) in zip(whole, part, strict=True):
+        same = (np.broadcast_to(chance, len(after))[some] == own_chance).all()
+        _require(same and np.array_equal(after[some], own), "it is not `anonymous`, as it says")
 
 
 def _rule(plugin: Any, session: Session, problem: Problem) -> None:
@@ -203,6 +218,13 @@ def _defense(plugin: Any, session: Session, problem: Problem) -> None:
         protect(Session(replace(session.settings, parts=parts)), problem)
 
 
+def _knowledge(plugin: Any, session: Session, problem: Problem) -> None:
+    believed = problem.changed(protected=[0]).believed()
+    same = believed.election.campaign.message == problem.election.campaign.message
+    _require(same and believed.network.ids == problem.network.ids, "it must be the same race")
+    solve(session, believed)
+
+
 # For networks, weights and preferences, a repeatable run is the whole contract.
 _PARTICULAR: dict[str, Callable[[Any, Session, Problem], None]] = {
     "diffusion": _diffusion,
@@ -211,6 +233,7 @@ _PARTICULAR: dict[str, Callable[[Any, Session, Problem], None]] = {
     "rival": _rival,
     "rule": _rule,
     "objective": _objective,
+    "knowledge": _knowledge,
     "solver": _solver,
     "defense": _defense,
 }

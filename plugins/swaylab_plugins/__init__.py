@@ -9,6 +9,7 @@ from swaylab_plugins import (
     attacks,
     defenses,
     diffusion,
+    knowledge,
     levers,
     networks,
     objectives,
@@ -21,7 +22,7 @@ from swaylab_plugins import (
 
 _KINDS = (
     *(networks, weights, preferences, diffusion, attacks, levers, rivals),
-    *(rules, objectives, solvers, defenses),
+    *(rules, objectives, knowledge, solvers, defenses),
 )
 
 

@@ -1,4 +1,4 @@
-"""Voters whom a user lists by id."""
+"""Voters whom a user lists by id, or gives as a share."""
 
 from __future__ import annotations
 
@@ -15,3 +15,9 @@ def voters_named(network: Network, ids: Sequence[str], key: str) -> Array:
         if times > 1:
             raise SwaylabError(f"{key} lists '{name}' twice.")
     return voters
+
+
+def check_share(given: str | float | None, key: str) -> None:
+    """Text names an attribute, which only the network can check."""
+    if not isinstance(given, str | None) and not 0 <= given <= 1:
+        raise SwaylabError(f"{key} must lie between 0 and 1, not {given:g}.")

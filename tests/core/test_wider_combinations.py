@@ -115,6 +115,8 @@ def drawn(seed):
         "budget": pick(0, 1, 2, 2, 3),
         "certify": pick(False, False, False, True),
     }
+    known = {"ties": pick(0, 0.5, 1, "open"), "ballots": pick(0, 0.5, 1), "by": pick(None, "ward")}
+    keys["knowledge"] = pick("full", "full", {"plugin": "partial", "p": pick(None, 0.3)} | known)
     if keys["solver"]["plugin"] == "fixed":
         keys["solver"]["seeds"] = []
     if keys["defense"]["plugin"] == "fixed":
@@ -145,9 +147,14 @@ def ran(seed):
         assert result.mov is None or result.mov.mean == 0
         assert result.pov.mean == result.baseline.pov.mean
     if result.sample.status == "optimal":
-        protected = numbers(result.defense.protected if result.defense else [])
-        problem = problem_of(**keys).changed(protected=protected)
-        assert result.sample.value == pytest.approx(optimum(problem), abs=1e-6)
+        problem = problem_of(**keys)
+        if result.defense and result.defense.policy:
+            policy = dict(result.config.defense)
+            policy = swaylab.make("defense", policy.pop("plugin"), **policy)
+            problem = policy.protect(problem, swaylab.Context())
+        elif result.defense:
+            problem = problem.changed(protected=numbers(result.defense.protected))
+        assert result.sample.value == pytest.approx(optimum(problem.believed()), abs=1e-6)
     return True
 
 

@@ -4,7 +4,7 @@ import ast
 import re
 import runpy
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
 from math import prod
@@ -15,7 +15,7 @@ import pytest
 
 import swaylab
 import twin
-from elections import every_plan, optimum, problem_of
+from elections import election, every_plan, optimum, problem_of
 
 DOCS = Path(__file__).parents[2] / "docs"
 ARCS = [(0, 1, 0.7), (0, 2, 0.6), (1, 3, 0.5), (2, 3, 1), (3, 4, 0.8), (5, 4, 0.4), (4, 6, 1)]
@@ -176,6 +176,35 @@ def test_a_given_plan_has_its_exact_value_and_search_finds_the_optimum(name, up,
         found = tuple(sorted(move[model.column] for move in result.moves))
         assert values[found][column] == pytest.approx(max(v[column] for v in values.values()))
         assert agrees(result.value, values[found][column])
+
+
+def stars(**keys):
+    """Hub v0 has three voters at one step, and hub v4 has twenty at three steps."""
+    arcs = [(0, leaf, 0.5) for leaf in (1, 2, 3)] + [(4, 5, 0.5), (5, 6, 0.5)]
+    arcs += [(6, leaf, 0.5) for leaf in range(7, 27)]
+    given = election(arcs, [[1, 0]] * 27, 2) | {"budget": 1, "holdout": 4000}
+    hubs = tuple(str(int(voter in (0, 4))) for voter in range(27))
+    network = replace(given["network"], attributes={"hub": hubs})
+    return swaylab.run(**given | {"network": network, "lever.among": "hub"} | keys)
+
+
+def test_a_crawl_sees_only_as_far_as_it_goes():
+    near, far = (stars(knowledge=PAGE["Crawl"](("v0", "v4"), depth)) for depth in (2, 3))
+    assert (near.seeds, far.seeds) == (("v0",), ("v4",))
+    assert agrees(near.believed.mov, 5) and agrees(far.mov, 2 * (1.75 + 20 / 8))
+
+
+def test_the_robust_solver_takes_the_plan_with_the_best_worst_value():
+    """At p = 0.1, v0 reaches 1.3 voters and v4 reaches 1.13. From p = 0.3 on, v4 is ahead."""
+    timid, bold = (stars(solver=PAGE["Robust"](ps)) for ps in ((0.1, 0.9), (0.5, 0.9)))
+    assert (timid.seeds, bold.seeds) == (("v0",), ("v4",))
+
+
+def test_the_defender_who_moves_first_takes_the_policy_that_holds_up_best():
+    names = "friction", "forward_limit", "literacy"
+    alone = [stars(defense=name).mov for name in names]
+    assert stars(defense=PAGE["MovesFirst"]()).mov == min(alone, key=lambda mov: mov.mean)
+    assert stars(defense=PAGE["MovesFirst"](policies=names[1:])).mov == alone[2] != alone[0]
 
 
 @pytest.mark.parametrize("name", list(MODELS)[:6])

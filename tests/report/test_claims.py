@@ -112,6 +112,13 @@ def test_of_a_dense_network_the_map_has_fewer_voters_and_all_their_ties(tmp_path
     assert len(drawn.tails) == len(drawn.ids) * (len(drawn.ids) - 1) // 2
 
 
+def test_the_knowledge_preset_ends_in_one_figure(swaylab_command):
+    shares = "knowledge.ties=0,1", "knowledge.ballots=0,1", "random_seed=0"
+    swaylab_command("+experiment=knowledge_quick", *SMALL, *shares, "output=s")
+    assert figures("s") == {"means"}
+    assert {"search", "random", "knowledge.ties", "ballots 0", "ballots 1"} <= Page("s").labels()
+
+
 def test_the_levers_preset_ends_in_one_figure(swaylab_command):
     swaylab_command("+experiment=levers", *SMALL, "solver=degree", "budget=2,4", "output=s")
     assert figures("s") == {"means"}

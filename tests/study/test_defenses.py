@@ -5,7 +5,8 @@ import swaylab
 from elections import election, numbers, problem_of, random_election
 
 NAMES = swaylab.plugins()
-DEFENSES = [name for name in NAMES["defense"] if name != "none"]
+POLICIES = "friction", "forward_limit", "literacy"  # test_policies.py has those
+DEFENSES = [name for name in NAMES["defense"] if name not in ("none", *POLICIES)]
 
 
 @pytest.mark.parametrize("diffusion", NAMES["diffusion"])

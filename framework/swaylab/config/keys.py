@@ -44,6 +44,7 @@ class Keys(TypedDict, total=False):
     rival: Annotated[Any, Key("none")]
     rule: Annotated[Any, Key("plurality")]
     objective: Annotated[Any, Key("mov_constructive")]
+    knowledge: Annotated[Any, Key("full")]
     solver: Annotated[Any, Key("search")]
     defense: Annotated[Any, Key("none")]
     target: Annotated[

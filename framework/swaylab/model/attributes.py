@@ -11,6 +11,7 @@ from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError, unknown
 
 Attributes = Mapping[str, Sequence[str]]
+_YES, _NO = ("true", "1", "1.0", "yes"), ("false", "0", "0.0", "no")
 
 
 def texts(ids: Sequence[str], known: Attributes, name: str, key: str, needed: ArrayLike) -> Array:
@@ -35,6 +36,16 @@ def numbers(
             f"The '{given}' of voter '{ids[voter]}' is '{words[voter]}', and {key} needs a number."
         )
     return values
+
+
+def marks(ids: Sequence[str], known: Attributes, name: str, key: str) -> Array:
+    words = np.char.lower(texts(ids, known, name, key, True).astype(str))
+    for voter in np.flatnonzero(~np.isin(words, _YES + _NO))[:1]:
+        raise SwaylabError(
+            f"The '{name}' of voter '{ids[voter]}' is '{words[voter]}', and {key} needs true, "
+            "false, 1 or 0."
+        )
+    return np.isin(words, _YES)
 
 
 def _number(text: float | str) -> float:

@@ -56,12 +56,12 @@ class Ballots:
                 f"A ballot of voter '{ids[row]}' has the chance {chances[row]:g}, but a "
                 "probability lies between 0 and 1."
             )
-        names, voter = np.unique(ids, return_inverse=True)
-        totals = np.bincount(voter, chances)
+        names = {name: number for number, name in enumerate(dict.fromkeys(ids))}
+        totals = np.bincount(np.fromiter(map(names.get, ids), np.int64, len(ids)), chances)
         for over in np.flatnonzero(totals > 1 + 1e-9)[:1]:
             raise SwaylabError(
-                f"The chances of the ballots of voter '{names[over]}' sum to {totals[over]:.10g}, "
-                "which is past 1."
+                f"The chances of the ballots of voter '{[*names][over]}' sum to "
+                f"{totals[over]:.10g}, which is past 1."
             )
         return chances
 

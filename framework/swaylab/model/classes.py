@@ -11,12 +11,14 @@ from swaylab.model.coins import BALLOTS, Coins
 from swaylab.model.edits import Edits, Layer
 from swaylab.support.arrays import Array, frozen
 
+_KEPT = 2**24  # words of the voters' own draws, which every plan shares
+
 
 class Classes:
     """`kinds[layer]` is the class of each of its edits, or -1 for one that changes no count.
 
     The attacker's messages are the last `messages` layers. A rival's comes just before them.
-    `reached` has an entry for each layer, which is None for one that reaches everybody.
+    `reached` has an entry for each layer, which is None for the voters' own, the first.
     """
 
     def __init__(self, edits: Edits, kinds: Sequence[Array], count: int, messages: int) -> None:
@@ -27,6 +29,7 @@ class Classes:
             sum(len(layer.voters) for layer in edits.layers[:-1]) + self._nodes - edits.voters
         )
         self.single = self.certain and len(edits.layers) == 1
+        self._drawn: dict[int, tuple[Array, Array]] = {}
 
     @cached_property
     def persuadable(self) -> Array:
@@ -52,11 +55,9 @@ class Classes:
 
         if self.single and (words := reached[0]) is not None:  # a voter is then their one edit
             return cascades.count(words, self.by_voter, self.count), None
-        happened = self._happened(reached, keys)
-        pairs = zip(happened, self._kinds, strict=True)
-        counts = np.sum(
-            [cascades.count(words, kinds, self.count) for words, kinds in pairs], axis=0
-        )
+        counts, happened = self._happened(reached, keys)
+        for index, words in happened.items():
+            counts += cascades.count(words, self._kinds[index], self.count)
         if self.messages < 2:
             return counts, None
         from swaylab.engine import lotteries
@@ -73,9 +74,9 @@ class Classes:
 
         Those that happen only with the `other` are listed too, with `count` added to their class.
         """
-        parts = []
-        happened = zip(self._happened(one, key), self._happened(other, key), strict=True)
-        for layer, kinds, (new, old) in zip(self._layers, self._kinds, happened, strict=True):
+        parts, olds = [], self._happened(other, key)[1]
+        for index, new in self._happened(one, key)[1].items():
+            layer, kinds, old = self._layers[index], self._kinds[index], olds[index]
             for lanes, shift in ((new[0] & ~old[0], 0), (old[0] & ~new[0], self.count)):
                 used = (lanes != 0) & (kinds >= 0)
                 parts.append((layer.voters[used], kinds[used] + shift, lanes[used]))
@@ -109,24 +110,50 @@ class Classes:
             for layer in self._layers
         ]
 
-    def _happened(self, reached: Sequence[Array | None], keys: Array) -> list[Array]:
-        """For each layer, uint64[keys, edits]: the lanes in which each edit is made."""
+    def _happened(
+        self, reached: Sequence[Array | None], keys: Array
+    ) -> tuple[Array, dict[int, Array]]:
+        """The counts of the voters' own layer, and where each edit of each other layer is made.
+
+        Those are float[64 * keys, classes], and uint64[keys, edits] by layer.
+        """
+        if reached and reached[0] is None:
+            counts, held = map(np.concatenate, zip(*map(self._own, keys.tolist()), strict=True))
+        else:
+            counts, held = np.zeros((64 * len(keys), self.count)), self._start(len(keys))
+        layers = ((index, words) for index, words in enumerate(reached) if words is not None)
+        return counts, {index: self._made(index, words, held, keys) for index, words in layers}
+
+    def _own(self, key: int) -> tuple[Array, Array]:
+        """The counts of the voters' own layer in one batch, and the ballots that it leaves."""
+        from swaylab.engine import cascades
+
+        if (found := self._drawn.get(key)) is None:
+            held = self._start(1)
+            made = self._made(0, held[:, : self._voters].copy(), held, np.array([key], np.uint64))
+            found = cascades.count(made, self._kinds[0], self.count), held
+            if (len(self._drawn) + 1) * (self._nodes + 64 * self.count) <= _KEPT:
+                self._drawn[key] = found
+        return found
+
+    def _start(self, batches: int) -> Array:
+        """uint64[batches, nodes]: the lanes in which each node is held, before any edit."""
+        held = np.zeros((batches, self._nodes), np.uint64)
+        held[:, : self._voters] = 2**64 - 1
+        return held
+
+    def _made(self, index: int, reached: Array, held: Array, keys: Array) -> Array:
+        """uint64[keys, edits]: the lanes in which a layer's edits are made. `held` follows them."""
         from swaylab.engine import lotteries
 
-        held = np.zeros((len(keys), self._nodes), np.uint64)
-        held[:, : self._voters] = 2**64 - 1
-        everybody = np.array(held[:, : self._voters])
-        happened = []
-        for index, (layer, coins) in enumerate(zip(self._layers, self._coins, strict=True)):
-            if coins is None:
-                lanes = np.full((len(keys), len(layer.voters)), 2**64 - 1, np.uint64)
-            else:
-                salts = np.full(len(keys), BALLOTS) * np.uint64(2 * index + 1)
-                lanes = np.ascontiguousarray(coins.masks(keys ^ salts))
-            words = everybody if (own := reached[index]) is None else own
-            lotteries.follow(layer.voters, layer.sources, layer.targets, words, held, lanes)
-            happened.append(lanes)
-        return happened
+        layer, coins = self._layers[index], self._coins[index]
+        if coins is None:
+            lanes = np.full((len(keys), len(layer.voters)), 2**64 - 1, np.uint64)
+        else:
+            salts = np.full(len(keys), BALLOTS) * np.uint64(2 * index + 1)
+            lanes = np.ascontiguousarray(coins.masks(keys ^ salts))
+        lotteries.follow(layer.voters, layer.sources, layer.targets, reached, held, lanes)
+        return lanes
 
     def _shares(self, chances: Sequence[Array | float]) -> list[Array]:
         """For each layer, float[edits]: the chance that each edit is made."""

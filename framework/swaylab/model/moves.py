@@ -114,6 +114,20 @@ class Moves:
         columns = self.labels.items()
         return [{key: str(column[move]) for key, column in columns} for move in np.ravel(plan)]
 
+    def find(self, labels: Sequence[Mapping[str, str]]) -> Array:
+        """The numbers of the moves with these labels, without any that are not on offer."""
+        wanted = [tuple(move.get(key) for key in self.labels) for move in labels]
+        offered = zip(*(map(str, column) for column in self.labels.values()), strict=True)
+        known = set(wanted)
+        found = {label: number for number, label in enumerate(offered) if label in known}
+        return np.array([found[label] for label in wanted if label in found], np.int64)
+
+    def matching(self, plan: ArrayLike, other: Moves) -> Array:
+        """The moves that have the labels of the `other`'s plan."""
+        if self.labels is other.labels or (self.are_seeds and other.are_seeds):
+            return np.asarray(plan, np.int64)
+        return self.find(other.describe(plan))
+
     def seeded(self, plan: ArrayLike) -> Array:
         """The voters whom these moves are sure to give a message at step 0, each once."""
         rows = self.reaches.rows(np.ravel(plan))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.model.attributes import numbers, texts
+from swaylab.model.attributes import marks, numbers, texts
 from swaylab.support.arrays import Array, all_distinct, frozen
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, unknown
@@ -157,6 +157,21 @@ class Network:
         It is NaN for a voter who is not `needed` and has no number. `key` is for errors.
         """
         return numbers(self.ids, self.attributes, given, key, needed)
+
+    def marks(self, attribute: str, key: str) -> Array:
+        """bool[voters]: those whose attribute is true or 1. `key` is for errors."""
+        return marks(self.ids, self.attributes, attribute, key)
+
+    def keeping(self, arcs: ArrayLike) -> Network:
+        """The same voters with only these arcs, bool[arcs], and without the edges' columns."""
+        kept = np.asarray(arcs)
+        if kept.shape != (self.arcs,) or kept.dtype != bool:
+            raise SwaylabError(
+                f"Say whether to keep each of the {self.arcs:,} arcs, as bool[arcs]."
+            )
+        tails, heads = (frozen(ends[kept], np.int32) for ends in (self.tails, self.heads))
+        network = Network(self.ids, tails, heads, self.attributes)
+        return replace(network, directed=self.directed or not network.symmetric)
 
     def probabilities(self, column: str, context: Context) -> Array:
         """float[arcs] from a column of the edges.

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypedDict
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
@@ -18,8 +17,8 @@ from swaylab.model.election import Election
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.spread import LiveArcs, Spread
-from swaylab.support.arrays import Array, frozen, voter_numbers
-from swaylab.support.errors import SwaylabError, Unsuited, unknown
+from swaylab.support.arrays import Array, frozen
+from swaylab.support.errors import SwaylabError, Unsuited
 from swaylab.support.released import WorldAliases
 
 if TYPE_CHECKING:
@@ -35,19 +34,6 @@ class Reached(NamedTuple):
     warning: Array | None
     rival: Array | None
     messages: list[Array]
-
-
-class Changes(TypedDict, total=False):
-    """What may differ in a like world. `Problem.changed` explains each."""
-
-    network: Network
-    weights: ArrayLike
-    weight_factor: float
-    spread: Spread
-    ballots: Ballots
-    chance: ArrayLike
-    rival: ArrayLike
-    protected: ArrayLike
 
 
 class Laws(Protocol):
@@ -70,6 +56,14 @@ class Laws(Protocol):
 
     def campaign(self, old: Campaign, ballots: Ballots) -> tuple[Campaign, Ballots | None]:
         """The campaign among these ballots, and the ballots themselves if they are uncertain."""
+
+    def poll(
+        self, campaign: Campaign, uncertain: Ballots | None, groups: Array, moves: Moves
+    ) -> Ballots:
+        """The ballots, where each voter of a group is known only by the group's poll."""
+
+    def random(self, stream: str) -> np.random.Generator:
+        """The start of one of the run's random streams."""
 
     def moves(self, campaign: Campaign) -> Moves: ...
 
@@ -127,64 +121,6 @@ class World(WorldAliases):
     def live(self) -> bool:
         """Whether the diffusion has live graphs. If not, it can only be simulated."""
         return isinstance(self.spread, LiveArcs)
-
-    def changed(self, changes: Changes) -> World:
-        """A like world. All that follows from a change is made again, and the rest is shared."""
-        for key in changes.keys() - Changes.__annotations__.keys():
-            raise unknown("change to a problem", key, Changes.__annotations__)
-        world, voters = self, self.network.voters
-        if "protected" in changes:
-            protected = voter_numbers(np.unique(changes["protected"]), voters)
-            if not np.array_equal(protected, self.protected):
-                world = replace(world, protected=protected)
-        if not changes.keys() - {"protected"}:
-            return world
-        rivals = voter_numbers(np.unique(changes.get("rival", self.rivals)), voters)
-        world = replace(world, laws=self.laws.anew(), rivals=rivals)
-        if changes.keys() & {"network", "ballots", "chance", "rival"}:
-            world = world._recounted(changes)
-        if changes.keys() & {"network", "weights", "weight_factor"}:
-            world = world._reweighted(self, changes)
-        return replace(world, spread=changes.get("spread", world.spread)).checked()
-
-    def _recounted(self, changes: Changes) -> World:
-        campaign, uncertain, moves = self.election.campaign, self.uncertain, self.moves
-        network = changes.get("network", self.network)
-        if network.ids != self.network.ids:
-            raise SwaylabError("A changed network must have the same voters, in the same order.")
-        chance = _shares(changes.get("chance", self.chance), "chance", network.voters, "voters")
-        campaign = replace(campaign, network=network)
-        if "ballots" in changes:
-            campaign, uncertain = self.laws.campaign(campaign, changes["ballots"])
-        if changes.keys() & {"network", "ballots"}:
-            if len(self.held):
-                raise SwaylabError("Change the network or the ballots before holding any moves.")
-            moves = _scaled(self.laws.moves(campaign), self.tie_factor)
-        election = self.laws.election(campaign, uncertain, chance, moves, bool(len(self.rivals)))
-        return replace(self, election=election, uncertain=uncertain, chance=chance, moves=moves)
-
-    def _reweighted(self, old: World, changes: Changes) -> World:
-        network, factor = self.network, changes.get("weight_factor", 1.0)
-        if "weights" in changes:
-            weights = _shares(changes["weights"], "weights", network.arcs, "arcs")
-            weights = np.broadcast_to(weights, network.arcs)
-        elif network is old.network:
-            weights = self.weights
-        else:
-            try:
-                weights = self.weights[old.network.arc_numbers(network.tails, network.heads)]
-            except SwaylabError:
-                raise SwaylabError("A network with new ties needs weights as well.") from None
-        if not 0 <= factor < np.inf:
-            raise SwaylabError(f"weight_factor must be 0 or more, not {factor:g}.")
-        if "weight_factor" in changes:
-            weights = self.laws.effective(network, weights) * factor
-            if (np.append(weights, self.moves.chance[self.moves.over_ties] * factor) > 1).any():
-                self.laws.notes.append("Probabilities above 1 were cut to 1.")
-        weights = frozen(np.minimum(weights, 1), float)
-        spread, moves = self.laws.spread(network, weights), _scaled(self.moves, factor)
-        factor *= self.tie_factor
-        return replace(self, weights=weights, spread=spread, moves=moves, tie_factor=factor)
 
     @property
     def timed(self) -> bool:
@@ -420,18 +356,3 @@ class World(WorldAliases):
         except SwaylabError as error:
             raise SwaylabError(f"The diffusion {self.laws.diffusion} failed: {error}.") from None
         return words
-
-
-def _shares(given: ArrayLike, name: str, count: int, things: str) -> Array:
-    values = np.asarray(given, float)
-    if values.shape not in ((), (count,)) or not ((values >= 0) & (values <= 1)).all():
-        raise SwaylabError(
-            f"{name} takes one number from 0 to 1, or one for each of the {count:,} {things}."
-        )
-    return frozen(values, float)
-
-
-def _scaled(moves: Moves, factor: float) -> Moves:
-    if factor == 1:
-        return moves
-    return moves.with_chance(np.minimum(moves.chance * np.where(moves.over_ties, factor, 1), 1))

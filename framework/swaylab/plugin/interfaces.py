@@ -108,6 +108,9 @@ class Attack(Plugin, ABC):
     kind_options: ClassVar[KindOptions] = {"chance": (str | float, 1.0)}
     fills_empty: ClassVar[bool] = False
     """True for an attack that may bring a non-voter to the polls."""
+    anonymous: ClassVar[bool] = False
+    """True if an edit depends on the ballot alone, and not on who holds it. It may then be asked
+    about any list of ballots, which makes a poll far cheaper to plan on."""
 
     @abstractmethod
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array | Lottery:
@@ -223,6 +226,14 @@ class Objective(Plugin, ABC):
         """float[scenarios]."""
 
 
+class Knowledge(Plugin, ABC):
+    """Says what the attacker believes. It plans on that, and its plan is scored on the truth."""
+
+    @abstractmethod
+    def believe(self, problem: Problem, context: Context) -> Problem:
+        """The problem itself, or `problem.changed(…)`. Only its world counts, defense included."""
+
+
 class Solver(Plugin, ABC):
     """Picks the moves."""
 
@@ -255,7 +266,8 @@ class Solver(Plugin, ABC):
 class Defense(Plugin, ABC):
     """Protects up to `budget` voters: they cannot be seeded or reached, and pass nothing on.
 
-    With `spreads`, they start a warning, which races as a rival does and changes no ballot.
+    With `spreads`, they start a warning, which races as a rival does and changes no ballot. A
+    defense that is a policy changes the world instead.
     """
 
     any_lever: ClassVar[bool] = False
@@ -268,7 +280,7 @@ class Defense(Plugin, ABC):
 
     @property
     def protects_anybody(self) -> bool:
-        """Whether it may protect anybody."""
+        """Whether it may protect anybody, or change anything."""
         return bool(self.budget) or not self.keeps_budget
 
     def __post_init__(self) -> None:
@@ -276,8 +288,11 @@ class Defense(Plugin, ABC):
             raise SwaylabError(f"defense.budget must be 0 or more, not {self.budget}.")
 
     @abstractmethod
-    def protect(self, problem: Problem, context: Context) -> Array:
-        """int[protected]: distinct voters. `problem` is the attacker's, before any protection."""
+    def protect(self, problem: Problem, context: Context) -> Array | Problem:
+        """int[protected]: distinct voters. Or, for a policy, `problem.changed(…)`.
+
+        `problem` is the attacker's as it truly is, before any defense.
+        """
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this defense cannot take the problem; else None. It is asked before any work."""
@@ -294,6 +309,7 @@ KINDS: Mapping[str, type[Plugin]] = {
     "rival": Rival,
     "rule": Rule,
     "objective": Objective,
+    "knowledge": Knowledge,
     "solver": Solver,
     "defense": Defense,
 }

@@ -21,8 +21,7 @@ def title(audit: StoredAudit) -> str:
 def summary(audit: StoredAudit, most: int | None = 40) -> list[Section]:
     sections = [_answer(audit), Section("Findings", audit.findings)]
     names = [moves.spelled_out(audit, most)] if audit.moves else []
-    if audit.defense:
-        protected = audit.defense.protected
+    if protected := audit.defense and audit.defense.protected:
         names.append(f"The {counted(len(protected), 'protected voter')}: {listed(protected, most)}")
     if names:
         sections.append(Section("The attack found" if audit.moves else "The defense", names))

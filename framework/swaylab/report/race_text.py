@@ -108,7 +108,12 @@ def assumed(found: StoredResult | StoredAudit, most: int | None) -> Section:
             f"the message {rival.message} from {counted(len(rival.seeds), 'seed')}: "
             f"{listed(rival.seeds, most)}."
         )
-    if found.defense and config.defense.get("spreads"):
+    if "knowledge" in config:
+        said.append(f"The attacker plans with {part([config], 'knowledge')}.")
+    if found.defense and found.defense.get("policy"):
+        policy = part([config], "defense", "budget", "spreads")
+        said.append(f"The policy {policy} acts on every campaign.")
+    if found.defense and found.defense.protected and config.defense.get("spreads"):
         said.append("The protected voters start a warning, which races every campaign.")
     return Section("Assumed", [" ".join(said)])
 

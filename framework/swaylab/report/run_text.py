@@ -65,6 +65,12 @@ def _attack(result: StoredResult, most: int | None) -> Section:
         moves.spelled_out(result, most),
         Table([f"On {result.holdout.scenarios:,} fresh scenarios", "Mean (95% interval)"], rows),
     ]
+    if believed := result.believed:
+        by_chance = is_chance(result) or not result.mov
+        key, form = ("pov", percent) if by_chance else ("mov", number)
+        hoped, got = (interval(found[key], form) for found in (believed, vars(result)))
+        aim = "a chance of success of" if by_chance else "to gain"
+        blocks.append(f"On what it believed, the attacker expected {aim} {hoped}. It got {got}.")
     if cut_short(result):
         blocks.insert(0, "This run was interrupted. Left to finish, it may find a stronger attack.")
     if result.certificate:
@@ -118,6 +124,11 @@ def _sample(result: StoredResult) -> Section:
     if sample.bound is not None:
         most = form(sample.bound, up=True)
         text += f" Upper bound: no plan scores more than {most} on that sample."
+    if result.believed:
+        text += (
+            " That sample is of the world that the attacker believes in, so none of this section "
+            "is about the true one."
+        )
     blocks = [text, f"Status: {_STATUS[sample.status]}"]
     if result.guarantee and result.guarantee.get("text"):
         blocks.append(f"Guarantee: {result.guarantee.text}")
@@ -134,12 +145,12 @@ def _defense(result: StoredResult, most: int | None) -> list[Section]:
     effect = interval(defense.reduction, points if is_chance(result) else number)
     blocks: list[str | Table] = [
         f"On the same scenarios, defense={result.config.defense.plugin} lowers the attacker's "
-        f"{value_name(result).lower()} by {effect}. The solver is asked again, knowing who is "
-        "protected.",
+        f"{value_name(result).lower()} by {effect}. The solver is asked again, knowing "
+        f"{'the policy' if defense.get('policy') else 'who is protected'}.",
         Table(["", "Without the defense", "With the defense"], rows),
-        f"It protects {counted(len(defense.protected), 'voter')}: "
-        f"{listed(defense.protected, most)}",
     ]
+    if protected := defense.protected:
+        blocks.append(f"It protects {counted(len(protected), 'voter')}: {listed(protected, most)}")
     if contested(result) and not is_chance(result):
         blocks.insert(2, OWN_BASELINES)
     return [Section("The defense", blocks)]

@@ -165,7 +165,7 @@ def failures(entries: Sequence[Entry]) -> list[Section]:
 
 def assumed(results: Sequence[Stored]) -> Section:
     configs = [result.config for result in results]
-    kinds = "weights", "diffusion", "attack", "lever", "rival", "rule"
+    kinds = "weights", "diffusion", "attack", "lever", "rival", "rule", "knowledge"
     return Section("Assumed", ["; ".join(filter(None, (part(configs, k) for k in kinds))) + "."])
 
 

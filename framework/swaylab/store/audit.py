@@ -20,7 +20,7 @@ _BOUNDED = _FINDING | {
     "certified?": (_CERTIFIED, None),
 }
 _VARIATION = {"factor": float, "notes": [str], **_FINDING}
-_DEFENSE = {"protected": [str], "without": _BOUNDED}
+_DEFENSE = {"protected": [str], "policy?": bool, "without": _BOUNDED}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

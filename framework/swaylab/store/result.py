@@ -13,12 +13,13 @@ from swaylab.store.stored import Record, Stored
 from swaylab.support.words import percent
 
 _SCORED = {"seeds": [str], "value": ESTIMATE, **POINT, "moves?": ([{}], None), "cost?": NUMBER}
+_SCORED |= {"believed?": (POINT, None)}
 _SAMPLE = {"value": float, "bound": NUMBER, "status": set(get_args(Status)), "scenarios": int}
 _HOLDOUT = {
     **{"scenarios": int, "persuaded": ESTIMATE, "scores": ({"*": float}, None)},
     "margins": ({"values": [float], "counts": [int]}, None),
 }
-_DEFENSE = {"protected": [str], "without": _SCORED, "reduction": ESTIMATE}
+_DEFENSE = {"protected": [str], "policy?": bool, "without": _SCORED, "reduction": ESTIMATE}
 _MAP = {"ids": [str], "chances": [float], "tails": [int], "heads": [int]}
 _COLORS = {
     **{"rival?": ([float], None), "warning?": ([float], None), "choices?": [str]},
@@ -46,6 +47,7 @@ class StoredResult(Stored):
     value: Estimate = field(metadata=shaped(ESTIMATE))
     sample: Record = field(metadata=shaped(_SAMPLE))
     holdout: Record = field(metadata=shaped(_HOLDOUT))
+    believed: Record | None = field(default=None, metadata=shaped((POINT, None)))
     guarantee: Record | None = field(default=None, metadata=shaped(({"text": str}, None)))
     defense: Record | None = field(default=None, metadata=shaped((_DEFENSE, None)))
     figures: Record | None = field(default=None, metadata=shaped((_FIGURES, None)))

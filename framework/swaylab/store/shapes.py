@@ -19,8 +19,9 @@ FORMAT = 1
 _WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
 NUMBER = float, None
 ESTIMATE = {"mean": float, "low": float, "high": float}
-_PARTS = "network weights preferences diffusion attack rule objective solver defense lever? rival?"
-CONFIG = {kind: {"plugin": str} for kind in _PARTS.split()} | {
+_PARTS = "network weights preferences diffusion attack rule objective solver defense"
+_LATER_PARTS = "lever?", "rival?", "knowledge?"
+CONFIG = {kind: {"plugin": str} for kind in [*_PARTS.split(), *_LATER_PARTS]} | {
     "holdout": (int, None),
     "random_seed": int,
 }

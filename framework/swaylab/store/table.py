@@ -35,6 +35,8 @@ _RUN = {
     **_estimate("value", "value"),
     **_estimate("mov", "mov"),
     **_estimate("pov", "pov"),
+    **_estimate("believed_mov", "believed.mov"),
+    **_estimate("believed_pov", "believed.pov"),
     "value_undefended": "defense.without.value.mean",
     **{f"sample_{key}": f"sample.{key}" for key in ("value", "bound", "status", "scenarios")},
     **_estimate("baseline_margin", "baseline.margin"),

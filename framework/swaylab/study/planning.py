@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.model.world import World
 from swaylab.plugin.interfaces import Defense, Solver
 from swaylab.plugin.registry import installed
 from swaylab.problem import Plan, Problem, Status
@@ -32,9 +36,9 @@ def refusal(part: Solver | Defense, problem: Problem) -> str | None:
 
 
 def refuse_unsuited(session: Session, problem: Problem) -> None:
-    for kind in ("solver", "defense"):
-        if reason := refusal(session.settings[kind], problem):
-            raise _refused(session, kind, problem, reason)
+    for kind, seen in (("solver", problem.believed()), ("defense", problem)):
+        if reason := refusal(session.settings[kind], seen):
+            raise _refused(session, kind, seen, reason)
 
 
 def able(kind: str, problem: Problem) -> list[str]:
@@ -55,14 +59,29 @@ def sized(session: Session, problem: Problem) -> Problem:
     if problem.sample_given:
         return problem
     solver, context = session.settings["solver"], session.context("solver")
-    return problem.changed(scenarios=solver.scenarios(problem, context))
+    return problem.changed(scenarios=solver.scenarios(problem.believed(), context))
+
+
+def carried_out(session: Session, problem: Problem, plan: ArrayLike) -> Array:
+    """The true moves of a plan for what the attacker believes."""
+    if not session.settings["solver"].keeps_budget:  # it is given, and is scored as it stands
+        return problem.moves.matching(plan, problem.believed().moves)
+    if len(moves := problem.carried_out(plan)) < np.size(plan):
+        session.context("solver").note(
+            f"Some {record.plural(session.settings)} that the attacker planned are not truly on "
+            "offer, or cost more than it thought. They were left out."
+        )
+    return moves
 
 
 def solve(session: Session, problem: Problem) -> Plan:
+    """The solver's plan for the problem as given, which must be the one that it believes in."""
+    if not len(problem.moves):
+        return Plan(np.zeros(0, np.int64))
     solver, context = session.settings["solver"], session.context("solver")
     checks, plural = Checks(session.settings, "solver"), record.plural(session.settings)
-    if len(problem.protected) and (reason := refusal(solver, problem)):
-        raise _refused(session, "solver", problem, reason)  # a warning can change what holds
+    if session.settings["defense"].protects_anybody and (reason := refusal(solver, problem)):
+        raise _refused(session, "solver", problem, reason)  # a defense can change what holds
     context.progress(f"Choosing {plural}")
     try:
         plan: Plan = checks.typed(solver.solve(problem, context), Plan)
@@ -89,16 +108,31 @@ def exhausted(session: Session, subject: str) -> str:
     return f"{subject} ran out of effort, so a stronger attack may exist.{advice}"
 
 
-def protect(session: Session, problem: Problem) -> Array:
+class Defended(NamedTuple):
+    world: World
+    record: dict[str, Any]
+    """The stored fields `protected` and `policy`."""
+
+
+def protect(session: Session, problem: Problem) -> Defended | None:
+    """The world as the defense leaves it. None if it is no policy, and protects nobody."""
     defense, checks = session.settings["defense"], Checks(session.settings, "defense")
+    context = session.context("defense")
     try:
-        chosen = defense.protect(problem, session.context("defense"))
+        chosen = defense.protect(problem, context)
     except Unsuited as error:
         raise _refused(session, "defense", problem, str(error)) from None
-    voters = checks.among(chosen, problem.network.voters, "voters")
+    if policy := isinstance(chosen, Problem):
+        world, voters = chosen.world, chosen.protected
+        for text in list(world.laws.notes):
+            context.note(text)
+    else:
+        voters = checks.among(chosen, problem.network.voters, "voters")
+        world = problem.changed(protected=voters).world
     within = len(voters) <= defense.budget or not defense.keeps_budget
     checks.expect(within, f"at most {defense.budget:,} voters")
-    return voters
+    stored = {"protected": record.names(world, voters), "policy": policy}
+    return Defended(world, stored) if policy or len(voters) else None
 
 
 def _refused(session: Session, kind: str, problem: Problem, reason: str) -> SwaylabError:

@@ -11,8 +11,10 @@ from swaylab import Array, Attack, Campaign, Context
 class Abstain(Attack):
     """A reached voter whose first choice the attacker opposes casts no ballot.
 
-    The attacker opposes every rival in constructive control, and the target in destructive.
+    The attacker opposes all others in constructive control, and the target in destructive.
     """
+
+    anonymous = True
 
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
         opposed = (rankings[:, :1] == campaign.target) != campaign.constructive

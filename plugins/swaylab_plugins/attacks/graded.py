@@ -14,6 +14,7 @@ class Graded(Attack):
     """
 
     alpha: float = 0.5
+    anonymous = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.alpha <= 1:

@@ -16,6 +16,7 @@ class Shift(Attack):
     """
 
     places: int = 1
+    anonymous = True
 
     def __post_init__(self) -> None:
         if self.places < 1:
@@ -40,6 +41,8 @@ class Extreme(Attack):
 
     The bottom of a short ballot is off the ballot.
     """
+
+    anonymous = True
 
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
         return Shift(places=rankings.shape[1]).apply(rankings, campaign, context)

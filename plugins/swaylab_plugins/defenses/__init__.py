@@ -1,7 +1,8 @@
-"""Whom to protect."""
+"""Whom to protect, or which policy to apply."""
 
 from swaylab import Plugin
 from swaylab_plugins.defenses.best_response import BestResponse
+from swaylab_plugins.defenses.policies import ForwardLimit, Friction, Literacy
 from swaylab_plugins.defenses.simple import Degree, Fixed, NoDefense, Random
 
 PLUGINS: dict[str, type[Plugin]] = {
@@ -10,4 +11,7 @@ PLUGINS: dict[str, type[Plugin]] = {
     "degree": Degree,
     "best_response": BestResponse,
     "fixed": Fixed,
+    "friction": Friction,
+    "forward_limit": ForwardLimit,
+    "literacy": Literacy,
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swaylab import Array, Clock, Context, Defense, Problem, SwaylabError
+from swaylab import Array, Clock, Context, Defense, Plan, Problem, SwaylabError
 from swaylab_plugins.defenses.simple import Degree
 from swaylab_plugins.solvers.baselines import top
 from swaylab_plugins.solvers.search import Search
@@ -71,8 +71,10 @@ class _Duel:
         """The value and the margin that a fresh attack gets, on scenarios that it did not see."""
         if frozenset(protected) not in self._harms:
             problem = self._problem.changed(protected=protected, starts=self._attacks[-2:])
-            plan = Search(validation=0).plan(problem, self._context, Clock())
-            self._attacks.append(tuple(plan.seeds))
+            believed, plan = problem.believed(), Plan(())
+            if believed.most:
+                plan = Search(validation=0).plan(believed, self._context, Clock())
+            self._attacks.append(tuple(problem.carried_out(plan.seeds).tolist()))
             judge = problem.changed(scenarios=4 * problem.sample.count).validation
             ends = judge.outcomes(self._attacks[-1])
             self._harms[frozenset(protected)] = problem.value(ends), float(ends.guide.mean())

@@ -8,8 +8,6 @@ import numpy as np
 
 from swaylab import Array, Campaign, Context, Lever, Moves, Network, SwaylabError
 
-_YES, _NO = ("true", "1", "1.0", "yes"), ("false", "0", "0.0", "no")
-
 
 @dataclass(frozen=True)
 class Seeds(Lever):
@@ -36,13 +34,7 @@ class Seeds(Lever):
         """Each voter's cost, and whether they may be approached."""
         allowed = np.broadcast_to(True, network.voters)
         if self.among is not None:
-            words = np.char.lower(network.texts(self.among, "lever.among").astype(str))
-            for voter in np.flatnonzero(~np.isin(words, _YES + _NO))[:1]:
-                raise SwaylabError(
-                    f"The '{self.among}' of voter '{network.ids[voter]}' is '{words[voter]}', and "
-                    "lever.among needs true, false, 1 or 0."
-                )
-            allowed = np.isin(words, _YES)
+            allowed = network.marks(self.among, "lever.among")
         costs = network.numbers(self.cost, "lever.cost", allowed)
         if (costs > 1e100).any():  # or their sum might overflow
             raise SwaylabError("lever.cost must be at most 1e100.")

@@ -31,7 +31,7 @@ def edited(
         if campaign:
             size = 40 * len(edits.owners) * (4 + len(campaign.candidates))
             context.reserve(size, "The ballots that voters may end with", "Offer fewer messages.")
-            edit = partial(_lottery, session, campaign, chance)
+            edit = partial(lottery, session, campaign, chance)
             edits = edits.then(edit, last=place in (0, len(messages)))
     return edits
 
@@ -44,13 +44,15 @@ def chance_of_yielding(session: Session, campaign: Campaign) -> Array:
         (campaign.rankings[:, 0] >= 0) | attack.fills_empty,
     )
     chances = network.numbers(given, "attack.chance", needed)
-    for voter in np.flatnonzero(needed & ~((chances >= 0) & (chances <= 1)))[:1]:
+    fit = (chances >= 0) & (chances <= 1)
+    for voter in np.flatnonzero(needed & ~fit)[:1]:
         whose = f"; voter '{network.ids[voter]}' has" if given in network.attributes else ", not"
         raise SwaylabError(f"attack.chance must lie between 0 and 1{whose} {chances[voter]:g}.")
-    return np.where(needed, chances, 0) if given in network.attributes else np.asarray(chances[0])
+    return np.where(fit, chances, 0) if given in network.attributes else np.asarray(chances[0])
 
 
-def _lottery(session: Session, campaign: Campaign, heeds: Array, rankings: Array) -> Lottery:
+def lottery(session: Session, campaign: Campaign, heeds: Array, rankings: Array) -> Lottery:
+    """What the message does to these ballots, whose voters yield with the chance `heeds`."""
     attack, checks = session.settings["attack"], Checks(session.settings, "attack")
     answer = attack.apply(rankings, campaign, session.context("attack"))
     outcomes, total = [], np.zeros(())

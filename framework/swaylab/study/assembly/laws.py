@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
 from swaylab.model.election import Election
@@ -12,6 +14,7 @@ from swaylab.model.network import Network
 from swaylab.model.spread import Spread
 from swaylab.study.assembly import electorate
 from swaylab.study.assembly.edits import edited
+from swaylab.study.assembly.poll import polled
 from swaylab.study.checks import Checks
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
@@ -54,6 +57,16 @@ class PluginLaws:
         rankings = electorate.cast(old.network, ballots)[0]
         return replace(old, rankings=rankings), None if ballots.chances is None else ballots
 
+    def poll(
+        self, campaign: Campaign, uncertain: Ballots | None, groups: Array, moves: Moves
+    ) -> Ballots:
+        ballots = uncertain or Ballots(campaign.candidates, campaign.rankings)
+        told = [self.rival(campaign), *_messages(campaign, moves)]
+        return polled(self.session, campaign, ballots, groups, told)
+
+    def random(self, stream: str) -> np.random.Generator:
+        return self.session.context(stream).rng
+
     def moves(self, campaign: Campaign) -> Moves:
         settings, checks = self.session.settings, Checks(self.session.settings, "lever")
         with checks.blamed():
@@ -79,9 +92,8 @@ class PluginLaws:
     ) -> Election:
         """The election in which the rival's message, if any, and the moves' act on these voters."""
         campaign, uncertain = voters.campaign, bool(voters.edits.layers)
-        messages = [campaign.saying(text, "lever.messages") for text in moves.messages]
         other = self.rival(campaign) if rival else None
-        edits = edited(self.session, voters.edits, chance, other, messages or [campaign])
+        edits = edited(self.session, voters.edits, chance, other, _messages(campaign, moves))
         return Election(voters.rule, edits, campaign, uncertain=uncertain, contested=rival)
 
     def rival(self, campaign: Campaign) -> Campaign:
@@ -89,3 +101,7 @@ class PluginLaws:
         if (message := self.session.settings["rival"].message) is not None:
             return campaign.saying(message, "rival.message")
         return replace(campaign, constructive=not campaign.constructive)
+
+
+def _messages(campaign: Campaign, moves: Moves) -> list[Campaign]:
+    return [campaign.saying(text, "lever.messages") for text in moves.messages] or [campaign]

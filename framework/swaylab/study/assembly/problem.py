@@ -15,6 +15,7 @@ from swaylab.problem import Problem, usable
 from swaylab.study import record
 from swaylab.study.assembly.edits import chance_of_yielding
 from swaylab.study.assembly.electorate import electorate
+from swaylab.study.assembly.knowledge import Beliefs
 from swaylab.study.assembly.laws import PluginLaws
 from swaylab.study.checks import Checks
 from swaylab.study.holdout import MOST
@@ -22,6 +23,8 @@ from swaylab.study.planning import refuse_unsuited
 from swaylab.study.session import Session
 from swaylab.support.arrays import frozen
 from swaylab.support.errors import SwaylabError
+
+_USUAL = 1024  # scenarios in the sample
 
 
 class Built(NamedTuple):
@@ -85,9 +88,7 @@ def _problem(session: Session, world: World) -> Problem:
         offered = f"the {len(world.eligible):,} {what} on offer"
         cost = f"the cost of all {offered}, {most:g}" if world.moves.priced else offered
         context.note(f"The budget of {budget:,} exceeds {cost}.")
-    # Large networks average over more voters, and so need fewer scenarios.
-    usual = int(np.clip(2**30 // world.size // 64 * 64, 128, 1024))
-    count, width = settings["scenarios"] or usual, 8 * (12 + 2 * world.election.count.candidates)
+    count, width = settings["scenarios"] or _USUAL, 8 * (12 + 2 * world.election.count.candidates)
     fresh = settings["holdout"] or MOST
     context.reserve(width * fresh, "The outcomes of the holdout", "Lower holdout.")
     context.reserve(width * count, "The outcomes of the sample", "Lower scenarios.")
@@ -95,14 +96,19 @@ def _problem(session: Session, world: World) -> Problem:
         Sample(world, objective, session.stream(name), count, context)
         for name in ("sample", "validation")
     )
-    return Problem(
+    problem = Problem(
         world=world,
         objective=objective,
         budget=most,
         sample=sample,
         validation=validation,
         sample_given=bool(settings["scenarios"]),
+        knowledge=Beliefs(session),
     )
+    # Large networks average over more voters, and so need fewer scenarios. The size is the one
+    # that the attacker believes in, or the sample would tell it of the rest.
+    usual = int(np.clip(2**30 // problem.believed().world.size // 64 * 64, 128, _USUAL))
+    return problem.changed(scenarios=settings["scenarios"] or usual)
 
 
 def _steps(session: Session, network: Network) -> int | None:

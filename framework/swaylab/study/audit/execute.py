@@ -58,7 +58,7 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
     loading = time.perf_counter() - started
     chances = loaded.on(loaded.world, Success(loaded.election.constructive))
     # A solver that only plans for the margin still finds attacks, so let it.
-    problem = loaded if refusal(settings["solver"], chances) else chances
+    problem = loaded if refusal(settings["solver"], chances.believed()) else chances
     preferred = sized(session, problem).sample.count
     problem = problem.changed(scenarios=min(preferred, problem.sample.count))
     cases, finished = _Cases([Tipping(session, problem, "Auditing")]), False
@@ -70,8 +70,7 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
     *without, finding = (race.report() | _UNPROVEN | cases.proofs[race] for race in cases.races)
     defense = None
     if without:
-        world = cases.races[-1].problem.world
-        defense = {"protected": record.names(world, world.protected), "without": without[0]}
+        defense = cases.defense | {"without": without[0]}
     elif not finished and settings["defense"].protects_anybody:
         session.notes.append("The audit was interrupted before the defense, so it is without it.")
     variations = [given | tipping.report() for given, tipping in cases.variations]
@@ -96,6 +95,7 @@ class _Cases:
     races: list[Tipping]
     proofs: dict[Tipping, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
     variations: list[tuple[dict[str, Any], Tipping]] = field(default_factory=list)
+    defense: dict[str, Any] = field(default_factory=dict)
 
 
 def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[None]:
@@ -103,17 +103,17 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
     exposed = cases.races[0]
     exposed.find()
     # The defense prepares for the attack that just tips the race.
-    protected = protect(session, exposed.problem.changed(budget=exposed.found or 0))
+    defended = protect(session, exposed.problem.changed(budget=exposed.found or 0))
     yield
-    if len(protected):
-        problem = exposed.problem.changed(protected=protected)
+    if defended:
+        problem, cases.defense = exposed.problem.on(defended.world).changed(), defended.record
         cases.races.append(Tipping(session, problem, "Auditing the defense"))
         cases.races[1].find()
     for race in cases.races:
         race.chart(_POINTS)
-    if len(protected) and cases.races[1].found:
+    if defended and cases.races[1].found:
         # A luckier search must not make the defense look harmful.
-        exposed.adopt(cases.races[1].plan)
+        exposed.adopt(cases.races[1])
         exposed.find()
     for race in reversed(cases.races):
         if most := race.limit if race.found is None and not race.impossible else race.found:

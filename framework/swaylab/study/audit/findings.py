@@ -35,14 +35,23 @@ class Findings:
         if not finished:
             yield "The audit was interrupted. These are its findings so far."
         if defense:
+            means = f"{_count(len(defense['protected']), 'voter')} protected"
+            means = (
+                f"defense={self.session.settings.name('defense')}" if defense["policy"] else means
+            )
             yield (
-                f"Without the defense, {self._brief(defense['without'])}. With "
-                f"{_count(len(defense['protected']), 'voter')} protected, {self._brief(finding)}. "
-                "What follows is about the defended race."
+                f"Without the defense, {self._brief(defense['without'])}. With {means}, "
+                f"{self._brief(finding)}. What follows is about the defended race."
             )
         if certified := finding["certified"]:
             yield self._certified(certified)
         yield self._found(finding)
+        if self.problem.believed() is not self.problem:
+            yield (
+                "The attacks were planned on what the attacker believes, and scored on the true "
+                "election. An attacker who knows more may need less. Any lower bound is about the "
+                "true election, and holds for that attacker too."
+            )
         if finding["exhausted"]:
             yield exhausted(self.session, "At some budget that seemed too small, the search")
         if close := finding["close_calls"]:

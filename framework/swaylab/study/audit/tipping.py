@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from swaylab.model.estimates import Estimate, mov_of, share_of
 from swaylab.problem import Problem
 from swaylab.study import holdout, record
-from swaylab.study.planning import solve
+from swaylab.study.planning import carried_out, solve
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 from swaylab.support.words import number
@@ -51,7 +51,8 @@ class Tipping:
         self._limit = math.floor(self.limit / self._unit + 1e-6)
         self._cheapest = self._units(costs.min()) if len(costs) else 1
         nothing = np.zeros(0, np.int64)
-        self._trials = {0: self._scored(nothing, self._merit(nothing))}
+        self._trials = {0: self._scored(nothing, _merit(problem, nothing))}
+        self._informed = problem.believed() is problem
         self.impossible = problem.hopeless
         self._exhausted = set[int]()  # the budgets at which the solver ran out of effort
 
@@ -94,9 +95,12 @@ class Tipping:
                 self._try(max(gaps, key=gaps.__getitem__))
         self.find()  # a lucky plan may have moved the bracket
 
-    def adopt(self, moves: Array) -> None:
-        """Take over a plan from elsewhere."""
-        self._keep(self._scored(moves, self._merit(moves)))
+    def adopt(self, other: Tipping) -> None:
+        """Take over the attack on another race, if the attacker knows enough to see it work."""
+        if self._informed:
+            moves = self.problem.moves.matching(other.plan, other.problem.moves)
+            moves = moves[np.isin(moves, self.problem.eligible)]
+            self._keep(self._scored(moves, _merit(self.problem, moves)))
 
     def at_least(self, bound: float) -> float:
         """A lower bound on a plan's cost, raised to one that a plan can have."""
@@ -165,42 +169,44 @@ class Tipping:
         nearest = sorted(self._trials, key=lambda tried: abs(tried - units))[:2]
         starts = [self._trials[tried].moves for tried in nearest]
         problem = self.problem.changed(budget=budget, starts=starts)
-        # A cheaper plan is still allowed, should it be the better one: more moves can hurt.
+        if self._informed:
+            self._trials[units] = self._best(problem, units)
+        else:  # to choose among plans by how they truly fare would be to know the truth
+            moves = self._planned(problem.believed(), units)
+            moves = problem.fitted(carried_out(self._session, problem, moves))
+            self._trials[units] = self._scored(moves, _merit(self.problem, moves))
+        self._keep(self._trials[units])
+
+    def _best(self, problem: Problem, units: int) -> _Trial:
+        """The solver's plan or a cheaper one, should that be the better: more moves can hurt."""
         cheaper = (t for t in self._trials.values() if problem.room(t.moves) >= 0)
         known = max(cheaper, key=lambda t: (t.pov.mean >= self._level, t.merit))
         if known.pov.mean == 1:
-            self._trials[units] = known
-            return
+            return known
+        merit = _merit(self.problem, moves := self._planned(problem, units))
+        trial = known if known.merit > merit else self._scored(moves, merit)
+        return known if known.pov.mean >= self._level > trial.pov.mean else trial
+
+    def _planned(self, problem: Problem, units: int) -> Array:
         plan = solve(replace(self._session, listener=None), problem)
         if plan.status == "interrupted":
             raise KeyboardInterrupt
         if plan.exhausted:
             self._exhausted.add(units)
-        own = [(self._merit(moves), moves) for moves in self._versions(problem, plan.seeds)]
-        merit, moves = max(own, key=lambda pair: pair[0])
-        trial = known if known.merit > merit else self._scored(moves, merit)
-        self._trials[units] = known if known.pov.mean >= self._level > trial.pov.mean else trial
-        self._keep(self._trials[units])
+        moves = problem.fitted(plan.seeds)
+        keeps_budget = self._session.settings["solver"].keeps_budget
+        if not (keeps_budget and problem.moves.are_seeds and len(moves) < problem.most):
+            return moves
+        # A solver stops once its sample is won, yet more seeds guard against rarer scenarios.
+        spare = np.setdiff1d(np.flatnonzero(problem.election.persuadable), moves)
+        spare = spare[np.argsort(problem.validation.chances(moves)[spare], kind="stable")]
+        return max(problem.fitted(np.append(moves, spare)), moves, key=partial(_merit, problem))
 
     def _keep(self, trial: _Trial) -> None:
         """A plan that reaches the level also does so at exactly its own cost."""
         cost, high = self._units(self.problem.cost(trial.moves)), self._high
         if trial.pov.mean >= self._level and (high is None or cost < high):
             self._trials[cost] = trial
-
-    def _versions(self, problem: Problem, chosen: Any) -> Iterator[Array]:
-        """A solver stops once its sample is won, yet more seeds guard against rarer scenarios."""
-        moves = problem.fitted(chosen)
-        keeps_budget = self._session.settings["solver"].keeps_budget
-        if keeps_budget and problem.moves.are_seeds and len(moves) < problem.most:
-            spare = np.setdiff1d(np.flatnonzero(problem.election.persuadable), moves)
-            spare = spare[np.argsort(problem.validation.chances(moves)[spare], kind="stable")]
-            yield problem.fitted(np.append(moves, spare))
-        yield moves
-
-    def _merit(self, moves: Array) -> tuple[float, float]:
-        ends = self.problem.validation.outcomes(moves)
-        return float(ends.success.mean()), float(ends.guide.mean())
 
     def _scored(self, moves: Array, merit: tuple[float, float]) -> _Trial:
         """Score on the holdout, and on more scenarios while the level is within three errors."""
@@ -228,6 +234,11 @@ class Tipping:
 
     def _cost(self, moves: Array) -> float:
         return record.plan(self.problem, moves)["cost"]  # type: ignore[no-any-return]
+
+
+def _merit(problem: Problem, moves: Array) -> tuple[float, float]:
+    ends = problem.validation.outcomes(moves)
+    return float(ends.success.mean()), float(ends.guide.mean())
 
 
 def _common_unit(costs: Array) -> float:

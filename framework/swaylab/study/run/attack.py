@@ -10,7 +10,7 @@ from swaylab.model.outcomes import Outcomes, joined
 from swaylab.model.scenarios import Scenarios
 from swaylab.problem import Plan, Problem
 from swaylab.study import holdout, record
-from swaylab.study.planning import solve
+from swaylab.study.planning import carried_out, solve
 from swaylab.study.session import Session
 
 
@@ -25,6 +25,8 @@ class ScoredAttack:
     cut: bool
     risk: float = 0.0
     """If scoring stopped early, the chance of a collapse that it may have missed."""
+    believed: ScoredAttack | None = None
+    """The same plan in the world that the attacker believes in, if that is another."""
 
     @property
     def interrupted(self) -> bool:
@@ -45,7 +47,13 @@ class ScoredAttack:
     def scored(self) -> dict[str, Any]:
         """The plan and its estimates, as they are stored."""
         mov, pov = mov_of(self.outcomes.gain), share_of(self.outcomes.success)
-        estimates = {"mov": mov and self._guarded(mov), "pov": pov, "value": self.value}
+        estimates: dict[str, Any] = {
+            "mov": mov and self._guarded(mov),
+            "pov": pov,
+            "value": self.value,
+        }
+        believed = self.believed and self.believed.scored()
+        estimates["believed"] = believed and {key: believed[key] for key in ("mov", "pov")}
         return record.plan(self.problem, self.plan.seeds) | estimates
 
     def extended(self, count: int) -> ScoredAttack:
@@ -53,7 +61,7 @@ class ScoredAttack:
         if count <= self.fresh.count:
             return self
         longer = _scored(self.problem, self.plan, self.fresh.resized(count), [self.outcomes])
-        return replace(longer, risk=self.risk)
+        return replace(longer, risk=self.risk, believed=self.believed)
 
     def baseline(self, fresh: Scenarios) -> dict[str, Estimate | None]:
         """How the empty plan fares. Where that never varies, the intervals have no width."""
@@ -75,10 +83,23 @@ class ScoredAttack:
 
 def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredAttack:
     """Plan the attack, and score it on `least` scenarios or more."""
-    context, given = session.context("holdout"), session.settings["holdout"]
-    with context.timing("solve"):
+    believed = problem.believed()
+    with session.context("holdout").timing("solve"):
         # On a copy, so that the live graphs which the solver draws are freed when it is done.
-        plan = solve(session, problem.on(problem.world))
+        plan = solve(session, believed.on(believed.world))
+    if believed is problem:
+        return _measured(session, problem, plan, least)
+    moves = carried_out(session, problem, plan.seeds)
+    attack = _measured(session, problem, replace(plan, seeds=moves), least)
+    if attack.cut:
+        expected = _scored(believed, plan, session.holdout(believed).first(64), [])
+    else:
+        expected = _measured(session, believed, plan, 0)
+    return replace(attack, believed=expected, cut=attack.cut or expected.cut)
+
+
+def _measured(session: Session, problem: Problem, plan: Plan, least: int) -> ScoredAttack:
+    context, given = session.context("holdout"), session.settings["holdout"]
     looks = [given] if given else holdout.looks(problem.world.size)
     fresh, blocks = session.holdout(problem), list[Outcomes]()
     collapse = None if problem.objective.measure == "gain" else 1.0

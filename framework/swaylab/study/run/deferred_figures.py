@@ -16,12 +16,12 @@ import numpy as np
 
 from swaylab.config.settings import Settings, resolve
 from swaylab.model.estimates import mov_of
-from swaylab.model.moves import Moves
 from swaylab.model.scenarios import Scenarios
 from swaylab.plugin.options import plain
 from swaylab.plugin.registry import installed
 from swaylab.store.result import StoredResult
 from swaylab.study.assembly.problem import build
+from swaylab.study.planning import protect
 from swaylab.study.run import figures
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
@@ -84,21 +84,16 @@ def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
     if settings.inputs() != dict(result.inputs):
         raise SwaylabError("An input file has changed, or is gone.")
     problem = build(session).problem
-    if result.defense:
+    if result.defense and result.defense.get("policy"):
+        defended = protect(session, problem)
+        problem = problem.on(defended.world) if defended else problem
+    elif result.defense:
         problem = problem.changed(
             protected=problem.network.find(result.defense.protected, "defense")
         )
     fresh = session.holdout(problem).first(result.holdout.scenarios)
-    ends = fresh.outcomes(plan := _numbers(problem.moves, result))
+    ends = fresh.outcomes(plan := problem.moves.find(result.moves))
     then, now = ((mov.mean if mov else 0) for mov in (result.mov, mov_of(ends.gain)))
     if not np.allclose([then, result.pov.mean], [now, ends.success.mean()], rtol=1e-9):
         raise SwaylabError("The plan no longer scores what it did, so something has changed.")
     return figures.plan(fresh, plan, session.stream("figures"))
-
-
-def _numbers(moves: Moves, result: StoredResult) -> Array:
-    wanted = [tuple(move.get(key) for key in moves.labels) for move in result.moves]
-    offered = zip(*(map(str, column) for column in moves.labels.values()), strict=True)
-    known = set(wanted)
-    found = {label: number for number, label in enumerate(offered) if label in known}
-    return np.array([found[label] for label in wanted if label in found], np.int64)

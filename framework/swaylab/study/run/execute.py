@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -58,7 +59,7 @@ def execute(
     result = StoredResult(
         **scored | details | facts,
         certificate=plain(certificate),
-        guarantee=plain(attack.plan.guarantee),
+        guarantee=plain(_guarantee(attack)),
         defense=defense,
         interrupted=stopped,
         exhausted=attack.plan.exhausted,
@@ -72,6 +73,14 @@ def execute(
     return result
 
 
+def _guarantee(attack: ScoredAttack) -> Mapping[str, Any] | None:
+    guarantee = attack.plan.guarantee
+    if not (guarantee and attack.believed):
+        return guarantee
+    said = "This is about the world that the attacker believes in, and not the true one."
+    return {**guarantee, "text": f"{guarantee.get('text', '')} {said}".strip()}
+
+
 def _defended(
     session: Session, problem: Problem, exposed: ScoredAttack
 ) -> tuple[ScoredAttack, Any, bool]:
@@ -81,23 +90,23 @@ def _defended(
         if exposed.interrupted and wanted:
             raise KeyboardInterrupt
         with context.timing("solve"):
-            protected = protect(session, problem.on(problem.world))
+            defended = protect(session, problem.on(problem.world))
         if pressed.is_set():  # a defense that rehearses attacks may have caught it
             raise KeyboardInterrupt
-        if not len(protected):
+        if not defended:
             return exposed, None, exposed.interrupted
-        # The two attacks meet the same scenarios, as many as either needs.
-        attack = scored_attack(
-            session, exposed.problem.changed(protected=protected), exposed.fresh.count
-        )
+        attack = exposed
+        if defended.world is not problem.world:
+            # The two attacks meet the same scenarios, as many as either needs.
+            changed = exposed.problem.on(defended.world).changed(budget=session.settings["budget"])
+            attack = scored_attack(session, changed, exposed.fresh.count)
         exposed = exposed if attack.cut else exposed.extended(attack.fresh.count)
         paired = min(exposed.fresh.count, attack.fresh.count)
         before, after = (problem.values(x.outcomes[:paired]) for x in (exposed, attack))
         missed = -exposed.risk * before.mean(), attack.risk * after.mean()
         if exposed.plan.exhausted:
             context.note(exhausted(session, "Without the defense, the search"))
-        defense = {
-            "protected": record.names(problem.world, protected),
+        defense = defended.record | {
             "without": exposed.scored(),
             "reduction": holdout.allowing(mean_of(before - after), *missed),
         }
@@ -111,9 +120,9 @@ def _details(
     session: Session, attack: ScoredAttack, *, brief: bool, with_figures: bool
 ) -> dict[str, Any]:
     """All that takes further scenarios to tell. If `brief`, it takes very few."""
-    problem, plan = attack.problem, attack.plan
-    sample, fresh = (x.first(64) if brief else x for x in (problem.sample, attack.fresh))
-    on_sample = sample.value(plan.seeds)
+    problem, plan, planned = attack.problem, attack.plan, attack.believed or attack
+    sample, fresh = (x.first(64) if brief else x for x in (planned.problem.sample, attack.fresh))
+    on_sample = sample.value(planned.plan.seeds)
     drawn = None
     if with_figures and not brief:
         session.context("figures").progress("Preparing the figures")
@@ -121,7 +130,7 @@ def _details(
     details = {
         "sample": {
             "value": on_sample,
-            "bound": plan.bound if sample is problem.sample else None,
+            "bound": plan.bound if sample is planned.problem.sample else None,
             "status": plan.status,
             "scenarios": sample.count,
         },
@@ -155,12 +164,13 @@ def _remark(session: Session, attack: ScoredAttack, on_sample: float | None) -> 
             note(f"The plan spends {spent:,.12g} of the budget of {problem.budget:,.12g}.")
         else:
             note(f"The plan uses {len(plan.seeds):,} of the {problem.budget:,} {what} allowed.")
-    estimate = mean_of(problem.values(attack.outcomes))
+    estimate = mean_of(problem.values((attack.believed or attack).outcomes))
     chance = problem.objective.measure == "success"
     scale, form = (1, percent) if chance else (abs(estimate.mean), number)
+    where = " of the believed world" * bool(attack.believed)
     if on_sample is not None and on_sample > max(estimate.high, estimate.mean + 0.03 * scale):
         note(
             f"The plan scores {form(on_sample)} on its own {problem.sample.count:,} scenarios but "
-            f"{form(estimate.mean)} on fresh ones. Trust the fresh figure. Raising scenarios "
-            "makes a plan fit its sample less."
+            f"{form(estimate.mean)} on fresh ones{where}. Trust the fresh figure. Raising "
+            "scenarios makes a plan fit its sample less."
         )
