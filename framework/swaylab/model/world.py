@@ -36,6 +36,11 @@ class Reached(NamedTuple):
     messages: list[Array]
 
 
+def ballots_of(campaign: Campaign, uncertain: Ballots | None) -> Ballots:
+    """The ballots before any campaign. Sure ones are kept only as the campaign's rankings."""
+    return uncertain or Ballots(campaign.candidates, campaign.rankings)
+
+
 class Laws(Protocol):
     """The run's plugins, which say what follows from a network, weights and ballots."""
 
@@ -114,8 +119,7 @@ class World(WorldAliases):
     @property
     def ballots(self) -> Ballots:
         """The ballots before any campaign."""
-        campaign = self.election.campaign
-        return self.uncertain or Ballots(campaign.candidates, campaign.rankings)
+        return ballots_of(self.election.campaign, self.uncertain)
 
     @property
     def live(self) -> bool:

@@ -12,6 +12,7 @@ from swaylab.model.election import Election
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.spread import Spread
+from swaylab.model.world import ballots_of
 from swaylab.study.assembly import electorate
 from swaylab.study.assembly.edits import edited
 from swaylab.study.assembly.poll import polled
@@ -60,9 +61,8 @@ class PluginLaws:
     def poll(
         self, campaign: Campaign, uncertain: Ballots | None, groups: Array, moves: Moves
     ) -> Ballots:
-        ballots = uncertain or Ballots(campaign.candidates, campaign.rankings)
         told = [self.rival(campaign), *_messages(campaign, moves)]
-        return polled(self.session, campaign, ballots, groups, told)
+        return polled(self.session, campaign, ballots_of(campaign, uncertain), groups, told)
 
     def random(self, stream: str) -> np.random.Generator:
         return self.session.context(stream).rng
@@ -83,8 +83,7 @@ class PluginLaws:
         moves: Moves,
         rival: bool,
     ) -> Election:
-        ballots = uncertain or Ballots(campaign.candidates, campaign.rankings)
-        voters = electorate.counted(self.session, campaign.network, ballots)
+        voters = electorate.counted(self.session, campaign.network, ballots_of(campaign, uncertain))
         return self.attacked(replace(voters, campaign=campaign), chance, moves, rival)
 
     def attacked(

@@ -35,10 +35,10 @@ class Findings:
         if not finished:
             yield "The audit was interrupted. These are its findings so far."
         if defense:
-            means = f"{_count(len(defense['protected']), 'voter')} protected"
-            means = (
-                f"defense={self.session.settings.name('defense')}" if defense["policy"] else means
-            )
+            if defense["policy"]:
+                means = f"defense={self.session.settings.name('defense')}"
+            else:
+                means = f"{_count(len(defense['protected']), 'voter')} protected"
             yield (
                 f"Without the defense, {self._brief(defense['without'])}. With {means}, "
                 f"{self._brief(finding)}. What follows is about the defended race."

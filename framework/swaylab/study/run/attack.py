@@ -46,15 +46,13 @@ class ScoredAttack:
 
     def scored(self) -> dict[str, Any]:
         """The plan and its estimates, as they are stored."""
-        mov, pov = mov_of(self.outcomes.gain), share_of(self.outcomes.success)
-        estimates: dict[str, Any] = {
-            "mov": mov and self._guarded(mov),
-            "pov": pov,
-            "value": self.value,
-        }
-        believed = self.believed and self.believed.scored()
-        estimates["believed"] = believed and {key: believed[key] for key in ("mov", "pov")}
+        believed = self.believed and self.believed._mov_and_pov()
+        estimates = self._mov_and_pov() | {"value": self.value, "believed": believed}
         return record.plan(self.problem, self.plan.seeds) | estimates
+
+    def _mov_and_pov(self) -> dict[str, Any]:
+        mov = mov_of(self.outcomes.gain)
+        return {"mov": mov and self._guarded(mov), "pov": share_of(self.outcomes.success)}
 
     def extended(self, count: int) -> ScoredAttack:
         """This attack, scored on `count` scenarios if that is more."""

@@ -45,13 +45,15 @@ def improve(state: State) -> None:
         last_swaps(state)
 
 
-def swaps(state: State, starts: Sequence[Moves]) -> list[Moves]:
+def swaps(state: State, starts: Sequence[Moves]) -> None:
     """Swap from these starts: exactly if leads add up over voters, or else by simulation."""
     problem, best = state.problem, starts[0]
     if not not_linear(problem):
-        return _exact(state, state.sketch(), [(start, [0.0]) for start in starts])
+        _exact(state, state.sketch(), [(start, [0.0]) for start in starts])
+        return
     if not problem.world.live:
-        return simulated.swaps(state, starts, bundles.screened(state, best))
+        simulated.swaps(state, starts, bundles.screened(state, best))
+        return
     sends = problem.moves.sends
     shares = np.bincount(sends[list(best)])
     if not not_linear(problem.holding((), 0)):
@@ -66,7 +68,7 @@ def swaps(state: State, starts: Sequence[Moves]) -> list[Moves]:
     if problem.moves.rewire and not problem.coverage:
         overfills(state)
     others = {*shortlist(state, state.sketch(), best, 96), *(m for plan in starts for m in plan)}
-    return simulated.swaps(state, starts, [(move,) for move in sorted(others)])
+    simulated.swaps(state, starts, [(move,) for move in sorted(others)])
 
 
 def refills(state: State) -> None:

@@ -17,13 +17,12 @@ def merits(state: State, plans: Sequence[Moves], scenarios: int) -> Array:
     return np.asarray(np.reshape(pairs, (-1, 2)) @ [1, 1e-6])
 
 
-def swaps(state: State, starts: Sequence[Moves], newcomers: Sequence[Moves]) -> list[Moves]:
+def swaps(state: State, starts: Sequence[Moves], newcomers: Sequence[Moves]) -> None:
     """Climb from the best plan, and then from the other starts while that is cheap."""
     starts = list(dict.fromkeys([state.best()[0], *state.add(*starts)]))
-    limit, found = state.work + state.simulation / 8, list[Moves]()
+    limit = state.work + state.simulation / 8
     while starts and state.work < limit:
-        found.append(_climbed(state, starts.pop(0), newcomers))
-    return found
+        _climb(state, starts.pop(0), newcomers)
 
 
 def pruned(state: State, plan: Moves) -> Moves:
@@ -33,7 +32,7 @@ def pruned(state: State, plan: Moves) -> Moves:
         np.clip(state.simulation / 512 / (len(plan) + 1) / problem.sample.work, 1, 16)
     )
     while (excess := -problem.room(plan)) > 0:
-        fewer = [plan[:i] + plan[i + 1 :] for i in range(len(plan))]
+        fewer = _one_fewer(plan)
         whole, *rest = (ends.guide.mean() for ends in state.outcomes([plan, *fewer], scenarios))
         costs = problem.moves.costs[list(plan)]
         order = np.argsort((whole - np.array(rest)) / costs, kind="stable")
@@ -43,13 +42,13 @@ def pruned(state: State, plan: Moves) -> Moves:
     return plan
 
 
-def _climbed(state: State, plan: Moves, newcomers: Sequence[Moves]) -> Moves:
+def _climb(state: State, plan: Moves, newcomers: Sequence[Moves]) -> None:
     """Exchange the least needed moves for the newcomers that add the most: one move, or several."""
     problem, breadth = state.problem, 1
     passes = state.simulation / (256 * (problem.most + len(newcomers)) * problem.sample.work)
     scenarios = 256 if passes > 2 and state.random else 64
     for _ in state.within(state.simulation, count(), vital=False):
-        fewer = [plan[:i] + plan[i + 1 :] for i in range(len(plan))]
+        fewer = _one_fewer(plan)
         new = [own for moves in newcomers if (own := tuple(m for m in moves if m not in plan))]
         changes = merits(state, [plan, *fewer, *(plan + own for own in new)], scenarios)
         rates = (changes[1:] - changes[0]) / [*map(problem.cost, [*zip(plan), *new])]
@@ -71,4 +70,7 @@ def _climbed(state: State, plan: Moves, newcomers: Sequence[Moves]) -> Moves:
         plan, breadth = better, 2 * breadth if better == plan else 1
         if breadth > 4:
             break
-    return plan
+
+
+def _one_fewer(plan: Moves) -> list[Moves]:
+    return [plan[:i] + plan[i + 1 :] for i in range(len(plan))]

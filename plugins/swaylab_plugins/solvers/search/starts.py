@@ -136,10 +136,8 @@ def without_a_hub(state: State) -> Plans:
     for move in state.within(2 * state.effort.greedy, hubs, vital=False):
         plan, steps = planned(among[among != move])
         if steps.sum() > 0.995 * most:  # that near, the estimate cannot tell
-            most, among = (
-                max(steps.sum(), most),
-                among[among != move] if steps.sum() > most else among,
-            )
+            if steps.sum() > most:
+                most, among = steps.sum(), among[among != move]
             yield plan
 
 
