@@ -67,7 +67,7 @@ def carried_out(session: Session, problem: Problem, plan: ArrayLike) -> Array:
     if not session.settings["solver"].keeps_budget:  # it is given, and is scored as it stands
         return problem.moves.matching(plan, problem.believed().moves)
     if len(moves := problem.carried_out(plan)) < np.size(plan):
-        session.context("solver").note(
+        session.shared.note(
             f"Some {record.plural(session.settings)} that the attacker planned are not truly on "
             "offer, or cost more than it thought. They were left out."
         )

@@ -86,7 +86,7 @@ def _winners(session: Session, rule: Rule, election: Election, scores: Array) ->
         always, ever = (part[0] for part in election.count.elected(election.tallies(none)))
         filled = always.sum()
         if seats is None and not filled and type(rule).elected is Rule.elected:
-            session.context("attack").note(
+            session.shared.note(
                 f"Under rule={session.settings.name('rule')}, several winners are a draw, in which "
                 "an attack for one of them fails. A rule that elects several says so by elected()."
             )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -38,8 +39,12 @@ class Session:
 
     def context(self, name: str) -> Context:
         """A context whose generator starts at the beginning of that stream."""
+        return replace(self.shared, rng=np.random.default_rng(self.stream(name)))
+
+    @cached_property
+    def shared(self) -> Context:
+        """For notes, progress, time and memory. Whatever draws takes a `context` instead."""
         return Context(
-            rng=np.random.default_rng(self.stream(name)),
             threads=self.settings.threads,
             notes=self.notes,
             listener=self.listener,
@@ -50,4 +55,4 @@ class Session:
     def holdout(self, problem: Problem) -> Scenarios:
         """Fresh scenarios, which nothing that plans is ever handed."""
         stream, count = self.stream("holdout"), self.settings["holdout"] or MOST
-        return Scenarios(problem.world, problem.objective, stream, count, self.context("holdout"))
+        return Scenarios(problem.world, problem.objective, stream, count, self.shared)

@@ -17,6 +17,7 @@ from swaylab.support.errors import SwaylabError
 from swaylab.support.machine import free_memory
 
 _NAME = "swaylab-worker"
+_TRIFLE = 2**24  # bytes that are not worth the millisecond that it takes to ask what is free
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Listener: TypeAlias = Callable[[str, float | None], None]
@@ -98,7 +99,7 @@ class Context:
 
     def reserve(self, size: float, what: str, advice: str) -> None:
         """Refuse work that needs more bytes than are free, before it allocates them."""
-        if size > 2**20 and size > (free := free_memory()):
+        if size > _TRIFLE and size > (free := free_memory()):
             raise SwaylabError(
                 f"{what} would need about {size / 1e9:,.2f} GB of memory, "
                 f"and {free / 1e9:,.2f} GB is free. {advice}"

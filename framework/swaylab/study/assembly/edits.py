@@ -25,7 +25,7 @@ def edited(
     messages: Sequence[Campaign],
 ) -> Edits:
     """`edits` with a layer for the rival, if any, and then one for each message."""
-    context, attack = session.context("attack"), session.settings["attack"]
+    context, attack = session.shared, session.settings["attack"]
     if messages[0].approvals and not attack.takes_approvals:
         raise SwaylabError(
             f"attack={session.settings.name('attack')} needs ballots with an order, and these are "

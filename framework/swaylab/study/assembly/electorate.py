@@ -83,7 +83,7 @@ def counted(
     )
     size = min(2 * len(ballots.rankings), 3 * kinds) * (32 * candidates + 8 * row.shape[1])
     advice = "Use fewer candidates, or another rule."
-    session.context("attack").reserve(size, "Counting these ballots", advice)
+    session.shared.reserve(size, "Counting these ballots", advice)
     edits = Edits.none(rankings) if further is None else Edits.none(*further)
     if others.outcomes:
         edits = edits.then(lambda *_: others)
@@ -195,7 +195,7 @@ def _standings(
         keys = session.stream("standings").generate_state(_DRAWS, np.uint64)
         draws = (election.edits.counted([None], key)[0] for key in keys[:, None])
         scores = np.mean([election.outcomes(counts).scores for counts in draws], axis=(0, 1))
-        session.context("standings").note(
+        session.shared.note(
             f"The scores before the attack are means over {64 * _DRAWS:,} draws of the ballots."
         )
     return scores, scores
@@ -227,7 +227,7 @@ def _target(
     if allies:
         target = max(allies, key=standing.__getitem__)
         text = f"No target was given, so it is the coalition's largest party, {candidates[target]}."
-        session.context("attack").note(text)
+        session.shared.note(text)
         return target
     target = int(
         np.argsort(-standing, kind="stable")[min(seats - 1 + constructive, len(standing) - 1)]
@@ -235,5 +235,5 @@ def _target(
     role = "runner-up" if constructive else "leader" if seats == 1 else "weakest of those elected"
     tie = ", by the order of names in a tie" if (standing == standing[target]).sum() > 1 else ""
     text = f"No target was given, so it is the {role}, {candidates[target]}{tie}."
-    session.context("attack").note(text)
+    session.shared.note(text)
     return target

@@ -43,7 +43,7 @@ def polled(
     votes = (shares * sizes[voters])[hidden]
     held, totals = np.bincount(pair, votes), np.bincount(group, sizes[members])
     counts = np.bincount(of)[group]
-    session.context("knowledge").reserve(
+    session.shared.reserve(
         _ROW * counts.sum(),
         "The ballots that unknown voters may hold",
         "Let the attacker know more ballots, or use fewer candidates.",

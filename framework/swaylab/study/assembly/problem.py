@@ -37,7 +37,7 @@ class Built(NamedTuple):
 
 def build(session: Session) -> Built:
     """Load everything, and refuse parts that do not go together."""
-    settings, context = session.settings, session.context("network")
+    settings, context = session.settings, session.shared
     for fault in installed().problems:
         context.note(fault)
     laws, (voters, ballots, scores) = PluginLaws(session), electorate(session)

@@ -145,7 +145,7 @@ def _store(
         return
     known.setdefault(variant.field, {})[variant.key] = found["tipping_budget"]
     for text in found["notes"] + ["The search ran out of effort."] * found["exhausted"]:
-        session.context("solver").note(f"For {variant.label}: {text}")
+        session.shared.note(f"For {variant.label}: {text}")
 
 
 def _certified(session: Session, problem: Problem, race: Tipping) -> dict[str, float] | None:
@@ -161,7 +161,7 @@ def _at_most_found(session: Session, name: str, bound: float, race: Tipping) -> 
     """A lower bound that the attack found does not contradict. Any smaller number is as true."""
     if race.found is None or bound <= race.found:
         return bound
-    session.context("certificate").note(
+    session.shared.note(
         f"The {name} came out as {bound:,.12g}, and was lowered to the {race.found:,.12g} of the "
         "attack found. Either that attack's chance is just short of the level, or the bound was "
         "unlucky in its scenarios."

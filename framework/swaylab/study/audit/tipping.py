@@ -221,9 +221,7 @@ class Tipping:
 
     def _try(self, units: int, *, quick: bool) -> None:
         budget = self._budget(units)
-        self._session.context("solver").progress(
-            f"{self._label}: trying a budget of {number(budget)}"
-        )
+        self._session.shared.progress(f"{self._label}: trying a budget of {number(budget)}")
         nearest = sorted(self._trials, key=lambda tried: abs(tried - units))[:2]
         starts = [self._trials[tried].moves for tried in nearest]
         problem = self.problem.changed(budget=budget, starts=starts)

@@ -37,7 +37,7 @@ class Variant(NamedTuple):
             own, problem, notes = self.change(own, problem)
             tipping, more = self._found(own, problem)
         except Exception as error:  # a plugin that takes the race itself may fail on its variant
-            session.context("solver").note(f"Left out: {self.label}, as {error}".rstrip(".") + ".")
+            session.shared.note(f"Left out: {self.label}, as {error}".rstrip(".") + ".")
             return None
         if tipping.drafted and not tipping.impossible:
             more.append("Only quick plans were tried, as full ones would take long.")
@@ -66,7 +66,7 @@ def variants(session: Session, problem: Problem) -> Iterator[Variant]:
     """Those that the settings ask for."""
     settings, factors = session.settings, session.settings["sensitivity"]
     if factors and problem.ignores_weights and not problem.moves.over_ties.any():
-        session.context("diffusion").note(f"{_ignores(session)}, so sensitivity does not apply.")
+        session.shared.note(f"{_ignores(session)}, so sensitivity does not apply.")
         factors = ()
     for factor in factors:
         yield Variant("sensitivity", factor, f"spread × {factor:g}", partial(_spread, factor))

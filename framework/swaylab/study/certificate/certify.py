@@ -38,7 +38,7 @@ def wanted(session: Session, problem: Problem) -> bool:
     elif problem.objective.measure is None:
         reason = reason or "it needs a MOV or POV objective"
     if reason and session.settings["certify"]:
-        session.context("certificate").note(f"There is no certificate: {reason}.")
+        session.shared.note(f"There is no certificate: {reason}.")
     return bool(session.settings["certify"]) and not reason
 
 
@@ -63,7 +63,7 @@ def certificate(
     vacuous = upper >= obvious > value if is_mov else upper == 1
     if cost <= budget and upper < value:  # no plan may seem to beat its own bound
         if value - upper > 1e-9 * abs(value):
-            session.context("certificate").note(
+            session.shared.note(
                 f"The certificate's bound came out as {rounded(upper, up=True):,.12g}, and was "
                 "raised to this plan's score. Either the plan was lucky on the holdout, or the "
                 "bound was unlucky in its scenarios."

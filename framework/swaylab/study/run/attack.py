@@ -85,7 +85,7 @@ class ScoredAttack:
 def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredAttack:
     """Plan the attack, and score it on `least` scenarios or more."""
     believed = problem.believed()
-    with session.context("holdout").timing("solve"):
+    with session.shared.timing("solve"):
         # On a copy, so that the live graphs which the solver draws are freed when it is done.
         plan = solve(session, believed.on(believed.world))
     if believed is problem:
@@ -100,7 +100,7 @@ def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredA
 
 
 def _measured(session: Session, problem: Problem, plan: Plan, least: int) -> ScoredAttack:
-    context, given = session.context("holdout"), session.settings["holdout"]
+    context, given = session.shared, session.settings["holdout"]
     fresh, blocks = session.holdout(problem), list[Outcomes]()
     looks = [given] if given else holdout.looks(problem.world.size)
     if problem.world.dynamics and not given:

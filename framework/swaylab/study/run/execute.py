@@ -36,7 +36,7 @@ def execute(
     not `alone`, but one of many, keeps less for it.
     """
     session = Session(settings, listener, seconds=dict.fromkeys(_PHASES, 0.0))
-    timing = session.context("solver").timing
+    timing = session.shared.timing
     with timing("load"):
         inputs, (problem, facts) = settings.inputs(), build(session)
     attack = scored_attack(session, sized(session, problem))
@@ -85,7 +85,7 @@ def _defended(
     session: Session, problem: Problem, exposed: ScoredAttack
 ) -> tuple[ScoredAttack, Any, bool]:
     """The attack to report, what the defense did to it, and whether Ctrl-C cut any of it short."""
-    context, wanted = session.context("defense"), session.settings["defense"].protects_anybody
+    context, wanted = session.shared, session.settings["defense"].protects_anybody
     with suppress(KeyboardInterrupt), watching() as pressed:
         if exposed.interrupted and wanted:
             raise KeyboardInterrupt
@@ -128,7 +128,7 @@ def _details(
     on_sample = sample.value(planned.plan.seeds)
     drawn = None
     if with_figures and not brief:
-        session.context("figures").progress("Preparing the figures")
+        session.shared.progress("Preparing the figures")
         drawn = figures.plan(fresh, np.asarray(plan.seeds), session.stream("figures"))
     details = {
         "sample": {
@@ -152,7 +152,7 @@ def _details(
 
 def _remark(session: Session, attack: ScoredAttack, on_sample: float | None) -> None:
     """Notes on how far the plan and its numbers can be trusted."""
-    note, problem, plan = session.context("solver").note, attack.problem, attack.plan
+    note, problem, plan = session.shared.note, attack.problem, attack.plan
     if plan.exhausted:
         note(exhausted(session, "The search"))
     if attack.cut:
