@@ -28,7 +28,7 @@ def improve(state: State) -> None:
     if slow or (state.fresh and problem.world.size > state.effort.size):
         state.exhausted = True
         return
-    nothing = state.merit(next(state.outcomes([()], 1024)))
+    nothing = state.merits([()], 1024)[0]
     for turn in state.within(2 * state.simulation, count()):
         if turn >= state.effort.rounds:
             state.exhausted = True

@@ -13,8 +13,7 @@ from swaylab_plugins.solvers.search.state import Moves, State
 
 def merits(state: State, plans: Sequence[Moves], scenarios: int) -> Array:
     """float[plans]: the objective, with the margin to decide among equals."""
-    pairs = [state.merit(ends) for ends in state.outcomes(plans, scenarios)]
-    return np.asarray(np.reshape(pairs, (-1, 2)) @ [1, 1e-6])
+    return np.asarray(state.merits(plans, scenarios) @ [1, 1e-6])
 
 
 def swaps(state: State, starts: Sequence[Moves], newcomers: Sequence[Moves]) -> None:
@@ -33,7 +32,7 @@ def pruned(state: State, plan: Moves) -> Moves:
     )
     while (excess := -problem.room(plan)) > 0:
         fewer = _one_fewer(plan)
-        whole, *rest = (ends.guide.mean() for ends in state.outcomes([plan, *fewer], scenarios))
+        whole, *rest = state.merits([plan, *fewer], scenarios)[:, 1]
         costs = problem.moves.costs[list(plan)]
         order = np.argsort((whole - np.array(rest)) / costs, kind="stable")
         # Of two moves that stand in for each other neither is missed, so few go at a time.

@@ -117,7 +117,7 @@ def each_message(state: State) -> Plans:
     alone = [problem.holding((), m) for m in range(problem.election.edits.messages)]
     worth = problem.slopes()
     quick = [state.filled(worth, on=state.sketch(128, part)) for part in alone]
-    none, *margins = (ends.guide.mean() for ends in state.outcomes([(), *quick], 256))
+    none, *margins = state.merits([(), *quick], 256)[:, 1]
     gains = np.array(margins) - none
     yield from quick
     for message in np.argsort(-gains, kind="stable")[:3]:

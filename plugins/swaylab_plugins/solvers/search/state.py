@@ -81,6 +81,7 @@ class State:
         self._accounted = WeakKeyDictionary[Gains, float]()
         self._merits: dict[Moves, tuple[float, float]] = {}
         self._known: dict[frozenset[int], Moves] = {}
+        self._tried: dict[int, dict[Moves, tuple[float, float]]] = {}
 
     def add(self, *plans: Iterable[int]) -> list[Moves]:
         """Score these plans. Returns each as it was first proposed, whatever its order now."""
@@ -109,6 +110,20 @@ class State:
 
     def merit(self, outcomes: Outcomes) -> tuple[float, float]:
         return self.problem.value(outcomes), float(outcomes.guide.mean())
+
+    def merits(self, plans: Sequence[Moves], scenarios: int) -> Array:
+        """float[plans, 2] on the first scenarios. Unlike `add`, it makes none of them a candidate.
+
+        Swaps come upon the same plans again and again. Each is simulated once, but is work every
+        time, so that a search which goes in circles still ends.
+        """
+        sample = self.problem.sample.first(scenarios)
+        known, names = self._tried.setdefault(sample.count, {}), [tuple(sorted(x)) for x in plans]
+        new = {name: plan for name, plan in zip(names, plans, strict=True) if name not in known}
+        self.work += (len(plans) - len(new)) * max(sample.count, 64) * sample.work
+        found = map(self.merit, self.outcomes(list(new.values()), scenarios))
+        known.update(zip(new, found, strict=True))
+        return np.reshape([known[name] for name in names], (-1, 2))
 
     def outcomes(self, plans: Sequence[Moves], scenarios: int) -> Iterator[Outcomes]:
         """On the first scenarios of the sample, a few plans at a time to spare memory."""
