@@ -25,7 +25,7 @@ from swaylab.model.outcomes import Outcomes
 from swaylab.model.scenarios import Goal, values_of
 from swaylab.model.spread import LiveArcs
 from swaylab.model.world import World
-from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.arrays import Array, contained, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
 from swaylab.support.released import ProblemAliases
 
@@ -200,7 +200,7 @@ class Problem(ProblemAliases):
     def fitted(self, order: ArrayLike) -> Array:
         """The plan that takes these moves in turn, and skips those that it cannot have."""
         moves = np.asarray(order, np.int64)
-        moves, plan = moves[np.isin(moves, self.eligible)], np.zeros(0, np.int64)
+        moves, plan = moves[contained(moves, self.eligible)], np.zeros(0, np.int64)
         while len(moves := moves[self.moves.costs[moves] <= self.room(plan)]):
             fit = np.count_nonzero(np.cumsum(self.moves.costs[moves]) <= self.room(plan))
             plan, moves = np.append(plan, moves[:fit]), moves[fit:]

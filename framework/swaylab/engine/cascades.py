@@ -90,13 +90,15 @@ def _flip_below(
 
 
 @kernel
-def draw(key: Any, law: Law, masks: Array) -> None:
-    """Fill masks[arcs] with the lanes in which each arc is live."""
+def draw(keys: Array, law: Law, masks: Array) -> None:
+    """Fill masks[keys, arcs] with the lanes in which each arc is live."""
     level = np.empty(BLOCK, np.uint64)
     masks.fill(0)
-    for limits in (law.high, law.low):
-        for block in range(len(masks) // BLOCK if len(limits) else 0):
-            _flip_below(key, law.coins, limits, block, masks, level)
+    for batch in range(len(keys)):
+        key, row = keys[batch], masks[batch]
+        for limits in (law.high, law.low):
+            for block in range(len(row) // BLOCK if len(limits) else 0):
+                _flip_below(key, law.coins, limits, block, row, level)
 
 
 def spread(

@@ -78,9 +78,9 @@ def numbered(table: Array, rankings: Array) -> tuple[Array, Array]:
     rows = rankings.reshape(-1, table.shape[1])
     numbers, room = np.empty(len(rows), np.uint32), 2 * len(table) + 512
     while True:
-        longer = np.resize(table, (room, table.shape[1]))
+        longer = np.empty((room, table.shape[1]), table.dtype)
         slots = np.full(1 << (2 * room).bit_length(), -1, np.int32)
-        _number(longer[: len(table)].copy(), longer, 0, slots, np.empty(len(table), np.uint32))
+        _number(np.array(table), longer, 0, slots, np.empty(len(table), np.uint32))
         if size := _number(rows, longer, len(table), slots, numbers):
             return longer[:size], numbers.reshape(rankings.shape[:2])
         room *= 8

@@ -48,17 +48,17 @@ class Cascades:
         return min(2**19 // size, 64)
 
     def outcomes(self, jobs: Sequence[Job]) -> Outcomes:
-        parts = [(*_counted(*job), self._baseline(job.world, job.keys)) for job in jobs]
-        counts, persuaded, baselines = zip(*parts, strict=True)
-        ends = self._election.outcomes(np.concatenate(counts))
-        if persuaded[0] is not None:
-            ends = replace(ends, persuaded=np.concatenate(persuaded))
-        if baselines[0] is not None:
-            ends = replace(ends, gain=ends.margin - np.concatenate(baselines))
-        return ends
+        counts, persuaded = _counted(jobs)
+        ends = self._election.outcomes(counts)
+        if persuaded is not None:
+            ends = replace(ends, persuaded=persuaded)
+        if self._world.fixed_baseline or not self._election.count.has_scores:
+            return ends
+        baselines = [margins for job in jobs for margins in self._baseline(job.world, job.keys)]
+        return replace(ends, gain=ends.margin - np.concatenate(baselines))
 
     def counts(self, jobs: Sequence[Job]) -> Array:
-        return np.concatenate([_counted(*job)[0] for job in jobs])
+        return _counted(jobs)[0]
 
     def seats(self, job: Job) -> Array:
         count = self._election.count
@@ -68,17 +68,19 @@ class Cascades:
     def reached(self, job: Job) -> Reached:
         return job.world.reach(job.plan, job.keys)
 
-    def _baseline(self, world: World, keys: Array) -> Array | None:
-        """The empty plan's margin in each scenario, unless it is that before any campaign."""
-        if world.fixed_baseline or not world.election.count.has_scores:
-            return None
+    def _baseline(self, world: World, keys: Array) -> list[Array]:
+        """float[64] for each key: the empty plan's margins."""
         names = [(world.protected.tobytes(), key) for key in keys.tolist()]
         if not all(name in self._baselines for name in names):
-            margins = world.election.outcomes(_counted(world, _EMPTY, keys)[0]).margin
+            margins = world.election.outcomes(self.counts([Job(world, _EMPTY, keys)])).margin
             self._baselines.update(zip(names, margins.reshape(-1, 64), strict=True))
-        return np.concatenate([self._baselines[name] for name in names])
+        return [self._baselines[name] for name in names]
 
 
-def _counted(world: World, plan: Array, keys: Array) -> tuple[Array, Array | None]:
-    _, rival, messages = world.reach(plan, keys)
-    return world.election.edits.counted(world.election.layered(None, rival, messages), keys)
+def _counted(jobs: Sequence[Job]) -> tuple[Array, Array | None]:
+    """As `Classes.counted`, for all the jobs at once."""
+    election = jobs[0].world.election
+    reached = (job.world.reach(job.plan, job.keys) for job in jobs)
+    by_job = [election.layered(None, own.rival, own.messages) for own in reached]
+    layers = [None if x[0] is None else np.concatenate(x) for x in zip(*by_job, strict=True)]
+    return election.edits.counted(layers, np.concatenate([job.keys for job in jobs]))

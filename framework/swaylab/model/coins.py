@@ -25,7 +25,7 @@ class Coins:
         from swaylab.engine.cascades import BLOCK, Law
 
         def padded(values: Array) -> Array:
-            return np.pad(values, (0, -self.count % BLOCK))
+            return np.concatenate([values, np.zeros(-self.count % BLOCK, values.dtype)])
 
         chances = np.asarray(high, float)
         self.count = len(chances)
@@ -47,8 +47,7 @@ class Coins:
         from swaylab.engine import cascades
 
         masks = np.empty((len(keys), self.padded), np.uint64)
-        for key, row in zip(keys, masks, strict=True):
-            cascades.draw(key, self.law, row)
+        cascades.draw(np.array(keys, np.uint64), self.law, masks)
         return masks if padded else masks[:, : self.count]
 
 

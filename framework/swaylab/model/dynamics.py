@@ -173,7 +173,7 @@ class Talk(Spread):
             return self.ties
         gone = np.zeros(self.network.arcs, bool)
         gone[moves.cuts.items[moves.cuts.rows(plan)]] = True
-        for voter in np.setdiff1d(moves.silences.items[moves.silences.rows(plan)], protected):
+        for voter in moves.silenced(plan, protected):
             gone[self.network.offsets[voter] : self.network.offsets[voter + 1]] = True
         rows, arcs = np.sort(moves.adds.rows(plan)), self.ties.numbers
         if not (len(rows) or gone.any()):

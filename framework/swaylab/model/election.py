@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -237,10 +238,14 @@ class Election:
         if self.campaign.allies:
             leads = scores @ self._camps[:, None]
         else:
-            leads = scores[:, [self.target]] - np.delete(scores, self.target, axis=1)
+            leads = scores[:, self.target, None] - scores[:, self._opponents]
         return np.asarray(leads if self.constructive else -leads)
 
-    @property
+    @cached_property
+    def _opponents(self) -> Array:
+        return np.delete(np.arange(self.count.candidates), self.target)
+
+    @cached_property
     def _camps(self) -> Array:
         return np.where(np.isin(range(self.count.candidates), self.campaign.allies), 1.0, -1.0)
 

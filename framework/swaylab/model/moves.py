@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.network import Network
-from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.arrays import Array, contained, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
 
 
@@ -23,16 +23,16 @@ class Parts(NamedTuple):
 
     def rows(self, plan: Array) -> Array:
         """The rows that belong to these moves."""
-        sizes = self.sizes(plan)
-        last = np.searchsorted(self.moves, np.asarray(plan, self.moves.dtype), "right")
-        return np.asarray(np.arange(sizes.sum()) + np.repeat(last - np.cumsum(sizes), sizes))
+        return self.rows_and_sizes(plan)[0]
 
-    def sizes(self, plan: Array) -> Array:
-        """How many rows each of these moves has."""
+    def rows_and_sizes(self, plan: Array) -> tuple[Array, Array]:
+        """Those rows, and how many each of the moves has."""
+        if not (len(self.moves) and len(plan)):  # most levers have parts of one kind only
+            return np.zeros(0, np.int64), np.zeros(len(plan), np.int64)
         wanted = np.asarray(plan, self.moves.dtype)
-        return np.asarray(
-            self.moves.searchsorted(wanted, "right") - self.moves.searchsorted(wanted)
-        )
+        last = self.moves.searchsorted(wanted, "right")
+        ends = (sizes := last - self.moves.searchsorted(wanted)).cumsum()
+        return np.arange(ends[-1]) + (last - ends).repeat(sizes), sizes
 
 
 class Moves:
@@ -149,6 +149,11 @@ class Moves:
         sure = rows[(self.chance[self.reaches.moves[rows]] == 1) & (self.step == 0)]
         voters = self.reaches.items[sure]
         return np.asarray(voters[np.sort(np.unique(voters, return_index=True)[1])])
+
+    def silenced(self, plan: Array, protected: Array) -> Array:
+        """The voters whom these moves silence. The `protected` cannot be."""
+        voters = self.silences.items[self.silences.rows(plan)]
+        return np.asarray(voters[~contained(voters, protected)] if len(voters) else voters)
 
     def total(self, merit: Array) -> Array:
         """float[moves]: the sum of `merit`, float[voters], over the voters that each touches."""

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from swaylab.engine.talks import Choices
 
 _ALL = np.uint64(2**64 - 1)
+_BITS = np.uint64(1) << np.arange(64, dtype=np.uint64)
 
 
 class Opening:
@@ -67,7 +68,8 @@ class Opening:
 
         world, (_, numbers, values) = self._world, self._possible
         voters, lanes = len(self.yields), len(plans)
-        ballots = np.array(np.broadcast_to(numbers[rows], (voters, lanes)), order="C")
+        ballots = np.empty((voters, lanes), numbers.dtype)
+        ballots[:] = numbers[rows]
         firm = np.zeros(voters, np.uint64)
         for layer, (seeds, swayed) in enumerate(self._told(plans, key)):
             choices, salt = self._choices[layer], np.uint64(int(BALLOTS) * (2 * layer + 3) % 2**64)
@@ -75,8 +77,9 @@ class Opening:
             told[protected] = 0
             talks.edit(key ^ salt, choices, told, self.yields, ballots, yielded)
             firm |= yielded & seeds
-        zealots, some = ballots == 0, np.flatnonzero(firm if self.talk.zealots else ())
-        zealots[some] |= (firm[some, None] >> np.arange(lanes, dtype=np.uint64)) % 2 > 0
+        zealots = ballots == 0
+        if self.talk.zealots and len(some := firm.nonzero()[0]):
+            zealots[some] |= firm[some, None] & _BITS[:lanes] > 0
         zealots[protected] = True
         ballots.flags.writeable = zealots.flags.writeable = False
         return Start(
@@ -95,24 +98,29 @@ class Opening:
         """For the rival and each message, uint64[2, voters]: where each is seeded, and swayed."""
         world, moves = self._world, self._world.moves
         words = np.zeros((self.election.edits.messages, 2, len(self.yields)), np.uint64)
-        bits = np.uint64(1) << np.arange(len(plans), dtype=np.uint64)
-        if all(plan is plans[0] for plan in plans):
-            plans, bits = plans[:1], np.full(1, _ALL)
-        made, bits = np.concatenate(plans), np.repeat(bits, list(map(len, plans)))
+        if len(set(map(id, plans))) == 1:
+            made, bits = plans[0], np.full(len(plans[0]), _ALL)
+        else:
+            made, bits = np.concatenate(plans), _BITS[: len(plans)].repeat(list(map(len, plans)))
 
         def add(parts: Parts, side: int) -> None:
-            rows, lanes = parts.rows(made), np.repeat(bits, parts.sizes(made))
-            if not side and (moves.chance[parts.moves[rows]] < 1).any():
+            rows, sizes = parts.rows_and_sizes(made)
+            if not len(rows):
+                return
+            lanes = bits.repeat(sizes)
+            if not (side or moves.sure):
                 lanes &= world.link_masks(rows, rows[:0], np.array([key]))[0]
             at: Any = moves.sends[parts.moves[rows]], side, parts.items[rows]
             np.bitwise_or.at(words, at, lanes)
 
         add(moves.reaches, 0)
         add(moves.sways, 1)
-        words[0, 0, moves.sources], words[:, :, world.rivals] = _ALL, 0
-        rival = np.zeros_like(words[:1] if self.election.contested else words[:0])
-        rival[:, 0, world.rivals] = _ALL
-        return [*rival, *words]
+        words[0, 0, moves.sources] = _ALL
+        if not self.election.contested:
+            return list(words)
+        rival = np.zeros_like(words[0])
+        rival[0, world.rivals], words[:, :, world.rivals] = _ALL, 0
+        return [rival, *words]
 
     @cached_property
     def _choices(self) -> list[Choices]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,9 +29,9 @@ class Outcomes:
     """float[scenarios, candidates]."""
 
     def __getitem__(self, scenarios: slice | Array) -> Outcomes:
-        return Outcomes(*(getattr(self, field.name)[scenarios] for field in fields(self)))
+        return Outcomes(*[column[scenarios] for column in vars(self).values()])
 
 
 def joined(parts: Sequence[Outcomes]) -> Outcomes:
-    columns = ([getattr(part, field.name) for part in parts] for field in fields(Outcomes))
+    columns = zip(*(vars(part).values() for part in parts), strict=True)
     return Outcomes(*map(np.concatenate, columns))

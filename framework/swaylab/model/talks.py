@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -22,9 +22,8 @@ from swaylab.model.world import Reached, World
 from swaylab.support.arrays import Array, frozen
 from swaylab.support.errors import SwaylabError
 
-Rows = TypeVar("Rows", Array, Outcomes)
 Kept = TypeVar("Kept")
-_EMPTY = frozen((), np.int32)
+_EMPTY, _LANES = frozen((), np.int32), frozen(range(64), int)
 _KEPT = 2**28  # bytes of draws and ballots that every plan shares
 _OPINIONS = 2**24  # heard and held: the most that a process without chance gets at once
 _CALL = 3e5  # the work that one run takes in Python
@@ -37,6 +36,15 @@ class Ends(NamedTuple):
     ballots: Array
     changed: Array
     """uint64[voters], if asked for: where their part in the count is not the empty plan's."""
+
+
+class Run(NamedTuple):
+    """One run of the dynamics, and the lane of its `ends` for each scenario that it stands for."""
+
+    world: World
+    key: np.uint64
+    ends: Ends
+    lanes: Array
 
 
 class Talks:
@@ -76,73 +84,58 @@ class Talks:
         return each * (8 if self._world.moves.rewire else 64)
 
     def outcomes(self, jobs: Sequence[Job]) -> Outcomes:
-        def read(world: World, key: np.uint64, ends: Ends) -> Outcomes:
-            from swaylab.engine import lotteries
-
-            own, everyone = self._counted(ends), np.zeros(len(ends.ballots), np.int32)
-            votes = np.array(self._election.votes)
-            persuaded = lotteries.weigh(ends.changed[None], everyone, 1, votes)[
-                : len(own.margin), 0
-            ]
-            gain = own.margin - self._usual(world, key).margin
-            return replace(own, gain=gain, persuaded=persuaded)
-
-        if any(len(job.plan) for job in jobs):
-            return joined(list(self._read(jobs, read, paired=True)))
-        parts = [self._usual(job.world, key) for job in jobs for key in job.keys]
-        return joined([part[np.arange(64) % len(part.margin)] for part in parts])
+        if not any(len(job.plan) for job in jobs):
+            parts = [self._usual(job.world, key) for job in jobs for key in job.keys]
+            return joined([part[np.arange(64) % len(part.margin)] for part in parts])
+        # Runs that end on the same table are counted together.
+        by_table = groupby(self._runs(jobs, paired=True), lambda run: run.ends.table)
+        return joined([self._outcomes(table, runs) for table, runs in by_table])
 
     def counts(self, jobs: Sequence[Job]) -> Array:
-        def read(world: World, key: np.uint64, ends: Ends) -> Array:
-            return self._election.classed(ends.ballots, ends.table)
-
-        return np.concatenate(list(self._read(jobs, read)))
+        classed, runs = self._election.classed, self._runs(jobs)
+        return np.concatenate([classed(x.ends.ballots, x.ends.table)[x.lanes] for x in runs])
 
     def seats(self, job: Job) -> Array:
-        def read(world: World, key: np.uint64, ends: Ends) -> Array:
-            count = ends.table.count
-            assert isinstance(count, SeatCount)
-            return count.seats(self._election.tallied(ends.ballots, ends.table.tally))
-
-        return next(self._read([job], read))
+        *_, ends, lanes = next(self._runs([job]))
+        assert isinstance(ends.table.count, SeatCount)
+        return np.asarray(ends.table.count.seats(self._tallied(ends))[lanes])
 
     def reached(self, job: Job) -> Reached:
         """No message travels, so these are the voters whose part in the count the plan changes."""
-
-        def read(world: World, key: np.uint64, ends: Ends) -> Array:
-            words = ends.changed if ends.ballots.shape[1] == 64 else -ends.changed  # bit 0 to all
-            return np.broadcast_to(words, (64, len(words)))[: ends.ballots.shape[1]]
-
-        return Reached(None, None, [next(self._read([job], read, paired=True, times=1))[:1]])
+        ends = next(self._runs([job], paired=True)).ends
+        words = ends.changed if ends.ballots.shape[1] == 64 else -ends.changed  # bit 0 to all
+        return Reached(None, None, [words[None]])
 
     def support(self, job: Job, steps: int) -> Array:
         """float[64, candidates]: the scores, or else first preferences, after that many rounds."""
+        from scipy import sparse
 
-        def read(world: World, key: np.uint64, ends: Ends) -> Array:
-            from scipy import sparse
+        *_, ends, lanes = next(self._runs([job], steps=steps))
+        if ends.table.count.has_scores:
+            return np.asarray(ends.table.count.scores(self._tallied(ends))[lanes])
+        rankings = ends.table.rankings
+        firsts = sparse.csr_array(rankings[:, :1] == np.arange(rankings.shape[1]), dtype=float)
+        votes = self._election.tallied(ends.ballots, firsts)
+        return np.asarray(votes.reshape(len(votes), -1, rankings.shape[1]).sum(axis=1)[lanes])
 
-            if ends.table.count.has_scores:
-                return self._counted(ends).scores
-            rankings = ends.table.rankings
-            firsts = sparse.csr_array(rankings[:, :1] == np.arange(rankings.shape[1]), dtype=float)
-            votes = self._election.tallied(ends.ballots, firsts)
-            return np.asarray(votes.reshape(len(votes), -1, rankings.shape[1]).sum(axis=1))
+    def _outcomes(self, table: Table, runs: Iterable[Run]) -> Outcomes:
+        from swaylab.engine import lotteries
 
-        return next(self._read([job], read, steps=steps))
+        votes = np.array(self._election.votes)
+        everyone, parts, done = np.zeros(len(votes), np.int32), [], 0
+        for world, key, ends, lanes in runs:
+            tallies, usual = self._tallied(ends), self._usual(world, key).margin
+            persuaded = lotteries.weigh(ends.changed[None], everyone, 1, votes)[: len(tallies), 0]
+            parts.append((tallies, persuaded, done + lanes, usual[lanes % len(usual)]))
+            done += len(tallies)
+        tallies, persuaded, lanes, usual = map(np.concatenate, zip(*parts, strict=True))
+        own = self._election.read(table.count, tallies, persuaded)[lanes]
+        return replace(own, gain=own.margin - usual)
 
-    def _read(
-        self,
-        jobs: Sequence[Job],
-        read: Callable[[World, np.uint64, Ends], Rows],
-        *,
-        paired: bool = False,
-        steps: int | None = None,
-        times: int = 64,
-    ) -> Iterator[Rows]:
-        """What `read` finds in each lane, as a row for each scenario of the jobs.
-
-        If `paired`, it can tell who ends otherwise than under the empty plan.
-        """
+    def _runs(
+        self, jobs: Sequence[Job], *, paired: bool = False, steps: int | None = None
+    ) -> Iterator[Run]:
+        """If `paired`, their ends tell who ends otherwise than under the empty plan."""
 
         def setting(job: Job) -> tuple[World, Ties, bool]:
             ties = self._ties(job.world, job.plan)
@@ -151,9 +144,10 @@ class Talks:
             )
             return job.world, ties, sure
 
-        def run(world: World, ties: Ties, plans: list[Array], key: np.uint64) -> Rows:
+        def run(world: World, start: Start, key: np.uint64, lanes: Array) -> Run:
             usual = self._baseline(world, key) if paired else None
-            return read(world, key, self._run(world, ties, plans, key, steps, usual))
+            start = start if steps is None else replace(start, steps=steps)
+            return Run(world, key, self._ends(start, key, usual), lanes)
 
         if len(held := self._world.held):
             jobs = [job._replace(plan=np.append(held, job.plan)) for job in jobs]
@@ -162,34 +156,31 @@ class Talks:
             for first in range(0, len(group), 64 if sure else 1):
                 if sure:
                     _, plans, keys = zip(*group[first : first + 64], strict=True)
-                    lanes = np.repeat(range(len(plans)), [times * len(own) for own in keys])
-                    yield run(world, ties, list(plans), keys[0][0])[lanes]
-                else:
-                    _, plan, own = group[first]
-                    yield from (run(world, ties, [plan] * 64, key) for key in own)
+                    lanes = np.arange(len(plans)).repeat([64 * len(own) for own in keys])
+                    yield run(world, self._start(world, ties, plans, keys[0][0]), keys[0][0], lanes)
+                    continue
+                _, plan, own = group[first]
+                start, same = None, len(own) > 1 and self.opening.is_sure(plan)
+                for key in own:
+                    start = start if start and same else self._start(world, ties, [plan] * 64, key)
+                    yield run(world, start, key, _LANES)
 
-    def _run(
-        self,
-        world: World,
-        ties: Ties,
-        plans: list[Array],
-        key: np.uint64,
-        steps: int | None = None,
-        usual: Ends | None = None,
-    ) -> Ends:
-        """A lane for each plan. The table goes on from that of `usual`."""
+    def _start(self, world: World, ties: Ties, plans: Sequence[Array], key: np.uint64) -> Start:
+        """A lane for each plan."""
+        name = "rows", key if self._election.uncertain else 0
+        rows = self._once(name, lambda: self.opening.rows(key))
+        return self.opening.start(list(plans), world.protected, ties, key, rows)
+
+    def _ends(self, start: Start, key: np.uint64, usual: Ends | None = None) -> Ends:
+        """The table goes on from that of `usual`."""
         from swaylab.engine import talks
 
-        name = "rows", key if self._election.uncertain else 0
-        rows, draws = self._once(name, lambda: self.opening.rows(key)), self._draws(ties, key)
-        start = self.opening.start(plans, world.protected, ties, key, rows)
-        start = start if steps is None else replace(start, steps=steps)
-        table = usual.table if usual else self._election.table
+        table, draws = usual.table if usual else self._election.table, self._draws(start.ties, key)
         try:
             rankings, ballots = talked(self._talk.dynamics, start, draws, table.rankings)
         except SwaylabError as error:
-            said = str(error).removesuffix(".")
-            raise SwaylabError(f"The diffusion {world.laws.diffusion} failed: {said}.") from None
+            name, said = self._world.laws.diffusion, str(error).removesuffix(".")
+            raise SwaylabError(f"The diffusion {name} failed: {said}.") from None
         if len(rankings) > len(table.rankings):
             table = Table(self._election, rankings)
         changed = talks.differing(ballots, usual.ballots, table.kinds) if usual else _EMPTY
@@ -200,8 +191,8 @@ class Talks:
 
         def run() -> Ends:
             plans = [world.held] * (1 if self._has_one_end(world) else 64)
-            ends = self._run(world, self._ties(world, world.held), plans, key)
-            own = self._counted(ends)
+            ends = self._ends(self._start(world, self._ties(world, world.held), plans, key), key)
+            own = self._election.read(ends.table.count, self._tallied(ends), np.zeros(len(plans)))
             self._kept["usual", *self._name(world, key)] = replace(own, gain=0 * own.margin)
             return ends
 
@@ -216,9 +207,8 @@ class Talks:
     def _name(self, world: World, key: np.uint64) -> tuple[bytes, int]:
         return world.protected.tobytes(), 0 if self._has_one_end(world) else int(key)
 
-    def _counted(self, ends: Ends) -> Outcomes:
-        tallies = self._election.tallied(ends.ballots, ends.table.tally)
-        return self._election.read(ends.table.count, tallies, np.zeros(len(tallies)))
+    def _tallied(self, ends: Ends) -> Array:
+        return self._election.tallied(ends.ballots, ends.table.tally)
 
     def _ties(self, world: World, plan: Array) -> Ties:
         return self._talk.rewired(world.moves, plan, world.protected, world.tie_factor)

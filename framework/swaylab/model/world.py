@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
@@ -19,14 +19,14 @@ from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.recount import Recount
 from swaylab.model.spread import LiveArcs, Spread
-from swaylab.support.arrays import Array, frozen
+from swaylab.support.arrays import Array, contained, frozen
 from swaylab.support.errors import SwaylabError, Unsuited
 from swaylab.support.released import WorldAliases
 
 if TYPE_CHECKING:
     from swaylab.engine.races import Entries
 
-_NOBODY = partial(frozen, (), np.int32)
+_NOBODY = frozen((), np.int32)
 _ALL = np.uint64(2**64 - 1)
 NO_LIVE_GRAPHS = "it needs live graphs, and this diffusion can only be simulated"
 
@@ -101,13 +101,13 @@ class World(WorldAliases):
     steps: int | None = None
     tie_factor: float = 1.0
     """By which the lever's chances of crossing a tie have been multiplied."""
-    rivals: Array = field(default_factory=_NOBODY)
-    protected: Array = field(default_factory=_NOBODY)
+    rivals: Array = field(default_factory=lambda: _NOBODY)
+    protected: Array = field(default_factory=lambda: _NOBODY)
     warns: bool = False
     """Whether the protected voters start a warning."""
     message: int | None = None
     """If set, only moves that send this message are on offer."""
-    held: Array = field(default_factory=_NOBODY)
+    held: Array = field(default_factory=lambda: _NOBODY)
     """Moves that are made whatever the plan."""
 
     @property
@@ -277,7 +277,7 @@ class World(WorldAliases):
     @property
     def closed(self) -> Array:
         """The voters whom no campaign reaches or crosses."""
-        return _NOBODY() if self.warns else self.protected
+        return _NOBODY if self.warns else self.protected
 
     @property
     def deadline(self) -> int:
@@ -291,7 +291,7 @@ class World(WorldAliases):
         moves, offsets = self.moves, self.network.offsets
         masks = self.spread.coins.masks(keys, padded=True)
         masks[:, moves.cuts.items[moves.cuts.rows(plan)]] = 0
-        for voter in np.setdiff1d(moves.silences.items[moves.silences.rows(plan)], self.protected):
+        for voter in moves.silenced(plan, self.protected):
             masks[:, offsets[voter] : offsets[voter + 1]] = 0
         return masks
 
@@ -302,25 +302,28 @@ class World(WorldAliases):
         moves = self.moves
         given = moves.reaches.rows(plan[moves.sends[plan] == message])
         added = moves.adds.rows(plan)
-        starts = self._warners, self.rivals, moves.sources if message == 0 else _NOBODY()
-        sides = np.repeat([races.WARNING, races.RIVAL, races.ATTACKER], list(map(len, starts)))
-        bought = len(given) + len(added)
-        sure = np.full((len(keys), len(sides)), _ALL)
-        columns = (
-            [np.full(len(sides) + len(given), -1), moves.adds.items[added, 0]],
-            [*starts, moves.reaches.items[given], moves.adds.items[added, 1]],
-            [sides, np.full(bought, races.ATTACKER)],
-            [np.zeros(len(sides)), np.full(bought, moves.step)],
+        starts = self._warners, self.rivals, moves.sources if message == 0 else _NOBODY
+        ties = moves.adds.items[added]
+        voters = np.concatenate([*starts, moves.reaches.items[given], ties[:, 1]], dtype=np.int32)
+        by_kind = (
+            (-1, -1, -1, -1),
+            (races.WARNING, races.RIVAL, races.ATTACKER, races.ATTACKER),
+            (0, 0, 0, moves.step),
         )
-        tails, voters, sides, steps = (np.concatenate(x).astype(np.int32) for x in columns)
-        lanes = np.hstack([sure, self.link_masks(given, added, keys)])
+        sizes = *map(len, starts), len(given) + len(added)
+        tails, sides, steps = np.array(by_kind, np.int32).repeat(sizes, axis=1)
+        tails[len(tails) - len(ties) :] = ties[:, 0]
+        lanes = np.full((len(keys), len(voters)), _ALL)
+        lanes[:, len(voters) - sizes[-1] :] = self.link_masks(given, added, keys)
         return races.Entries(tails, voters, sides, steps, lanes)
 
     def link_masks(self, given: Array, added: Array, keys: Array) -> Array:
         """uint64[keys, rows]: where these rows of the moves' `reaches`, then `adds`, are live."""
         moves = self.moves
-        chances = moves.chance[np.append(moves.reaches.moves[given], moves.adds.moves[added])]
-        coins = np.append(given, len(moves.reaches.moves) + added)
+        owners = np.concatenate([moves.reaches.moves[given], moves.adds.moves[added]])
+        if ((chances := moves.chance[owners]) == 1).all():
+            return np.full((len(keys), len(owners)), _ALL)
+        coins = np.concatenate([given, len(moves.reaches.moves) + added])
         return Coins(chances, coins=coins).masks(keys ^ LINKS)
 
     @cached_property
@@ -362,7 +365,7 @@ class World(WorldAliases):
         eligible = np.zeros(len(moves), bool)
         eligible[self.eligible] = True
         own = self.held[moves.sends[self.held] == (self.message or 0)]
-        sources = np.union1d(_NOBODY() if self.message else moves.sources, moves.seeded(own))
+        sources = np.union1d(_NOBODY if self.message else moves.sources, moves.seeded(own))
         return CoverageProblem(
             arcs=self.spread,
             eligible=eligible,
@@ -387,18 +390,18 @@ class World(WorldAliases):
 
     @property
     def _warners(self) -> Array:
-        return self.protected if self.warns else _NOBODY()
+        return self.protected if self.warns else _NOBODY
 
     def _flood(self, plan: Array, message: int, keys: Array) -> Array:
         """Whom the message reaches where nothing races it: the diffusion's own answer, checked."""
         moves, protected = self.moves, self.protected
         seeds = plan
-        if not moves.are_seeds:
-            rows = moves.reaches.rows(plan[moves.sends[plan] == message])
-            seeds = np.unique(moves.reaches.items[rows])
-        if message == 0 and len(moves.sources):
-            seeds = np.union1d(seeds, moves.sources)
-        seeds = frozen(seeds[~np.isin(seeds, protected)] if len(protected) else seeds, np.int32)
+        if not moves.are_seeds or len(moves.sources):
+            told = np.zeros(self.network.voters, bool)
+            told[moves.reaches.items[moves.reaches.rows(plan[moves.sends[plan] == message])]] = True
+            told[moves.sources if message == 0 else _NOBODY] = True
+            seeds = told.nonzero()[0]
+        seeds = frozen(seeds[~contained(seeds, protected)] if len(protected) else seeds, np.int32)
         shape = len(keys), self.network.voters
         try:
             words = np.ascontiguousarray(self.spread.reach(seeds, protected, keys))

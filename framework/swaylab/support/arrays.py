@@ -24,7 +24,7 @@ def frozen(values: ArrayLike, dtype: DTypeLike) -> Array:
     ):
         return values
     array = np.array(values, dtype=dtype, order="C")
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
@@ -56,6 +56,12 @@ def distinct_numbers(numbers: Array) -> tuple[Array, Array]:
     return np.flatnonzero(present), (np.cumsum(present) - 1)[numbers]
 
 
+def contained(numbers: Array, among: Array) -> Array:
+    """bool[numbers]: which are `among` those. On a few, far faster than isin."""
+    among = np.sort(among)
+    return np.asarray(among.searchsorted(numbers, "right") > among.searchsorted(numbers))
+
+
 def all_distinct(names: Sequence[str]) -> bool:
     """Whether no name repeats. Sorted hashes take a fraction of a set's time and memory."""
     hashes = np.fromiter(map(hash, names), np.int64, len(names))
@@ -65,9 +71,14 @@ def all_distinct(names: Sequence[str]) -> bool:
 
 def voter_numbers(given: ArrayLike, voters: int, what: str = "Voters") -> Array:
     """int32[given], checked: kernels do not check their indices."""
-    numbers = np.asarray(given).ravel()
-    if numbers.size and (
-        numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= voters
+    numbers = np.asarray(given)
+    numbers = numbers if numbers.ndim == 1 else numbers.ravel()
+    # On a plan's few numbers, Python finds the least and the greatest sooner than NumPy.
+    ends = numbers.tolist() if len(numbers) < 64 else None
+    if len(numbers) and (
+        numbers.dtype.kind not in "iu"
+        or (min(ends) if ends else numbers.min()) < 0
+        or (max(ends) if ends else numbers.max()) >= voters
     ):
         raise SwaylabError(f"{what} are numbered 0 to {voters - 1}.")
     return frozen(numbers, np.int32)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -126,6 +127,7 @@ def _zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
+@lru_cache(1024)  # many plans are run on the same draws
 def _keys(seed: int, steps: int) -> Array:
     """One for each round. Fewer rounds get the first of the same."""
     return np.random.SeedSequence(seed).generate_state(steps, np.uint64)
