@@ -46,5 +46,7 @@ def weigh(lanes: Array, kinds: Array, count: int, votes: Array) -> Array:
             if word != NONE and kind >= 0:
                 for lane in range(64):
                     sums[kind, lane] += size if (word >> np.uint64(lane)) & ONE else 0.0
-        totals[64 * key : 64 * key + 64] = sums.T
+        for lane in range(64):  # assigning a slice would take seconds to compile
+            for kind in range(count):
+                totals[64 * key + lane, kind] = sums[kind, lane]
     return totals

@@ -297,8 +297,8 @@ def _reduced(
     kind = np.where(moved, np.cumsum(moved) - 1, -1).astype(np.int32)[kind]
     place, row = np.divmod(used[moved], rows)
     side, district = 1 - place // parts, place % parts
-    own = changes[row].tocoo()
-    at = own.col + width * district[own.row], own.row
-    table = sparse.csr_array((own.data, at), (parts * width, len(row)))
+    own = changes[row]
+    entries = own.indices + width * district.repeat(np.diff(own.indptr))
+    table = sparse.csc_array((own.data, entries, own.indptr), (parts * width, len(row)))
     kinds = np.split(kind, np.cumsum([len(code) for code in codes]))[:-1] if codes else []
     return base, table, kinds, (frozen(side, np.int8), frozen(district, np.int64))

@@ -37,7 +37,9 @@ class Shift(Attack):
                 "first place. With attack=extreme, a reached voter changes their vote."
             )
         for _ in range(min(self.places, rankings.shape[1])):
-            rankings = stepped(rankings, campaign)
+            before, rankings = rankings, stepped(rankings, campaign)
+            if np.array_equal(before, rankings):
+                break
         return rankings
 
 

@@ -50,6 +50,7 @@ class _Exposures(Spread):
         from swaylab_plugins.diffusion.exposure_kernel import expose
 
         offsets, heads = self._network.offsets, self._network.heads
+        seeds, protected = np.array(seeds, np.int32), np.array(protected, np.int32)  # compile once
         reached = np.zeros((len(keys), self._network.voters), np.uint64)
         for key, row in zip(keys.tolist(), reached, strict=True):
             masks = self._masks(key)
