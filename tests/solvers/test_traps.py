@@ -1,11 +1,14 @@
 """Search is not trapped, and says so when it runs out of effort."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
 import swaylab
 import traps
 from elections import repeatable
+from swaylab_plugins.solvers.search import Search
 
 
 @pytest.mark.parametrize("family", traps.TRAPS, ids=lambda family: family.__name__)
@@ -35,9 +38,24 @@ def test_so_does_an_audit(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "family", [traps.cuts_across_a_gap, traps.seeds_that_pay_together, traps.only_a_gamble_wins]
+    ("family", "scenarios", "threaded"),
+    [
+        (traps.cuts_across_a_gap, 256, {"ForwardGains", "Scenarios"}),
+        (traps.seeds_that_pay_together, None, {"Scenarios"}),
+        (traps.only_a_gamble_wins, None, {"LiveGraphs"}),
+    ],
 )
-def test_the_plan_does_not_depend_on_the_threads(family):
+def test_the_plan_does_not_depend_on_the_threads(family, scenarios, threaded, monkeypatch):
     keys, _ = family(np.random.default_rng(2), 0.1)
+    if scenarios:  # as its own choice, since a sample that the user sets is searched otherwise
+        monkeypatch.setattr(Search, "scenarios", lambda *_: scenarios)
+    submit, seen = ThreadPoolExecutor.submit, set()
+
+    def watched(pool, function, item):
+        seen.add(function.__qualname__.split(".")[0])
+        return submit(pool, function, item)
+
+    monkeypatch.setattr(ThreadPoolExecutor, "submit", watched)
     one, two = (repeatable(swaylab.run(**keys, threads=n, holdout=64)) for n in (1, 2))
     assert one == two
+    assert threaded <= seen

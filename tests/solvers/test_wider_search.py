@@ -105,12 +105,13 @@ def test_best_response_to_a_lever_does_no_worse_than_degree(model):
 
 
 def test_live_graphs_are_given_up_once_a_greedy_step_runs_out_of_work(monkeypatch):
-    keys = {"network": {"voters": 3000, "degree": 11}, "holdout": 4000}
+    keys = {"network": {"voters": 1000, "degree": 11}, "holdout": 4000}
     monkeypatch.setattr(noise, "expected", lambda _: False)
     usual = swaylab.run(**keys)
+    monkeypatch.setattr(noise, "fitted", lambda *_: False)  # the other reason to give them up
     monkeypatch.setattr("swaylab.gains.lazy._STEP", 100)
     monkeypatch.delattr(improve, "swaps")
-    assert swaylab.run(**keys, solver={"effort": 0.3}).mov.mean > 0.97 * usual.mov.mean
+    assert swaylab.run(**keys, solver={"effort": 0.1}).mov.mean > 0.97 * usual.mov.mean
 
 
 def test_a_message_that_works_against_the_others_is_dropped_whole():
