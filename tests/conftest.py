@@ -2,9 +2,12 @@ import gc
 import os
 import signal
 from functools import cache
+from unittest.mock import patch
 
 import pytest
+from omegaconf import OmegaConf
 
+from swaylab.cli.compose import Composer
 from swaylab_plugins.solvers.milp import gurobi
 
 why_not_gurobi = cache(gurobi.missing)
@@ -32,6 +35,23 @@ def pytest_collection_modifyitems(items):
     # The collector would otherwise walk the tests and all their imports again and again.
     gc.freeze()
     gc.set_threshold(20_000)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def composed_once():
+    """Hydra takes 0.1 s to compose the defaults, and hundreds of commands ask for just those."""
+    compose, known = Composer.compose, {}
+
+    def remembered(composer, more):
+        if more or composer.overrides or composer._extra:
+            return compose(composer, more)
+        if composer.name not in known:
+            known[composer.name] = compose(composer, more)
+            OmegaConf.set_readonly(known[composer.name], True)
+        return known[composer.name]
+
+    with patch.object(Composer, "compose", remembered):
+        yield
 
 
 def pytest_runtest_setup(item):
