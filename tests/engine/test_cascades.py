@@ -80,6 +80,25 @@ def test_cascades_reach_whom_a_plain_search_reaches(diffusion, exposures, seed):
     assert wanted[7:].any()
 
 
+@pytest.mark.parametrize("diffusion", ["icm", "lt"])
+@pytest.mark.parametrize("room", [0, 2, 9])
+def test_draws_that_are_kept_give_the_same_cascades(diffusion, room, monkeypatch):
+    monkeypatch.setattr("swaylab.model.coins._KEPT", 160 * room)
+    keys = random_election(0, voters=60, arcs=150) | {"diffusion": diffusion, "scenarios": 192}
+    problem = problem_of(**keys).changed(protected=[5])
+    graphs, law = live_graphs(problem_of(**keys)), problem.world.spread
+    for batches in ([0, 1], [1, 0, 1], [2, 0], [2, 1, 0], [1]):
+        own, seeds = problem.sample.keys[batches], [sum(batches), 5, 30]
+        words = law.reach(seeds, problem.protected, own).tolist()
+        for batch, row in zip(batches, words, strict=True):
+            for lane, live in enumerate(graphs[64 * batch : 64 * batch + 64]):
+                reached = {voter for voter in range(60) if row[voter] >> lane & 1}
+                assert reached == twin.reach(live, seeds, [5])
+        if (kept := law.coins.kept(own[:1])) is not None:
+            kept[:] = 0  # as a plan's cuts do
+    assert len(law.coins._kept) == min(room, 3)
+
+
 def test_under_lt_a_voter_has_at_most_one_live_incoming_arc_chosen_by_weight():
     network = swaylab.Network.from_edges("abcde", [0, 1, 0, 1, 2], [3, 3, 4, 4, 4], directed=True)
     weights, context = np.array([0.2, 0.9, 0.3, 0.6, 0.5]), swaylab.Context()

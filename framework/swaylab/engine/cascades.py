@@ -1,9 +1,9 @@
 """Draws live arcs and follows cascades, 64 scenarios to a word.
 
-Nothing random is stored. A batch of 64 scenarios is a 64-bit key, and an arc is live in a lane
-when its coin, a uniform 64-bit fraction, lies in [low, high). Digit d of a coin, for all lanes
-at once, is word 64 * coin + d of the SplitMix64 sequence that starts at the key. So any arc can
-be drawn at any time, on any thread, with the same outcome.
+Nothing random needs to be stored. A batch of 64 scenarios is a 64-bit key, and an arc is live in a
+lane when its coin, a uniform 64-bit fraction, lies in [low, high). Digit d of a coin, for all lanes
+at once, is word 64 * coin + d of the SplitMix64 sequence that starts at the key. So any arc can be
+drawn at any time, on any thread, with the same outcome.
 """
 
 from __future__ import annotations
@@ -102,14 +102,23 @@ def draw(keys: Array, law: Law, masks: Array) -> None:
 
 
 def spread(
-    offsets: Array, heads: Array, law: Law, seeds: Array, protected: Array, keys: Array
+    offsets: Array,
+    heads: Array,
+    law: Law,
+    seeds: Array,
+    protected: Array,
+    keys: Array,
+    masks: Array | None = None,
 ) -> Array:
-    """uint64[batches, voters]: the lanes in which each voter is reached."""
+    """uint64[batches, voters]: the lanes in which each voter is reached.
+
+    Unless `masks` has what `draw` gives, arcs are drawn as the cascade comes to them.
+    """
     # NumPy asks for huge pages and numba does not, which matters to random access at scale.
     voters = len(offsets) - 1
-    result = np.zeros((len(keys), voters), np.uint64)
-    masks, sent = np.empty(len(heads) + BLOCK, np.uint64), np.empty(voters, np.uint64)
-    _spread(offsets, heads, law, seeds, protected, keys, result, masks, sent)
+    result, sent = np.zeros((len(keys), voters), np.uint64), np.empty(voters, np.uint64)
+    rows = np.empty((1, len(heads) + BLOCK), np.uint64) if masks is None else masks
+    _spread(offsets, heads, law, seeds, protected, keys, result, rows, masks is not None, sent)
     return result
 
 
@@ -122,18 +131,19 @@ def _spread(
     protected: Array,
     keys: Array,
     result: Array,
-    masks: Array,
+    rows: Array,
+    given: bool,
     sent: Array,
 ) -> None:
     """Wave after wave, voters pass on the lanes in which they are reached and have not `sent`."""
     coins, low, high = law
     voters = len(sent)
-    drawn, level = np.empty(len(masks) // BLOCK, np.uint8), np.empty(BLOCK, np.uint64)
+    drawn, level = np.empty(rows.shape[1] // BLOCK, np.uint8), np.empty(BLOCK, np.uint64)
     queue, later = np.empty(voters + 1, np.uint32), np.empty(voters + 1, np.uint32)
     to, news = np.empty(voters + _MAIL + _SOON, np.uint32), np.empty(voters + _MAIL, np.uint64)
     for batch in range(len(keys)):
-        key, reached = keys[batch], result[batch]
-        drawn.fill(0)
+        key, reached, masks = keys[batch], result[batch], rows[batch if given else 0]
+        drawn.fill(given)
         sent.fill(0)
         for voter in protected:
             reached[voter] = sent[voter] = ALL

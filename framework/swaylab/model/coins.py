@@ -11,6 +11,8 @@ from swaylab.support.errors import SwaylabError
 # A scenario's arcs draw on its key itself. These salts give its other draws keys of their own.
 BALLOTS, LINKS = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB)
 OTHERS = np.uint64(0x8EBC6AF09C88C6E3)
+_KEPT = 2**21  # words of masks
+_FEW = 128  # events, up to which drawing is quicker than looking up
 
 
 class Coins:
@@ -38,17 +40,42 @@ class Coins:
             np.zeros(0, np.uint64) if low is None else padded(_fractions(low)),
             np.repeat(_fractions(chances[:1]), BLOCK) if same else padded(_fractions(chances)),
         )
+        self._seen: set[int] = set()
+        self._kept: dict[int, Array] = {}
 
     def masks(self, keys: Array, *, padded: bool = False) -> Array:
         """uint64[keys, events]: bit i says that the event happens in scenario i of that key.
 
         If `padded`, it is contiguous, with a few columns to spare.
         """
+        if (masks := self.kept(keys)) is None:
+            masks = self._drawn(keys)
+        return masks if padded else masks[:, : self.count]
+
+    def kept(self, keys: Array) -> Array | None:
+        """A copy of the padded masks, if all these keys have come before and there is room.
+
+        Drawing is most of a cascade's work, and a search scores many plans on the same keys.
+        """
+        if self.count <= _FEW:
+            return None
+        names = keys.tolist()
+        if not (names and self._seen.issuperset(names)):
+            self._seen.update(names)
+            return None
+        if new := [key for key in dict.fromkeys(names) if key not in self._kept]:
+            if (len(self._kept) + len(new)) * self.padded > _KEPT:
+                return None
+            self._kept.update(zip(new, self._drawn(new), strict=True))
+        return np.array([self._kept[key] for key in names])
+
+    def _drawn(self, keys: ArrayLike) -> Array:
         from swaylab.engine import cascades
 
-        masks = np.empty((len(keys), self.padded), np.uint64)
-        cascades.draw(np.array(keys, np.uint64), self.law, masks)
-        return masks if padded else masks[:, : self.count]
+        own = np.array(keys, np.uint64)
+        masks = np.empty((len(own), self.padded), np.uint64)
+        cascades.draw(own, self.law, masks)
+        return masks
 
 
 def _fractions(values: ArrayLike) -> Array:

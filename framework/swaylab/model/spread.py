@@ -92,7 +92,8 @@ class LiveArcs(Spread):
             self.coins.law,
             voter_numbers(seeds, self.network.voters),
             voter_numbers(protected, self.network.voters),
-            frozen(keys, np.uint64),
+            keys := frozen(keys, np.uint64),
+            self.coins.kept(keys),
         )
 
     def masks(self, key: int | np.uint64) -> Array:
