@@ -10,7 +10,7 @@ import pytest
 
 import swaylab.engine
 import swaylab_plugins
-from swaylab.support.fingerprint import fingerprint
+from swaylab.support.fingerprint import _version, fingerprint
 
 CALLER = """
 from swaylab import kernel
@@ -110,6 +110,17 @@ def test_each_of_our_kernels_can_be_cached():
     ]
     assert len(kernels) > 20
     assert [kernel for kernel in kernels if not fingerprint(kernel, own_code=True)] == []
+
+
+def test_so_can_they_where_the_libraries_are_in_no_site_packages(monkeypatch):
+    """As after `pip install --target`."""
+    from swaylab.engine import cascades
+
+    usual = fingerprint(cascades.draw, own_code=True)
+    monkeypatch.setattr("swaylab.support.fingerprint._version", _version.__wrapped__)
+    for name in ("numpy", "numba", "llvmlite"):
+        monkeypatch.setattr(sys.modules[name], "__file__", f"libraries/{name}/__init__.py")
+    assert fingerprint(cascades.draw, own_code=True) == usual
 
 
 def test_our_own_callees_count_by_their_code(monkeypatch):

@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 _OURS = "swaylab", "swaylab_plugins"
+_LIBRARIES = "numpy", "numba", "llvmlite"  # kernels read these, wherever they are installed
 _SIMPLE = {NoneType, bool, int, float, complex, str, bytes}
 # What Python keeps in a class for itself. The fields of a dataclass show in its __init__.
 _INNARDS = {
@@ -150,6 +151,7 @@ def _version(module: str | None) -> str | None:
     if top in _OURS:
         return metadata.version("swaylab")
     file = Path(getattr(sys.modules.get(top), "__file__", None) or "")
-    if top == "__main__" or not {"site-packages", "dist-packages"} & set(file.parts):
+    installed = top in _LIBRARIES or {"site-packages", "dist-packages"} & set(file.parts)
+    if top == "__main__" or not installed:
         return None
     return str(getattr(sys.modules[top], "__version__", None) or file.stat().st_mtime_ns)
