@@ -74,7 +74,7 @@ def _counted(gain: float, need: float) -> float:
     return need * min(max(gain / need, 0.0), 1.0) ** 4 if need > 0 else gain
 
 
-@kernel
+@inner
 def _run(race: Race, bit: int, lane: _Lane) -> int:
     """Run the race. Returns the number of places taken."""
     lane.starts.fill(0)
@@ -112,7 +112,7 @@ def _run(race: Race, bit: int, lane: _Lane) -> int:
     return size
 
 
-@kernel
+@inner
 def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
     other = np.full(size, _NEVER)  # the best offer by another side
     pairs, count = np.empty((2, lane.starts[-1]), np.int32), 0
@@ -158,7 +158,7 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
             sums.arcs[lane.via[at]] += _counted(freed[at], race.need)
 
 
-@kernel
+@inner
 def _additions(race: Race, lane: _Lane, offers: Offers, sums: Sums, allowance: float) -> int:
     """Returns the work. It gives up once that is past the allowance."""
     seen, queue = np.full(len(lane.rank), -1), lane.order

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numba.extending import register_jitable
 
 from swaylab import Array, SwaylabError, kernel
 
 _RUNNING, _WAITING, _ELECTED, _OUT = range(4)  # one who is waiting has a surplus to pass on
 _WORK = 4e9  # looks at ballots, for all ways of breaking the ties of one election
+_Function = TypeVar("_Function")
+# For what only kernels call, which then compiles in half the time.
+_inner: Callable[[_Function], _Function] = register_jitable(error_model="numpy")
 
 
 class _Count(NamedTuple):
     """A count under way. Candidate number `candidates` holds the exhausted ballots."""
 
     order: Array
-    """int16[ballots, candidates + 1]: the ballots that were cast."""
+    """int16[ballots, candidates + 1]."""
+    used: Array
+    """The ballots that were cast. `values` and `holders` have an entry for each."""
     values: Array
     holders: Array
     votes: Array
@@ -50,13 +57,19 @@ def _each(
     candidates = always.shape[1]
     votes, status = np.empty(candidates + 1), np.empty(candidates + 1, np.int8)
     picks, options = np.zeros(2 * candidates + 1, np.int64), np.zeros(2 * candidates + 1, np.int64)
+    used, values = np.empty(len(order), np.int64), np.empty(len(order))
+    holders = np.empty(len(order), np.int64)
     for election in range(len(cast)):
-        used = np.flatnonzero(cast[election] > 0)
-        first, own = cast[election][used], order[used]
+        size = 0
+        for ballot in range(len(order)):
+            used[size] = ballot
+            size += cast[election, ballot] > 0
+        state = _Count(order, used[:size], values[:size], holders[:size], votes, status)
         seen, fresh, work = {np.uint64(0)}, 0, 0.0
-        picks[:] = 0
+        picks.fill(0)
         while True:
-            state = _Count(own, first.copy(), own[:, 0].copy(), votes, status)
+            for at in range(size):
+                values[at], holders[at] = cast[election, used[at]], order[used[at], 0]
             depth, slack[election] = _once(
                 state, seats, spared, picks, options, fresh, seen, always[election], ever[election]
             )
@@ -66,13 +79,13 @@ def _each(
             if not depth:
                 break
             picks[depth - 1] += 1
-            fresh, work = depth, work + (len(used) + 50) * candidates * 4
+            fresh, work = depth, work + (size + 50) * candidates * 4
             if work > _WORK:
                 return False
     return True
 
 
-@kernel
+@_inner
 def _once(
     state: _Count,
     seats: int,
@@ -85,14 +98,15 @@ def _once(
     ever: Array,
 ) -> tuple[int, float]:
     """One count. It gives the ties met, and stops at one that another way has led to already."""
-    _, values, holders, votes, status = state
+    _, _, values, holders, votes, status = state
     candidates = len(always)
-    votes[:], status[:] = 0, _RUNNING
+    votes.fill(0)
+    status.fill(_RUNNING)
     for ballot in range(len(values)):
         votes[holders[ballot]] += values[ballot]
     valid = votes[:candidates].sum()
     quota, level = np.floor(valid / (seats + 1) + 1e-9) + 1, 1e-11 * valid
-    depth, safe, best = 0, valid, -valid
+    depth, safe, best, tied = 0, valid, -valid, np.empty(candidates, np.int64)
     while True:
         elected = running = empty = 0
         most, fewest = -np.inf, np.inf
@@ -117,16 +131,19 @@ def _once(
                 always[candidate] &= won and not (drawn and votes[candidate] == 0)
             return depth, best if elected >= seats else max(best, safe)
         kind, mark = (_WAITING, most) if most >= 0 else (_RUNNING, fewest)
-        tied = np.flatnonzero((status == kind) & (np.abs(votes - mark) <= level))
-        tied = tied[(tied != spared) & (tied < candidates)]
+        size = 0
+        for candidate in range(candidates):
+            is_level = status[candidate] == kind and abs(votes[candidate] - mark) <= level
+            tied[size] = candidate
+            size += is_level and candidate != spared
         chosen = tied[0]
-        if len(tied) > 1 and spared < 0 and mark > 0:
+        if size > 1 and spared < 0 and mark > 0:
             if depth >= fresh:
                 known = len(seen)
                 seen.add(_fingerprint(state))
                 if len(seen) == known:
                     return depth, best
-            chosen, options[depth] = tied[picks[depth]], len(tied)
+            chosen, options[depth] = tied[picks[depth]], size
             depth += 1
         if spared >= 0 and kind == _RUNNING:
             safe = min(safe, votes[spared] - fewest)
@@ -134,20 +151,20 @@ def _once(
         _transfer(state, chosen, 1 - quota / votes[chosen] if kind == _WAITING else 1.0)
 
 
-@kernel
+@_inner
 def _transfer(state: _Count, giver: int, fraction: float) -> None:
-    order, values, holders, votes, status = state
+    order, used, values, holders, votes, status = state
     for ballot in range(len(holders)):
         if holders[ballot] == giver:
             place = 1
-            while status[order[ballot, place]] != _RUNNING:
+            while status[order[used[ballot], place]] != _RUNNING:
                 place += 1
-            holders[ballot] = order[ballot, place]
+            holders[ballot] = order[used[ballot], place]
             values[ballot] *= fraction
             votes[holders[ballot]] += values[ballot]
 
 
-@kernel
+@_inner
 def _fingerprint(state: _Count) -> np.uint64:
     """64 bits of all that the rest of a count depends on."""
     code, bits = np.uint64(1), state.values.view(np.uint64)
