@@ -201,6 +201,8 @@ class Problem(ProblemAliases):
         """The plan that takes these moves in turn, and skips those that it cannot have."""
         moves = np.asarray(order, np.int64)
         moves, plan = moves[contained(moves, self.eligible)], np.zeros(0, np.int64)
+        if not self.moves.priced:
+            return np.asarray(moves[: max(int(self.room(())), 0)])
         while len(moves := moves[self.moves.costs[moves] <= self.room(plan)]):
             fit = np.count_nonzero(np.cumsum(self.moves.costs[moves]) <= self.room(plan))
             plan, moves = np.append(plan, moves[:fit]), moves[fit:]

@@ -278,10 +278,12 @@ def _reduced(
         start += districts.of[edits.owners[: edits.starting]] * ballots
     cast = np.bincount(start, edits.counts, parts * ballots).reshape(parts, ballots)
     base = np.asarray(cast @ tally, float).ravel()
+    if not edits.layers:
+        return base, sparse.csc_array((len(base), 0)), [], (frozen((), np.int8), frozen((), int))
 
     # First the distinct changes to a district's tally, then who makes them where.
     codes = [layer.before.astype(np.int64) * ballots + layer.after for layer in edits.layers]
-    pairs, change = distinct_numbers(np.concatenate([*codes, np.zeros(0, np.int64)]))
+    pairs, change = distinct_numbers(np.concatenate(codes))
     changes = tally[pairs % ballots] - tally[pairs // ballots]
     if not sparse.issparse(changes) and len(pairs):
         changes, merged = distinct_rows(changes)
@@ -300,5 +302,5 @@ def _reduced(
     own = changes[row]
     entries = own.indices + width * district.repeat(np.diff(own.indptr))
     table = sparse.csc_array((own.data, entries, own.indptr), (parts * width, len(row)))
-    kinds = np.split(kind, np.cumsum([len(code) for code in codes]))[:-1] if codes else []
+    kinds = np.split(kind, np.cumsum([len(code) for code in codes]))[:-1]
     return base, table, kinds, (frozen(side, np.int8), frozen(district, np.int64))

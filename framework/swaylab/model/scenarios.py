@@ -45,7 +45,7 @@ class Scenarios:
     """`count` scenarios: draws of the spread, of who yields, and of uncertain ballots.
 
     A plan is a list of move numbers, which for seeds are the voters' numbers. Scoring one stores
-    nothing.
+    no live graphs.
     """
 
     def __init__(
@@ -114,7 +114,7 @@ class Scenarios:
 
     def counts(self, plan: ArrayLike) -> Array:
         """float[scenarios, classes]: the edits that are made in each, by class."""
-        return self._each(lambda job: self.influence.counts([job]), plan)
+        return np.concatenate(list(self._blocks(self.influence.counts, [plan])))[: self.count]
 
     def totals(self, plans: Sequence[ArrayLike], worth: Array) -> Array:
         """float[plans]: the mean worth of the edits that each makes, given float[classes]."""
@@ -129,7 +129,10 @@ class Scenarios:
         """
         talks = self.influence
         assert isinstance(talks, Talks)
-        return np.asarray(self._each(lambda job: talks.support(job, steps), plan).mean(axis=0))
+        keys = self.keys[: None if self.random else 1]
+        rows = talks.support(Job(self.world, self._checked(plan), keys), steps)
+        rows = rows[: self.count] if self.random else rows[np.zeros(self.count, int)]
+        return np.asarray(rows.mean(axis=0))
 
     @property
     def work(self) -> float:
@@ -206,12 +209,6 @@ class Scenarios:
             if label:
                 self.context.progress(label, min((skip + done * step) / total, 1))
             yield answer
-
-    def _each(self, find: Callable[[Job], Array], plan: ArrayLike) -> Array:
-        """A row for each scenario."""
-        jobs = self._apart(plan)[: None if self.random else 1]
-        rows = np.concatenate(list(self._map(find, jobs)))
-        return rows[: self.count] if self.random else rows[np.zeros(self.count, int)]
 
     def _map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
         # On tiny jobs, threads would only take turns at the interpreter's lock.

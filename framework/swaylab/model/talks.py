@@ -107,16 +107,19 @@ class Talks:
         return Reached(None, None, [words[None]])
 
     def support(self, job: Job, steps: int) -> Array:
-        """float[64, candidates]: the scores, or else first preferences, after that many rounds."""
+        """float[scenarios, candidates]: the scores after that many rounds."""
+        runs = self._runs([job], steps=steps)
+        return np.concatenate([self._support(run.ends)[run.lanes] for run in runs])
+
+    def _support(self, ends: Ends) -> Array:
         from scipy import sparse
 
-        *_, ends, lanes = next(self._runs([job], steps=steps))
         if ends.table.count.has_scores:
-            return np.asarray(ends.table.count.scores(self._tallied(ends))[lanes])
+            return ends.table.count.scores(self._tallied(ends))
         rankings = ends.table.rankings
         firsts = sparse.csr_array(rankings[:, :1] == np.arange(rankings.shape[1]), dtype=float)
         votes = self._election.tallied(ends.ballots, firsts)
-        return np.asarray(votes.reshape(len(votes), -1, rankings.shape[1]).sum(axis=1)[lanes])
+        return np.asarray(votes.reshape(len(votes), -1, rankings.shape[1]).sum(axis=1))
 
     def _outcomes(self, table: Table, runs: Iterable[Run]) -> Outcomes:
         from swaylab.engine import lotteries

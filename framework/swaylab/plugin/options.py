@@ -133,10 +133,8 @@ def kind_option(plugin: Any, name: str) -> Any:
 
 
 def _of_kind(cls: type) -> dict[str, Any]:
-    own = {
-        k for k, v in getattr(cls, "__dataclass_fields__", {}).items() if not _is_the_cores(v.type)
-    }
-    return {k: v for k, v in getattr(cls, "kind_options", {}).items() if k not in own}
+    own, offered = getattr(cls, "__dataclass_fields__", {}), getattr(cls, "kind_options", {})
+    return {k: v for k, v in offered.items() if k not in own or _is_the_cores(own[k].type)}
 
 
 def _with_kind_options(plugin: Built, kind: str, options: Mapping[str, Any]) -> Built:
