@@ -23,6 +23,8 @@ def pytest_configure(config):
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # What swaylab prints follows the shell and the terminal. The tests and docs show bash's form.
     os.environ.update(SHELL="/bin/bash", TERM="xterm")
+    # An idle thread of NumPy's BLAS spins, on the core of another worker.
+    os.environ.update(OPENBLAS_NUM_THREADS="1")
     for name in CALLERS_OWN:
         os.environ.pop(name, None)
     config.addinivalue_line("markers", "gurobi: needs a Gurobi licence that has not expired")

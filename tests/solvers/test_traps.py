@@ -30,6 +30,7 @@ def test_so_does_an_audit(tmp_path):
     keys, _ = traps.districts(np.random.default_rng(0), 0.1)
     del keys["budget"]
     keys |= {"solver": {"effort": 0.001}, "holdout": 64, "sensitivity": [2]}
+    keys |= {"persuasion": [], "yardsticks": False}
     found = swaylab.audit(**keys, output=tmp_path)
     assert found.exhausted
     assert swaylab.Audit.load(tmp_path).sensitivity[0].exhausted

@@ -14,6 +14,7 @@ from swaylab.config.settings import resolve
 from swaylab.study.sweep.launch import division
 
 SWEEP = "-m", "network.voters=60", "holdout=200", "solver=logged", "budget=1,2", "random_seed=0,1"
+ONE_JOB = *SWEEP, "random_seed=0", "budget=1", "network=barabasi_albert"  # igraph is slow to import
 
 
 def numbers(folder):
@@ -76,8 +77,8 @@ def test_a_missing_launcher_names_its_extra(swaylab_command, monkeypatch, launch
 @pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGKILL")
 def test_a_killed_sweep_leaves_no_worker_running(swaylab_process):
     Path("1.hang").touch()
-    words = "random_seed=0", "budget=1", "hydra/launcher=cores", "hydra.launcher.n_jobs=2"
-    with psutil.Popen([sys.executable, "-m", "swaylab", *SWEEP, *words]) as sweep:
+    words = "hydra/launcher=cores", "hydra.launcher.n_jobs=2"
+    with psutil.Popen([sys.executable, "-m", "swaylab", *ONE_JOB, *words]) as sweep:
         while Path("1.hang").exists() and sweep.poll() is None:
             time.sleep(0.1)
         workers = sweep.children(recursive=True)
@@ -104,6 +105,6 @@ def test_a_task_out_of_time_leaves_its_job_pending(swaylab_process):
     Path("1.late").touch()
     words = "hydra/launcher=submitit_local", "output=s"
     words += "hydra.launcher.timeout_min=5", "+hydra.launcher.max_num_timeout=0"
-    said = swaylab_process(*SWEEP, "random_seed=0", "budget=1", *words, status=1)
+    said = swaylab_process(*ONE_JOB, *words, status=1)
     assert "ran out of time left 1 of the jobs" in said.stderr
     assert [row["status"] for row in rows("s")] == ["pending"]
