@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from swaylab.support.errors import SwaylabError
 
 Array: TypeAlias = NDArray[Any]
+_FEW = 64  # numbers, on which NumPy's fixed costs outweigh its speed
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> Array:
@@ -58,6 +59,8 @@ def distinct_numbers(numbers: Array) -> tuple[Array, Array]:
 
 def contained(numbers: Array, among: Array) -> Array:
     """bool[numbers]: which are `among` those. On a few, far faster than isin."""
+    if max(len(numbers), len(among)) > _FEW:
+        return np.isin(numbers, among)
     among = np.sort(among)
     return np.asarray(among.searchsorted(numbers, "right") > among.searchsorted(numbers))
 
@@ -74,7 +77,7 @@ def voter_numbers(given: ArrayLike, voters: int, what: str = "Voters") -> Array:
     numbers = np.asarray(given)
     numbers = numbers if numbers.ndim == 1 else numbers.ravel()
     # On a plan's few numbers, Python finds the least and the greatest sooner than NumPy.
-    ends = numbers.tolist() if len(numbers) < 64 else None
+    ends = numbers.tolist() if len(numbers) <= _FEW else None
     if len(numbers) and (
         numbers.dtype.kind not in "iu"
         or (min(ends) if ends else numbers.min()) < 0
