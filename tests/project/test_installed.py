@@ -42,8 +42,8 @@ def lend(folder, requirements):
 
     The links lie outside the environment, where pip never removes anything.
     """
-    links = folder / "lent" / "site-packages"
-    links.mkdir(parents=True, exist_ok=True)
+    links = folder / "lent"
+    links.mkdir(exist_ok=True)
     try:
         for package in needed(requirements, {}).values():
             for top in {file.parts[0] for file in package.files} - {"..", "__pycache__"}:

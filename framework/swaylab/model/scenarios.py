@@ -129,10 +129,8 @@ class Scenarios:
         """
         talks = self.influence
         assert isinstance(talks, Talks)
-        keys = self.keys[: None if self.random else 1]
-        rows = talks.support(Job(self.world, self._checked(plan), keys), steps)
-        rows = rows[: self.count] if self.random else rows[np.zeros(self.count, int)]
-        return np.asarray(rows.mean(axis=0))
+        rows = talks.support(Job(self.world, self._checked(plan), self.keys), steps)
+        return np.asarray(rows[: self.count].mean(axis=0))
 
     @property
     def work(self) -> float:

@@ -86,13 +86,14 @@ class LiveArcs(Spread):
     def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
         from swaylab.engine import cascades
 
+        keys = frozen(keys, np.uint64)
         return cascades.spread(
             self.network.offsets,
             self.network.heads,
             self.coins.law,
             voter_numbers(seeds, self.network.voters),
             voter_numbers(protected, self.network.voters),
-            keys := frozen(keys, np.uint64),
+            keys,
             self.coins.kept(keys),
         )
 

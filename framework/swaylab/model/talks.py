@@ -86,7 +86,7 @@ class Talks:
     def outcomes(self, jobs: Sequence[Job]) -> Outcomes:
         if not any(len(job.plan) for job in jobs):
             parts = [self._usual(job.world, key) for job in jobs for key in job.keys]
-            return joined([part[np.arange(64) % len(part.margin)] for part in parts])
+            return joined([part[_LANES % len(part.margin)] for part in parts])
         # Runs that end on the same table are counted together.
         by_table = groupby(self._runs(jobs, paired=True), lambda run: run.ends.table)
         return joined([self._outcomes(table, runs) for table, runs in by_table])

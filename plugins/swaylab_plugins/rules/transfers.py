@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from swaylab import Array, SwaylabError, kernel
 
 _RUNNING, _WAITING, _ELECTED, _OUT = range(4)  # one who is waiting has a surplus to pass on
 _WORK = 4e9  # looks at ballots, for all ways of breaking the ties of one election
-_Function = TypeVar("_Function")
-# For what only kernels call, which then compiles in half the time.
-_inner: Callable[[_Function], _Function] = register_jitable(error_model="numpy")
 
 
 class _Count(NamedTuple):
@@ -85,7 +80,7 @@ def _each(
     return True
 
 
-@_inner
+@kernel
 def _once(
     state: _Count,
     seats: int,
@@ -151,7 +146,7 @@ def _once(
         _transfer(state, chosen, 1 - quota / votes[chosen] if kind == _WAITING else 1.0)
 
 
-@_inner
+@kernel
 def _transfer(state: _Count, giver: int, fraction: float) -> None:
     order, used, values, holders, votes, status = state
     for ballot in range(len(holders)):
@@ -164,7 +159,7 @@ def _transfer(state: _Count, giver: int, fraction: float) -> None:
             votes[holders[ballot]] += values[ballot]
 
 
-@_inner
+@kernel
 def _fingerprint(state: _Count) -> np.uint64:
     """64 bits of all that the rest of a count depends on."""
     code, bits = np.uint64(1), state.values.view(np.uint64)
