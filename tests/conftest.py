@@ -15,10 +15,17 @@ CALLERS_OWN = (
     *("COLUMNS", "LINES", "FORCE_COLOR", "NO_COLOR", "TTY_COMPATIBLE", "TTY_INTERACTIVE"),
     *("SWAYLAB_DATA", "SWAYLAB_MEMORY_GB", "PYTHONDONTWRITEBYTECODE"),
 )
+# One worker compiles the kernels for the docs, while the other runs what needs few of them.
+# Short files come last, so that no worker is left alone with a long one.
+ORDER = (
+    *("project/test_docs.py", "files/", "networks/", "preferences/", "project/"),
+    *("sweeps/", "solvers/", "core/", "study/", "models/", "report/"),
+)
 CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 
 
 def pytest_configure(config):
+    gc.set_threshold(50_000)  # as the command does
     # A shell starts background jobs with Ctrl-C ignored, and many tests press it.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # What swaylab prints follows the shell and the terminal. The tests and docs show bash's form.
@@ -32,11 +39,9 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    # The longest files start first, so that no worker is left alone with one at the end.
-    items.sort(key=lambda item: item.path.name not in ("test_installed.py", "test_docs.py"))
+    items.sort(key=lambda item: [not item.nodeid.startswith(f"tests/{x}") for x in ORDER])
     # The collector would otherwise walk the tests and all their imports again and again.
     gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

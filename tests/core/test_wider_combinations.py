@@ -193,6 +193,9 @@ def audited(seed):
         return False
     assert (audit.tipping_budget or 0) <= keys["max_budget"] + 1e-9
     assert not (audit.impossible and audit.tipping_budget is not None)
+    # An audit survives a variant that crashes, and tells of it only in a note.
+    left_out = [note for note in audit.notes if note.startswith("Left out")]
+    assert all(note.endswith("these moves act only through the spread.") for note in left_out)
     return True
 
 

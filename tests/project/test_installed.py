@@ -88,15 +88,6 @@ def test_the_environment_holds_nothing_that_is_not_declared(home):
     assert call(home, "python", "-c", find, *names).stdout.split() == ["numba"]
 
 
-def test_from_a_wheel_it_runs_and_reports_and_says_once_that_it_compiles(home):
-    first, second = (call(home, "swaylab", *QUICK, f"output={name}") for name in "ab")
-    assert "Compiling" in first.stderr
-    assert "Compiling" not in second.stderr
-    assert json.loads((home / "a" / "result.json").read_text())["mov"]["mean"] > 0
-    call(home, "swaylab", "report", "a")
-    assert "data:image/svg+xml" in (home / "a" / "report.html").read_text("utf-8")
-
-
 @pytest.fixture
 def compiled(home):
     """Offers the kernels that other tests have compiled. It takes only those of the same code."""
@@ -104,6 +95,17 @@ def compiled(home):
         for kernel in source.rglob("*.nbc"):
             (copy := site(home) / kernel.relative_to(source)).parent.mkdir(exist_ok=True)
             shutil.copyfile(kernel, copy)
+
+
+def test_from_a_wheel_it_runs_and_reports_and_says_once_that_it_compiles(home, compiled):
+    for kernel in site(home).rglob("cascades.count-*.nbc"):
+        kernel.unlink()
+    first, second = (call(home, "swaylab", *QUICK, f"output={name}") for name in "ab")
+    assert "Compiling" in first.stderr
+    assert "Compiling" not in second.stderr
+    assert json.loads((home / "a" / "result.json").read_text())["mov"]["mean"] > 0
+    call(home, "swaylab", "report", "a")
+    assert "data:image/svg+xml" in (home / "a" / "report.html").read_text("utf-8")
 
 
 @pytest.fixture(scope="module")
