@@ -57,9 +57,7 @@ def test_scenarios_are_independent_across_lanes_batches_and_arcs(p):
     assert np.abs(between_scenarios).max() < 5.5
     assert between_scenarios.std() == pytest.approx(1, abs=0.05)
     for lag in (1, 2, 16):
-        late, early = live[lag:] > 0, live[:-lag] > 0
-        a, b, both = (np.count_nonzero(x) / x.size for x in (late, early, late & early))
-        between_arcs = (both - a * b) / np.sqrt(a * (1 - a) * b * (1 - b))  # their correlation
+        between_arcs = np.corrcoef(live[lag:].ravel(), live[:-lag].ravel())[0, 1]
         assert abs(between_arcs) * np.sqrt(live.size) < 4
 
 

@@ -22,11 +22,10 @@ def statuses():
 @pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGKILL")
 def test_a_killed_sweep_resumes_with_nothing_lost_or_done_twice(swaylab_process):
     Path("3.kill").touch()
-    sweep = *SWEEP, "network=barabasi_albert"  # igraph is slow to import
-    swaylab_process(*sweep, status=-signal.SIGKILL)
+    swaylab_process(*SWEEP, status=-signal.SIGKILL)
     before = {path: path.read_bytes() for path in Path("s").glob("jobs/*/result.json")}
     assert len(before) == 2
-    assert "2 done already, 2 to do" in swaylab_process(*sweep).stderr
+    assert "2 done already, 2 to do" in swaylab_process(*SWEEP).stderr
     assert done() == [1, 2, 3, 4]
     assert statuses() == ["done"] * 4
     assert all(path.read_bytes() == content for path, content in before.items())
