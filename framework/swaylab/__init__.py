@@ -13,8 +13,8 @@ from swaylab.model.ballots import Ballots, places
 from swaylab.model.campaign import Campaign
 from swaylab.model.counting import Districts
 from swaylab.model.dynamics import Start
-from swaylab.model.edits import Lottery
 from swaylab.model.estimates import Estimate
+from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes

@@ -16,8 +16,9 @@ from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
 from swaylab.model.counting import Count, is_additive
 from swaylab.model.dynamics import Start
-from swaylab.model.edits import Edits, Lottery
+from swaylab.model.edits import Edits
 from swaylab.model.election import Election
+from swaylab.model.lottery import Lottery, branches
 from swaylab.model.network import Network
 from swaylab.model.opening import Opening
 from swaylab.model.talks import talked
@@ -174,12 +175,15 @@ def _attack(plugin: Any, session: Session, problem: Problem) -> None:
 def _anonymous(session: Session, campaign: Campaign) -> None:
     some, one = np.arange(campaign.network.voters)[::-2], np.ones(())
     whole, part = (
-        lottery(session, campaign, one, campaign.rankings[rows], rows).outcomes
+        branches(lottery(session, campaign, one, campaign.rankings[rows], rows), divisible=False)
         for rows in (np.arange(campaign.network.voters), some)
     )
-    for (chance, after), (own_chance, own) in zip(whole, part, strict=True):
-        same = (np.broadcast_to(chance, len(after))[some] == own_chance).all()
-        _require(same and np.array_equal(after[some], own), "it is not `anonymous`, as it says")
+    for every, own in zip(whole, part, strict=True):
+        chances = np.broadcast_to(every.high - every.low, len(every.rankings))[some]
+        same = (chances == own.high - own.low).all() and (
+            every.rankings[some] == own.rankings
+        ).all()
+        _require(same, "it is not `anonymous`, as it says")
 
 
 def _rule(plugin: Any, session: Session, problem: Problem) -> None:

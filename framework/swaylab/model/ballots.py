@@ -81,6 +81,12 @@ class Ballots:
         """The rankings, where one that omits exactly one candidate ranks that one last."""
         return self.rankings if self.approvals else completed(self.rankings)
 
+    @property
+    def single_votes(self) -> bool:
+        """Whether there are three or more candidates, and no ballot names more than one."""
+        ranked = len(self.candidates) > 2 and not self.approvals
+        return ranked and bool((self.rankings[:, 1] < 0).all())
+
     def support(self) -> Array:
         """float[candidates]: the expected first preferences, or the approvals."""
         listed, votes = self.rankings[:, : None if self.approvals else 1], np.ones(1)

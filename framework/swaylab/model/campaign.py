@@ -24,6 +24,9 @@ class Campaign:
     of several, that with the most votes."""
     approvals: bool = field(default=False, kw_only=True)
     """Whether each ballot is a set of candidates, which is listed in their order."""
+    single_votes: bool = field(default=False, kw_only=True)
+    """Whether there are three or more candidates and no ballot names two, as in a poll or in
+    returns. How each voter would order the others is then unknown."""
     allies: tuple[int, ...] = field(default=(), kw_only=True)
     """The coalition that the attacker's target belongs to, if any."""
 

@@ -96,7 +96,9 @@ def _recounted(world: World, changes: Changes) -> World:
             raise SwaylabError(
                 f"polled takes a whole number for each of {network.voters:,} voters."
             )
-        campaign, detailed = laws.campaign(campaign, laws.poll(campaign, detailed, groups, moves))
+        polled, detailed = laws.campaign(campaign, laws.poll(campaign, detailed, groups, moves))
+        # A poll merges ballots that count alike, which may leave only single votes.
+        campaign = replace(polled, single_votes=campaign.single_votes)
     if changes.keys() & {"network", "ballots", "polled"}:
         if len(world.held):
             raise SwaylabError("Change the network or the ballots before holding any moves.")

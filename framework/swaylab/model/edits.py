@@ -2,7 +2,7 @@
 
 Edits come in layers: a voter's own uncertainty first, then one for each message. In a layer that
 reaches them, a voter flips one coin, which picks at most one of the edits of the ballot they hold.
-A `bloc` is the votes of one voter that start with the same ballot: usually the voter's one vote.
+A `bloc` is votes of one voter that always hold the same ballot: usually the voter's one vote.
 A `node` is a bloc together with a ballot. The first nodes are the blocs as they start, and of
 those, node v is voter v's main one.
 """
@@ -10,34 +10,27 @@ those, node v is voter v's main one.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from swaylab.model.lottery import Lottery, branches
 from swaylab.support.arrays import Array, distinct_rows
-from swaylab.support.errors import SwaylabError
-
-
-@dataclass(frozen=True, init=False)
-class Lottery:
-    """What reached voters do, where that is left to chance: `Lottery((chance, rankings), …)`.
-
-    Each `chance` is one number or float[voters], and each `rankings` int[voters, candidates]. With
-    what is left of 1, a voter keeps their ballot. It is drawn afresh in every scenario.
-    """
-
-    outcomes: tuple[tuple[ArrayLike, Array], ...]
-
-    def __init__(self, *outcomes: tuple[ArrayLike, Array]) -> None:
-        for pair in outcomes:
-            if not isinstance(pair, tuple | list) or len(pair) != 2 or isinstance(pair[1], tuple):
-                raise SwaylabError("Write a lottery as Lottery((chance, rankings), …).")
-        object.__setattr__(self, "outcomes", outcomes)
-
 
 Edit: TypeAlias = Callable[[Array, Array], Lottery]
+_Question: TypeAlias = tuple[Array, Array, Array, Array]  # the first arguments of `_edited`
+
+
+class _Changes(NamedTuple):
+    """Node `sources[i]` takes the ballot `rankings[i]`, within the bounds of a `Branch`."""
+
+    sources: Array
+    rankings: Array
+    low: Array
+    high: Array
+    first: Array
+    last: Array
 
 
 class Layer(NamedTuple):
@@ -89,22 +82,35 @@ class Edits:
         return self.voters if self.counts is None else len(self.counts)
 
     def then(
-        self, edit: Edit, *, last: bool = False, share: Array | None = None, anonymous: bool = False
+        self,
+        edit: Edit,
+        *,
+        last: bool = False,
+        share: Array | None = None,
+        anonymous: bool = False,
+        divisible: bool = False,
     ) -> Edits:
         """With one more layer, which moves that `share` of each voter's votes.
 
         `edit` is asked about one possible ballot of each voter at a time, and given their numbers.
         If it is `anonymous`, it is asked about all at once. No later layer meets the ballots that a
-        `last` one leaves.
+        `last` one leaves. Where votes are `divisible`, a lottery by vote splits blocs.
         """
         if anonymous:
             everyone = np.arange(len(self.owners), dtype=np.int32)
-            parts = list(
-                _edited(everyone, everyone, self.rankings[self.ballots], self.owners, edit)
-            )
+            questions: Iterable[_Question] = [
+                (everyone, everyone, self.rankings[self.ballots], self.owners)
+            ]
         else:
-            parts = [part for nodes in self._turns() for part in self._in_turn(nodes, edit)]
-        sources, new, low, high = map(_joined, zip(*parts, strict=True))
+            questions = map(self._in_turn, self._turns())
+        parts = [part for question in questions for part in _edited(*question, edit, divisible)]
+        edits, changes = self, _Changes(*map(_joined, zip(*parts, strict=True)))
+        if divisible and (changes.last - changes.first < 1).any():
+            edits, changes = self._divided(changes)
+        return edits._with_layer(changes, last, share)
+
+    def _with_layer(self, changes: _Changes, last: bool, share: Array | None) -> Edits:
+        sources, new, low, high, *_ = changes
         rankings, row = distinct_rows(np.concatenate([self.rankings, new]))
         row = row.astype(np.int32)
         renamed, after = row[: len(self.rankings)], row[len(self.rankings) :]
@@ -136,25 +142,74 @@ class Edits:
             yield left[first]
             left = np.delete(left, first)
 
-    def _in_turn(self, nodes: Array, edit: Edit) -> Iterator[tuple[Array, Array, Array, Array]]:
+    def _in_turn(self, nodes: Array) -> _Question:
         voters, held = self.owners[nodes], np.array(self.ballots[: self.voters])
         held[voters] = self.ballots[nodes]
-        return _edited(nodes, voters, self.rankings[held], self.owners[: self.voters], edit)
+        return nodes, voters, self.rankings[held], self.owners[: self.voters]
+
+    def _divided(self, changes: _Changes) -> tuple[Edits, _Changes]:
+        """Blocs cut wherever a change starts or ends, and the changes to those whole pieces."""
+        assert self.counts is not None
+        every, changed = np.arange(self.starting), self.blocs[changes.sources]
+        cuts = np.append(np.zeros(self.starting), [changes.first, changes.last])
+        pieces = np.unique(np.column_stack([np.append(every, [changed, changed]), cuts]), axis=0)
+        parents, starts = pieces[pieces[:, 1] < 1].T
+        ends = np.where(np.roll(starts, -1) > 0, np.roll(starts, -1), 1)
+        order = np.argsort(starts > 0, kind="stable")  # a bloc's first piece keeps its number
+        parents, starts, sizes = parents[order].astype(int), starts[order], (ends - starts)[order]
+
+        def copies(blocs: Array) -> tuple[Array, Array]:
+            """Each of these rows once for each piece of its bloc, and that piece."""
+            from scipy import sparse
+
+            of_bloc = sparse.csr_array((np.ones(len(parents)), (parents, range(len(parents)))))
+            rows, piece = of_bloc[blocs].nonzero()
+            return rows, piece.astype(np.int32)
+
+        def code(nodes: Array, piece: Array) -> Array:
+            """Sorts the new nodes: first the pieces as they start, in their order."""
+            return np.where(nodes < self.starting, 0, nodes.astype(np.int64)) * len(parents) + piece
+
+        nodes, blocs = copies(self.blocs)
+        codes, order = np.unique(code(nodes, blocs), return_index=True)
+        nodes, blocs, layers = nodes[order], blocs[order], []
+
+        def node(old: Array, piece: Array) -> Array:
+            return np.searchsorted(codes, code(old, piece)).astype(np.int32)
+
+        for layer in self.layers:
+            assert layer.votes is not None
+            rows, piece = copies(layer.blocs)
+            targets = node(layer.targets[rows], piece) if len(layer.targets) else layer.targets
+            same = (x[rows] for x in (layer.before, layer.after, layer.low, layer.high))
+            moved = node(layer.sources[rows], piece), targets
+            layers.append(
+                Layer(layer.voters[rows], *moved, *same, piece, layer.votes[rows] * sizes[piece])
+            )
+        rows, piece = copies(changed)
+        within = (changes.first[rows] <= starts[piece]) & (starts[piece] < changes.last[rows])
+        changes = _Changes(*(column[rows[within]] for column in changes))
+        edits = replace(
+            self,
+            owners=self.owners[nodes],
+            blocs=blocs,
+            ballots=self.ballots[nodes],
+            counts=self.counts[parents] * sizes,
+            layers=tuple(layers),
+        )
+        return edits, changes._replace(sources=node(changes.sources, piece[within]))
 
 
 def _edited(
-    nodes: Array, rows: Array, before: Array, owners: Array, edit: Edit
-) -> Iterator[tuple[Array, Array, Array, Array]]:
-    """The nodes that change, their new ballots and their coins' ranges. Each has a row `before`."""
+    nodes: Array, rows: Array, before: Array, owners: Array, edit: Edit, divisible: bool
+) -> Iterator[_Changes]:
+    """The changes to these nodes. Each has a row of `before`, and each such row an owner."""
     before.flags.writeable = False
-    yield nodes[:0], before[:0], np.zeros(0), np.zeros(0)
-    low = np.zeros(())
-    for chance, after in edit(before, owners).outcomes:
-        high = np.minimum(low + np.asarray(chance), 1)
-        changes = ((after != before).any(axis=1) & (high > low))[rows]
+    yield _Changes(nodes[:0], before[:0], *np.zeros((4, 0)))
+    for after, low, high, first, last in branches(edit(before, owners), divisible=divisible):
+        changes = ((after != before).any(axis=1) & (high > low) & (last > first))[rows]
         own = rows[changes]
-        yield nodes[changes], after[own], _of(low, own), _of(high, own)
-        low = high
+        yield _Changes(nodes[changes], after[own], *(_of(x, own) for x in (low, high, first, last)))
 
 
 def _of(values: Array, voters: Array) -> Array:

@@ -62,6 +62,11 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
         policy = found.defense and found.defense.get("policy")
         yield f"{who} always yields (full persuasion){', but for the policy' * bool(policy)}."
     yield _of(config, "attack")
+    if found.election.get("single_votes"):
+        yield (
+            "Each ballot names one candidate. Where the attack needs the unknown order of the "
+            "others, every order is equally likely, and the ballot stays a single vote."
+        )
     if found.election.get("weighted"):
         share = config.attack.get("share", 1)
         some = f"the share in its attribute {share}" if isinstance(share, str) else chosen(share)

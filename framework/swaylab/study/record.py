@@ -42,6 +42,7 @@ def facts(session: Session, world: World, scores: Array, rival: Campaign | None)
     cast = float(election.votes @ (campaign.rankings[:, 0] >= 0))
     more = {
         "dynamics": bool(world.dynamics),
+        "single_votes": campaign.single_votes,
         "weighted": election.edits.weighted,
         "coalition": [campaign.candidates[ally] for ally in campaign.allies],
     }

@@ -3,7 +3,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from swaylab import Array, Attack, Campaign, Context, Lottery, SwaylabError
-from swaylab_plugins.attacks.shift import stepped
+from swaylab_plugins.attacks.shift import shifted_votes, stepped
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,15 @@ class Graded(Attack):
         )
 
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Lottery:
-        outcomes, furthest = [], rankings.shape[1] - 1
+        if campaign.single_votes and not campaign.constructive:  # one place down loses the vote
+            return Lottery((self.alpha, shifted_votes(rankings, campaign, 1, context)))
+        outcomes, furthest = list[tuple[float, Array | Lottery]](), rankings.shape[1] - 1
         context.reserve(40 * rankings.size * furthest, "attack=graded", "Use fewer candidates.")
         for places in range(1, furthest + 1):
-            rankings = stepped(rankings, campaign)
             further = self.alpha / (places + 1) if places < furthest else 0
-            outcomes.append((self.alpha / places - further, rankings))
+            chance = self.alpha / places - further
+            if campaign.single_votes:
+                outcomes.append((chance, shifted_votes(rankings, campaign, places, context)))
+            else:
+                outcomes.append((chance, rankings := stepped(rankings, campaign)))
         return Lottery(*outcomes)

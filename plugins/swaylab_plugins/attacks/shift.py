@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab import Array, Attack, Campaign, Context, SwaylabError, places
+from swaylab import Array, Attack, Campaign, Context, Lottery, SwaylabError, places
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,8 @@ class Shift(Attack):
     """The target moves `places` up (constructive) or down (destructive): the paper's attack.
 
     On a short ballot, a step up appends an unlisted target, and a step down removes a target
-    that is listed last.
+    that is listed last. Where every ballot is a single vote, each order of the other candidates
+    is equally likely.
     """
 
     places: int = 1
@@ -26,21 +27,10 @@ class Shift(Attack):
         places = f"{self.places} place{'s' * (self.places > 1)}"
         return f"To yield is to move the target {places} on the ballot, as the message asks."
 
-    def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
-        if campaign.approvals:
-            return stepped(rankings, campaign)
-        # With two candidates a single vote is a whole ballot, and never arrives here as one.
-        if campaign.constructive and self.places == 1 and (rankings[:, 1] < 0).all():
-            context.note(
-                "Each ballot names one candidate, so attack=shift only adds "
-                f"{campaign.candidates[campaign.target]} in second place, and cannot change a "
-                "first place. With attack=extreme, a reached voter changes their vote."
-            )
-        for _ in range(min(self.places, rankings.shape[1])):
-            before, rankings = rankings, stepped(rankings, campaign)
-            if np.array_equal(before, rankings):
-                break
-        return rankings
+    def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array | Lottery:
+        if campaign.single_votes:
+            return shifted_votes(rankings, campaign, self.places, context)
+        return shifted(rankings, campaign, self.places)
 
 
 @dataclass(frozen=True)
@@ -56,7 +46,32 @@ class Extreme(Attack):
         return "To yield is to put the target first or last on the ballot, as the message asks."
 
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array:
-        return Shift(places=rankings.shape[1]).apply(rankings, campaign, context)
+        return shifted(rankings, campaign, rankings.shape[1])
+
+
+def shifted_votes(votes: Array, campaign: Campaign, steps: int, context: Context) -> Lottery:
+    """Single votes, once the target has moved in a random order of the other candidates."""
+    others, target = votes.shape[1] - 1, campaign.target
+
+    def moved(who: Array, candidate: int) -> Array:
+        edited = votes.copy()
+        edited[who, 0] = candidate
+        return edited
+
+    if campaign.constructive:
+        return Lottery((min(steps / others, 1), moved(votes[:, 0] >= 0, target)), by_vote=True)
+    context.reserve(4 * votes.size * others, "Moving single votes", "Use fewer candidates.")
+    heirs = (heir for heir in range(others + 1) if heir != target)
+    return Lottery(*((1 / others, moved(votes[:, 0] == target, x)) for x in heirs), by_vote=True)
+
+
+def shifted(rankings: Array, campaign: Campaign, steps: int) -> Array:
+    """The ballots with the target that many places further on."""
+    for _ in range(min(steps, rankings.shape[1])):
+        before, rankings = rankings, stepped(rankings, campaign)
+        if np.array_equal(before, rankings):
+            break
+    return rankings
 
 
 def stepped(rankings: Array, campaign: Campaign) -> Array:

@@ -9,7 +9,9 @@ import numpy as np
 
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
-from swaylab.model.edits import Edits, Lottery
+from swaylab.model.edits import Edits
+from swaylab.model.lottery import Lottery
+from swaylab.plugin.interfaces import Dynamics
 from swaylab.plugin.options import kind_option
 from swaylab.study.checks import Checks
 from swaylab.study.session import Session
@@ -32,6 +34,9 @@ def edited(
             "sets of approvals. Use attack=extreme, which adds or removes the target."
         )
     share = of_each_voter(session, messages[0], "share")
+    # Under opinion dynamics a node holds one ballot, however many votes it stands for.
+    many = edits.counts is not None and not np.isin(edits.counts, (0, 1)).all()
+    divisible = many and not isinstance(session.settings["diffusion"], Dynamics)
     # A voter takes the rival's message or the attacker's, so nothing builds on the rival's edits.
     for place, campaign in enumerate([rival, *messages]):
         if campaign:
@@ -39,7 +44,7 @@ def edited(
             context.reserve(size, "The ballots that voters may end with", "Offer fewer messages.")
             edit, last = partial(lottery, session, campaign, chance), place in (0, len(messages))
             at_once = attack.anonymous and len(edits.owners) > edits.voters
-            edits = edits.then(edit, last=last, share=share, anonymous=at_once)
+            edits = edits.then(edit, last=last, share=share, anonymous=at_once, divisible=divisible)
     return edits
 
 
@@ -67,22 +72,30 @@ def lottery(
 ) -> Lottery:
     """What the message does to these voters' ballots. Each yields with their chance in `heeds`."""
     attack, checks = session.settings["attack"], Checks(session.settings, "attack")
-    answer = attack.apply(rankings, campaign, session.context("attack"))
-    outcomes, total = [], np.zeros(())
-    for given, ballots in answer.outcomes if isinstance(answer, Lottery) else [(1.0, answer)]:
+
+    def checked(answer: Array | Lottery) -> Array | Lottery:
+        if isinstance(answer, Lottery):
+            outcomes = [(np.asarray(chance, float), checked(x)) for chance, x in answer.outcomes]
+            check_chances([chance for chance, _ in outcomes])
+            return Lottery(*outcomes, by_vote=answer.by_vote)
         with checks.blamed():
-            after = Ballots(campaign.candidates, ballots, approvals=campaign.approvals).whole
+            after = Ballots(campaign.candidates, answer, approvals=campaign.approvals).whole
         checks.expect(after.shape == rankings.shape, f"shape {rankings.shape}")
         checks.expect(
             attack.fills_empty or (after[rankings[:, 0] < 0] < 0).all(),
             "an empty ballot for each voter who cast none, unless it sets fills_empty = True",
         )
-        chance = np.asarray(given, float)
-        checks.expect(chance.shape in ((), (len(after),)), "one chance, or one for each voter")
-        total = total + chance
-        fit = np.broadcast_to((chance >= 0) & (total <= 1 + 1e-9), len(after))
-        for voter in voters[~fit][:1]:
-            wanted = "chances of 0 or more that sum to 1 at most"
-            checks.expect(False, f"{wanted}, unlike those of voter '{campaign.network.ids[voter]}'")
-        outcomes.append((chance * (heeds[voters] if heeds.ndim else heeds), after))
-    return Lottery(*outcomes)
+        return after
+
+    def check_chances(chances: list[Array]) -> None:
+        total = np.zeros(())
+        for chance in chances:
+            checks.expect(chance.shape in ((), voters.shape), "one chance, or one for each voter")
+            total = total + chance
+            fit = np.broadcast_to((chance >= 0) & (total <= 1 + 1e-9), len(voters))
+            for name in (campaign.network.ids[voter] for voter in voters[~fit][:1]):
+                wanted = "chances of 0 or more that sum to 1 at most"
+                checks.expect(False, f"{wanted}, unlike those of voter '{name}'")
+
+    answer = attack.apply(rankings, campaign, session.context("attack"))
+    return Lottery((heeds[voters] if heeds.ndim else heeds, checked(answer)))

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
 from swaylab.model.counting import Count, Counting, Districts
-from swaylab.model.edits import Edits, Lottery
+from swaylab.model.edits import Edits
 from swaylab.model.election import Election
+from swaylab.model.lottery import Lottery
 from swaylab.model.network import Network
 from swaylab.plugin.interfaces import Rule
 from swaylab.study.assembly.join import join
@@ -88,7 +90,8 @@ def counted(
     if others.outcomes:
         edits = edits.then(lambda *_: others)
     voting = (rankings[:, 0] >= 0) | session.settings["attack"].fills_empty
-    campaign = Campaign(0, True, ballots.candidates, network, rankings, approvals=ballots.approvals)
+    form: dict[str, Any] = {"approvals": ballots.approvals, "single_votes": ballots.single_votes}
+    campaign = Campaign(0, True, ballots.candidates, network, rankings, **form)
     return Electorate(campaign, _districts(session, rule, network, voting) or rule, edits)
 
 

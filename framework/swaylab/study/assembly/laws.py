@@ -60,7 +60,8 @@ class PluginLaws:
                 "Changed ballots must be approvals if, and only if, the old ones are."
             )
         rankings = electorate.cast(old.network, ballots)[0]
-        return replace(old, rankings=rankings), ballots if ballots.detailed else None
+        campaign = replace(old, rankings=rankings, single_votes=ballots.single_votes)
+        return campaign, ballots if ballots.detailed else None
 
     def poll(
         self, campaign: Campaign, detailed: Ballots | None, groups: Array, moves: Moves

@@ -10,6 +10,7 @@ import numpy as np
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
 from swaylab.model.counting import Count, Districts
+from swaylab.model.lottery import branches
 from swaylab.model.network import Network
 from swaylab.plugin.interfaces import Dynamics
 from swaylab.study.assembly.edits import lottery
@@ -105,13 +106,12 @@ def _stand_ins(
     if mixes or not session.settings["attack"].anonymous or not len(table):
         return np.arange(len(table))
     for message in told:
-        outcomes = lottery(
-            session, message, np.ones(()), versions, np.zeros(len(versions), int)
-        ).outcomes
-        if len(versions) * (1 + len(outcomes)) > _VERSIONS:
+        edit = lottery(session, message, np.ones(()), versions, np.zeros(len(versions), int))
+        ends = list(branches(edit, divisible=False))
+        if len(versions) * (1 + len(ends)) > _VERSIONS:
             return np.arange(len(table))
-        chances += [np.broadcast_to(chance, len(versions)) for chance, _ in outcomes]
-        versions = np.concatenate([versions, *(after for _, after in outcomes)])
+        chances += [np.broadcast_to(end.high - end.low, len(versions)) for end in ends]
+        versions = np.concatenate([versions, *(end.rankings for end in ends)])
     districts: Districts | None = rule.divide(campaign.network, campaign.rankings[:, 0] >= 0)
     distinct, version = distinct_rows(versions)
     tally = Count(districts.within if districts else rule, distinct).tally()
