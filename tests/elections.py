@@ -9,6 +9,7 @@ import numpy as np
 import swaylab
 from swaylab.config.settings import resolve
 from swaylab.study.assembly.problem import build
+from swaylab.study.run.deferred_figures import completed
 from swaylab.study.session import Session
 
 CASES = json.loads((Path(__file__).parent / "data" / "exact_cases.json").read_text())
@@ -94,3 +95,8 @@ def numbers(ids):
 
 def repeatable(result):
     return result.to_dict() | {"seconds": None}
+
+
+def map_of(result):
+    """The data of a result's map, which is made on demand."""
+    return completed(result).figures.map

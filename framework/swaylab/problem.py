@@ -18,7 +18,6 @@ from swaylab.gains.slopes import slopes
 from swaylab.model.changes import Changes, changed, ignores_weights
 from swaylab.model.coverage import CoverageProblem
 from swaylab.model.election import Election
-from swaylab.model.exchange import exchanged
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
@@ -170,7 +169,8 @@ class Problem(ProblemAliases):
     def believed(self) -> Problem:
         """The problem as the attacker believes it to be: this very one, if it knows everything.
 
-        Otherwise it has no `starts`, as those may have been chosen by the truth.
+        Otherwise its voters and moves are numbered at random, and it has no `starts`: both could
+        tell of the truth.
         """
         if self.knowledge is None:
             return self
@@ -179,15 +179,8 @@ class Problem(ProblemAliases):
         return self if world is self.world else blind.on(world).changed()
 
     def carried_out(self, plan: ArrayLike) -> Array:
-        """A plan for `believed()`, as moves of this problem. Any that it cannot have are left out.
-
-        Seeds whom the attacker cannot tell from others are drawn from among those. Solvers take
-        the first among equals, and in most networks the first voters are the best connected.
-        """
-        moves, believed = np.asarray(plan, np.int64), self.believed()
-        if believed is not self:
-            moves = self.moves.matching(exchanged(believed.world, moves), believed.moves)
-        return self.fitted(moves)
+        """A plan for `believed()`, as moves of this problem, without any that it cannot have."""
+        return self.fitted(self.moves.matching(plan, self.believed().moves))
 
     def cost(self, plan: Iterable[int]) -> float:
         """What these moves cost together."""
@@ -274,7 +267,8 @@ class Problem(ProblemAliases):
         - `polled`: int[voters], each voter's group or -1. Each voter of a group then draws a ballot
           as often as the group holds it. Ballots that would always count alike may be merged.
         - `rival`, `protected`: the voters who start the rival's campaign, and who are protected.
-        - `spread`: another law of the spread on the same network.
+        - `spread`: another law of the spread on the same network. It stays until `weights` are
+          given. A later `weight_factor` or `network` acts on `LiveArcs`, and is refused otherwise.
         """
         given: Any = {key: value for key, value in changes.items() if value is not None}
         world = changed(self.world, given)

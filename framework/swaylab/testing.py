@@ -266,7 +266,8 @@ def _defense(plugin: Any, session: Session, problem: Problem) -> None:
 def _knowledge(plugin: Any, session: Session, problem: Problem) -> None:
     believed = problem.changed(protected=[0]).believed()
     same = believed.election.campaign.message == problem.election.campaign.message
-    _require(same and believed.network.ids == problem.network.ids, "it must be the same race")
+    same &= set(believed.network.ids) == set(problem.network.ids)
+    _require(same, "it must be the same race")
     solve(session, believed)
 
 

@@ -216,15 +216,15 @@ def test_a_bad_value_is_named_from_python_and_on_the_command_line(words, capsys)
     [
         ("preferences.path=single.csv", True),
         ("preferences.path=single.csv attack=extreme", False),
-        ("preferences.path=single.csv attack.places=2", False),
-        ("preferences.path=single.csv objective=mov_destructive", False),
+        ("preferences.path=single.csv attack.places=2", True),
+        ("preferences.path=single.csv objective=mov_destructive", True),
         ("", False),
     ],
 )
-def test_a_note_says_when_shift_cannot_change_a_first_place(words, noted):
+def test_a_note_says_when_shift_fills_in_the_order(words, noted):
     result = run(words)
-    assert any("cannot change a first place" in note for note in result.notes) == noted
-    assert (result.mov.mean == 0) == noted
+    assert any("in a random order" in note for note in result.notes) == noted
+    assert result.mov.mean > 0
 
 
 @dataclass(frozen=True)

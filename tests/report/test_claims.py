@@ -10,10 +10,11 @@ import pytest
 
 import swaylab
 from cli.driving import QUICK, SMALL, rows, saved, write_election
-from elections import election
+from elections import election, map_of
 from report.reading import Page, figures
 
 KEYS = {"solver": "degree", "scenarios": 64, "holdout": 200, "threads": 1}
+BARE = {"sensitivity": [], "persuasion": [], "yardsticks": False}
 TOWN = KEYS | {"network": {"voters": 60, "degree": 4}}
 
 
@@ -96,7 +97,7 @@ def test_the_map_keeps_every_tie_and_says_whom_it_hides(tmp_path):
     for number, voter in enumerate(graph):
         graph.nodes[voter].update(age=number, side="ab"[number % 2], name=f"n{number}")
     result = swaylab.run(**KEYS, network=graph, output=tmp_path)
-    assert len(result.figures.map.tails) == 7000
+    assert len(map_of(result).tails) == 7000
     figure = result.plot("network", color="side")
     assert legend(figure) == ["side: a", "side: b", "Seed"]
     assert "Not drawn: 2 voters without a tie." in figure.get_supxlabel()
@@ -107,11 +108,11 @@ def test_the_map_keeps_every_tie_and_says_whom_it_hides(tmp_path):
 
 def test_the_map_of_a_large_network_passes_voters_without_ties(tmp_path):
     sparse = {"plugin": "erdos_renyi", "voters": 3000, "degree": 0.5}
-    assert len(swaylab.run(**KEYS, network=sparse, output=tmp_path).figures.map.ids) > 1000
+    assert len(map_of(swaylab.run(**KEYS, network=sparse, output=tmp_path)).ids) > 1000
 
 
 def test_of_a_dense_network_the_map_has_fewer_voters_and_all_their_ties(tmp_path):
-    drawn = swaylab.run(**KEYS, network=networkx.complete_graph(300), output=tmp_path).figures.map
+    drawn = map_of(swaylab.run(**KEYS, network=networkx.complete_graph(300), output=tmp_path))
     assert len(drawn.ids) < 300
     assert len(drawn.tails) == len(drawn.ids) * (len(drawn.ids) - 1) // 2
 
@@ -136,7 +137,7 @@ def test_a_defense_that_silences_a_rival_is_said_to_raise_the_margin():
     keys |= {"solver": {"plugin": "fixed", "seeds": ["v1"]}}
     result = swaylab.run(**keys, defense={"plugin": "fixed", "voters": ["v0"]})
     text = Page(html=result._repr_html_()).text
-    (printed,) = re.findall(r"raises the attacker's margin gained by (\S+)", text)
+    (printed,) = re.findall(r"raises the attacker's final margin by (\S+)", text)
     assert float(printed) == pytest.approx(-result.defense.reduction.mean, abs=0.006)
     assert "silences 1 of the rival's 1 seeds" in text
 
@@ -164,3 +165,91 @@ def test_the_map_parts_communities_and_its_frames_follow_one_cascade():
     step, reached = map(int, re.findall(r"\d+", middle))
     assert (first, last) == ("At the start: 1 reached", "At the end: 80 reached")
     assert reached == sum(hop <= step for hop in hops)
+
+
+def silenced_rival():
+    """Protecting the rival's seed cuts the plan's gain, and leaves the attacker better off."""
+    arcs = [(0, 12, 1), *((12, leaf, 1) for leaf in range(2, 12))]
+    arcs += [(1, leaf, 1) for leaf in range(2, 6)]
+    keys = election(arcs, [[1, 0]] * 2 + [[0, 1]] * 10 + [[1, 0]], 2) | KEYS
+    keys |= {"rival": {"plugin": "fixed", "seeds": ["v0"]}}
+    return keys | {"solver": {"plugin": "fixed", "seeds": ["v1"]}}
+
+
+def test_a_defense_is_judged_by_the_final_margin_and_not_by_the_gain():
+    defense = {"plugin": "fixed", "voters": ["v0"]}
+    result = swaylab.run(**silenced_rival(), defense=defense)
+    without = result.defense.without
+    assert (without.mov.mean, result.mov.mean) == (10, 2)
+    assert (without.margin.mean, result.margin.mean, result.defense.reduction.mean) == (-3, 9, -12)
+    assert "raises the attacker's final margin by 12" in Page(html=result._repr_html_()).text
+    sweep = swaylab.sweep({"defense": ["none", defense]}, **silenced_rival())
+    page = Page(html=sweep._repr_html_())
+    assert "difference in the attacker's final margin" in page.text
+    assert page.tables[0][1][2].split()[0] == "12"
+    assert sweep.plot("means").axes[0].get_xlabel() == "Final margin"
+
+
+def test_best_response_does_not_help_the_attacker_to_lower_its_gain():
+    keys = silenced_rival() | {"solver": "search", "budget": 1}
+    assert (
+        swaylab.run(**keys, defense={"plugin": "best_response", "budget": 1}).defense.reduction.mean
+        >= 0
+    )
+
+
+def test_a_margin_that_equals_the_chance_is_still_a_margin():
+    keys = election([], [[1, 2, 0]] * 3, 3) | KEYS | {"diffusion": "friedkin_johnsen"}
+    result = swaylab.run(**keys, defense={"plugin": "degree", "budget": 1})
+    assert result.mov == result.pov
+    assert "the attacker's final margin by 0" in Page(html=result._repr_html_()).text
+
+
+class Landslide(swaylab.Objective):
+    constructive = True
+
+    def values(self, outcomes):
+        return outcomes.margin > 10
+
+
+def test_an_audit_says_that_it_takes_only_the_direction_of_an_own_objective():
+    audit = swaylab.audit(**election([], [[1, 0]] * 3, 2) | KEYS | BARE, objective=Landslide())
+    assert "only the direction from objective=" in audit._repr_html_()
+
+
+def test_no_point_of_another_assumption_is_drawn_in_the_box_that_is_ruled_out():
+    audit = swaylab.audit(**TOWN | BARE | {"sensitivity": [4]}, defense="degree")
+    ours, others = audit.plot("tipping").axes
+    (box,) = [x for x in ours.collections if x.get_alpha() == 0.12]
+    edge = box.get_paths()[0].vertices[:, 0].max()
+    assert edge == audit.defense.without.certified.seeds - 0.5
+    points = np.concatenate([x.get_xydata() for x in ours.lines if x.get_linestyle() == "None"])
+    assert not ((points[:, 0] < edge) & (points[:, 1] > 0.5)).any()
+    assert not [x for x in others.collections if x.get_alpha() == 0.12]
+
+
+def with_prices(allowed):
+    keys = election([], [[1, 0]] * 14 + [[0, 1]] * 6, 2) | KEYS | BARE | {"lever.among": "open"}
+    columns = {
+        "open": [int(v < allowed) for v in range(20)],
+        "price": 6193 / 3000 + np.arange(20) / 7,
+    }
+    attributes = {name: tuple(map(str, column)) for name, column in columns.items()}
+    return keys | {"network": replace(keys["network"], attributes=attributes)}
+
+
+@pytest.mark.parametrize("cost", [1, "price"])
+def test_where_too_few_may_be_seeds_an_audit_says_one_thing(cost):
+    audit = swaylab.audit(**with_prices(2), **{"lever.cost": cost})
+    text = Page(html=audit._repr_html_()).text + " ".join(audit.findings)
+    assert "no budget is enough" in text
+    assert not re.search("may exist|does not prove|would succeed|less than|at least", text)
+
+
+def test_budgets_are_rounded_and_rounding_is_no_contradiction():
+    keys = with_prices(20) | {"lever.cost": "price", "solver": "greedy", "prover": "highs"}
+    keys["preferences"] = election([], [[1, 0]] * 10 + [[0, 1]] * 10, 2)["preferences"]
+    audit = swaylab.audit(**keys)
+    assert audit.answer.startswith("A budget of 2.06434 is enough")
+    assert max(audit.certified.seeds, audit.lower_bound.seeds) <= audit.tipping_budget
+    assert not any("came out as" in note for note in audit.notes)

@@ -17,12 +17,14 @@ POOL = 2000
 
 def runs(values, *, chance, one_race=False):
     """Stand-ins for runs with these values, on one election or each on its own."""
-    found = []
+    found, measure = [], "success" if chance else "gain"
     for seed, value in enumerate(values):
         estimate = Estimate(value, value - 1e-3, value + 1e-3)
         pov = estimate if chance else Estimate(0.5, 0.4, 0.6)
         race = {"network": 0, "election": 0 if one_race else seed, "moves": [{"voter": "a"}]}
-        found.append(SimpleNamespace(value=estimate, mov=estimate, pov=pov, **race))
+        found.append(
+            SimpleNamespace(value=estimate, mov=estimate, pov=pov, measure=measure, **race)
+        )
     return found
 
 

@@ -100,7 +100,7 @@ def test_best_response_to_a_lever_does_no_worse_than_degree(model):
     options = {"budget": 2, "spreads": model != "cuts"}
     degree = swaylab.run(**keys, defense={"plugin": "degree"} | options)
     own = swaylab.run(**keys, defense={"plugin": "best_response", "rounds": 1} | options)
-    assert own.mov.low <= degree.mov.high
+    assert own.margin.low <= degree.margin.high
     assert len(np.unique(own.defense.protected)) == 2
 
 

@@ -77,13 +77,15 @@ def test_the_lower_bound_holds_on_its_sample_and_is_often_tight(objective):
 def test_found_and_proven_are_said_apart_and_stored(tmp_path):
     keys = election([], [[1, 0]] * 40 + [[0, 1]] * 15, 2) | {"sensitivity": []}
     found = swaylab.audit(**keys, output=tmp_path)
-    assert (found.tipping_budget, found.lower_bound.seeds, len(found.seeds)) == (13, 13, 13)
+    assert (found.tipping_budget, found.lower_bound, len(found.seeds)) == (13, None, 13)
     assert (found.certified.seeds, found.certified.on_average) == (7, 13)
     assert found.findings[0].startswith("With 95% confidence, it takes at least 7 seeds")
     assert found.findings[1].startswith("An attack with 13 seeds was found, so it takes at most 13")
     on_sample = "fewer than 13 seeds can reach the level. That is a fact about the sample"
     assert on_sample not in " ".join(found.findings)
     assert on_sample in swaylab.audit(**keys, certify=False).findings[1]
+    asked = swaylab.audit(**keys, prover="highs")
+    assert (asked.lower_bound.seeds, on_sample in asked.findings[2]) == (13, True)
     assert all(point.pov.mean == (point.budget >= 13) for point in found.curve)
     assert swaylab.Audit.load(tmp_path) == found
     assert swaylab.audit(**{**found.config, **keys}).curve == found.curve
@@ -104,7 +106,7 @@ def test_races_that_need_no_attack_or_allow_none():
     assert (
         "attack=shift and lever=seeds: even reaching every voter would fail" in hopeless.findings[0]
     )
-    limited = swaylab.audit(**election([], [[1, 0]] * 9, 2), max_budget=3)
+    limited = swaylab.audit(**election([], [[1, 0]] * 9, 2), max_budget=3, prover="highs")
     assert (limited.tipping_budget, limited.everyone_succeeds, limited.impossible) == (
         None,
         True,
@@ -222,6 +224,6 @@ def test_ctrl_c_keeps_the_bracket_so_far(calls):
 
 def test_a_proof_on_a_sample_obeys_its_time_limit():
     keys = election([], [[1, 0]] * 9, 2) | QUICK
-    found = swaylab.audit(**keys, proof_seconds=0)
+    found = swaylab.audit(**keys, proof_seconds=0, prover="highs")
     assert found.lower_bound.seeds <= found.tipping_budget == 5
     assert any("on a sample was cut short" in note for note in found.notes)

@@ -10,7 +10,7 @@ import pytest
 
 import swaylab
 import twin
-from elections import election, every_plan, numbers, random_parts
+from elections import election, every_plan, numbers, problem_of, random_parts
 from report.reading import Page
 
 TOWN = Path(__file__).parents[2] / "docs" / "town"
@@ -102,7 +102,6 @@ def test_on_the_town_each_figure_is_that_of_a_separate_audit(town):
         (audit.yardsticks.no_spread, {"weights.p": 0}),
         (audit.yardsticks.blind, {"knowledge": {"plugin": "partial", "ballots": 0}}),
         (audit.yardsticks.degree, {"solver": "degree"}),
-        (audit.yardsticks.random, {"solver": "random"}),
     ):
         alone = swaylab.audit(**keys | BARE | more).tipping_budget
         assert abs(found - alone) <= max(1, 0.03 * alone), more
@@ -153,7 +152,7 @@ def test_a_variant_that_the_solver_cannot_take_is_planned_by_search():
     own, usual = swaylab.audit(**keys, solver=Sure()), swaylab.audit(**keys)
     assert own.persuasion[0].tipping_budget == usual.persuasion[0].tipping_budget
     assert own.yardsticks.no_spread == usual.yardsticks.no_spread == 2
-    assert "so search planned it" in own.persuasion[0].notes[0]
+    assert "crashed on this with AssertionError, so search planned it" in own.persuasion[0].notes[0]
 
 
 def test_a_variant_that_makes_no_sense_is_left_out_with_a_note():
@@ -161,3 +160,69 @@ def test_a_variant_that_makes_no_sense_is_left_out_with_a_note():
     audit = swaylab.audit(**election(*tiny(0)) | BARE | {"yardsticks": True}, lever=lever)
     assert set(audit.yardsticks) == {"blind", "degree", "random"}
     assert audit.notes[0].startswith("Left out: the race with no spread, as these moves")
+
+
+def test_the_random_yardstick_is_a_median_and_shares_its_draws_with_the_defense(town):
+    keys = town[0] | BARE | {"solver": "random", "holdout": 256}
+    singly = [swaylab.audit(**keys, random_seed=seed).tipping_budget for seed in range(12)]
+    keys |= {"yardsticks": True, "solver": "degree", "defense": {"plugin": "degree", "budget": 3}}
+    audits = [swaylab.audit(**keys, random_seed=seed) for seed in range(4)]
+    budgets = np.array([(x.yardsticks.random, x.defense.without.yardsticks.random) for x in audits])
+    assert (budgets[:, 0] >= budgets[:, 1]).all()
+    assert budgets[:, 1].mean() == pytest.approx(np.median(singly), abs=2.5)
+    assert budgets[:, 1].std() < np.std(singly)
+
+
+@dataclass(frozen=True)
+class Slower(swaylab.Defense):
+    """A tenth of the spread, as live arcs or as a simulation."""
+
+    simulated: bool = False
+    any_lever, keeps_budget = True, False
+
+    def protect(self, problem, context):
+        live = swaylab.LiveArcs(problem.network, problem.weights / 10)
+
+        def simulate(seeds, protected, rng):
+            words = live.reach(seeds, protected, rng.integers(2**63, size=1))[0]
+            return (words >> np.arange(64, dtype=np.uint64)[:, None]) % 2 == 1
+
+        return problem.changed(spread=swaylab.Simulation(simulate) if self.simulated else live)
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_the_rows_keep_a_spread_that_the_defense_gave(simulated):
+    arcs = [(0, leaf, 0.9) for leaf in range(1, 12)]
+    keys = election(arcs, [[1, 0]] * 12, 2) | BARE | {"solver": "degree", "scenarios": 64}
+    keys |= {"sensitivity": [1.01], "yardsticks": True, "holdout": 256, "level": 0.9}
+    audit = swaylab.audit(**keys, defense=Slower(simulated=simulated))
+    assert audit.defense.without.tipping_budget == 1
+    assert audit.sensitivity[0].tipping_budget == audit.tipping_budget == 7
+    assert audit.yardsticks.no_spread == audit.yardsticks.blind == 7
+
+
+def test_a_spread_that_was_given_follows_later_changes_or_refuses_them():
+    problem = problem_of(**election([(0, 1, 1), (0, 2, 1)], [[1, 0]] * 3, 2))
+    part = problem.network.keeping(np.array([False, True]))
+    slower = Slower().protect(problem, None).changed(network=part, weight_factor=5)
+    assert slower.sample.chances([0]) == pytest.approx([1, 0, 0.5], abs=0.06)
+    with pytest.raises(swaylab.SwaylabError, match="only if it is LiveArcs"):
+        Slower(simulated=True).protect(problem, None).changed(network=part)
+
+
+@dataclass(frozen=True)
+class Fragile(swaylab.Diffusion):
+    error: type = ZeroDivisionError
+
+    def prepare(self, network, weights, context):
+        if (weights == 0.05).all():
+            raise self.error("it needs more than that")
+        return swaylab.LiveArcs(network, weights)
+
+
+def test_a_crash_in_a_row_is_no_refusal():
+    keys = election([(0, 1, 0.1)], [[1, 0]] * 3, 2) | BARE | {"sensitivity": [0.5]}
+    with pytest.raises(ZeroDivisionError, match="row for spread ×"):
+        swaylab.audit(**keys, diffusion=Fragile())
+    audit = swaylab.audit(**keys, diffusion=Fragile(swaylab.SwaylabError))
+    assert audit.notes[0].startswith("Left out: spread × 0.5, as ")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import swaylab
-from elections import CASCADES, election, numbers, problem_of, random_election
+from elections import CASCADES, election, map_of, numbers, problem_of, random_election
 
 NAMES = swaylab.plugins()
 POLICIES = "friction", "forward_limit", "literacy"  # test_policies.py has those
@@ -18,7 +18,7 @@ def test_a_protected_voter_is_never_seeded_or_reached(diffusion, defense, tmp_pa
     options = {"voters": ["v1", "v5", "v9"]} if defense == "fixed" else {"budget": 3}
     options |= {"rounds": 1} if defense == "best_response" and diffusion not in CASCADES else {}
     result = swaylab.run(**keys, defense={"plugin": defense} | options, budget=4, output=tmp_path)
-    protected, chances = result.defense.protected, np.array(result.figures.map.chances)
+    protected, chances = result.defense.protected, np.array(map_of(result).chances)
     assert len(protected) == 3
     assert not set(protected) & set(result.seeds)
     assert not chances[numbers(protected)].any()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import swaylab
+from elections import election
 from swaylab.model.estimates import mean_of, share_of
 from swaylab.study import holdout
 
@@ -25,31 +26,39 @@ def test_a_small_network_is_scored_in_full():
 def test_scoring_stops_at_the_first_tight_look_whatever_the_threads(large, objective):
     keys = GIANT | {"objective": objective}
     one, two = (swaylab.run(**keys, threads=threads) for threads in (1, 2))
-    count, value = one.holdout.scenarios, one.value
+    count = one.holdout.scenarios
     assert count < 10_000
+    given = swaylab.run(**keys, holdout=count)
+    value = given.value
     assert max(value.high - value.mean, value.mean - value.low) <= max(0.001 * value.mean, 0.005)
     assert (one.mov, one.pov) == (two.mov, two.pov)
-    assert one.mov.mean == swaylab.run(**keys, holdout=count).mov.mean
+    assert one.mov.mean == given.mov.mean
+    assert one.mov.low == pytest.approx(min(given.mov.low, given.mov.mean * (1 - 3 / count)))
     earlier = [look for look in holdout.looks(9000) if look < count]
     assert bool(earlier) == (objective == "mov_constructive")
     for look in earlier:
         assert not holdout.tight(swaylab.run(**keys, holdout=look).mov, chance=False)
 
 
-@pytest.mark.parametrize(("hubs", "scenarios"), [(1, 3072), (4, 768)])
-def test_an_interval_allows_for_a_collapse_unless_the_plan_is_too_broad_to_fail(
-    large, hubs, scenarios
-):
-    """Each hub sets off all 50 voters, and fails once in 2,500 times."""
-    tails, heads = [*range(50), *range(50, 50 + hubs)], [*range(1, 50), 0, *[0] * hubs]
-    ids, chances = list(map(str, range(50 + hubs))), {"weight": [1] * 50 + [0.9996] * hubs}
-    network = swaylab.Network.from_edges(ids, tails, heads, directed=True, columns=chances)
-    ballots = swaylab.Ballots(("A", "B"), np.array([[1, 0]] * 50 + [[0, 1]] * hubs))
-    keys = {"network": network, "preferences": ballots, "weights": "column", "target": "A"}
-    keys |= {"solver": {"plugin": "fixed", "seeds": ids[50:]}, "scenarios": 1}
+@pytest.mark.parametrize("seeds", [1, 4])
+def test_an_interval_allows_for_a_collapse_though_all_seeds_hang_on_one_bridge(large, seeds):
+    """The seeds reach a bridge, which sets off 50 voters and fails once in 2,500 times."""
+    arcs = [(voter, (voter + 1) % 50, 1) for voter in range(50)] + [(50, 0, 0.9996)]
+    arcs += [(51 + seed, 50, 1) for seed in range(seeds)]
+    keys = election(arcs, [[1, 0]] * 50 + [[0, 1]] * (1 + seeds), 2) | {"scenarios": 1}
+    keys |= {"solver": {"plugin": "fixed", "seeds": [f"v{51 + seed}" for seed in range(seeds)]}}
     results = [swaylab.run(**keys, random_seed=seed) for seed in range(8)]
-    assert all(x.mov.low <= 100 * (1 - 0.0004**hubs) <= x.mov.high for x in results)
-    assert min(x.holdout.scenarios for x in results) == scenarios
+    assert all(x.mov.low <= 99.96 <= x.mov.high for x in results)
+    assert min(x.holdout.scenarios for x in results) == 768
+
+
+def test_an_interval_allows_for_a_cascade_that_is_too_rare_to_be_seen():
+    arcs = [(voter, (voter + 1) % 2000, 1) for voter in range(2000)] + [(2000, 0, 1e-4)]
+    keys = election(arcs, [[1, 0]] * 2001, 2) | {"scenarios": 1, "holdout": 1000}
+    result = swaylab.run(**keys, solver={"plugin": "fixed", "seeds": ["v2000"]})
+    assert result.mov.mean == 2
+    assert result.mov.high == pytest.approx(2 + 4000e-4)
+    assert "v0" not in " ".join(result.notes)
 
 
 def test_a_noisy_plan_and_a_given_holdout_are_scored_in_full(large):

@@ -8,6 +8,7 @@ import pytest
 
 import swaylab
 from elections import election, problem_of, repeatable
+from swaylab.model.shuffle import shuffled
 from swaylab.testing import check
 
 VOTERS, KNOWN = 24, 10
@@ -213,15 +214,62 @@ def test_a_larger_share_includes_a_smaller_one():
     assert (small != other).any()
 
 
-@pytest.mark.parametrize("solver", ["search", "degree"])
-def test_the_order_of_the_voters_does_not_lead_a_blind_attacker_to_the_hubs(solver):
+@dataclass(frozen=True)
+class First(swaylab.Solver):
+    any_lever = True
+
+    def solve(self, problem, context):
+        return swaylab.Plan(problem.fitted(problem.eligible))
+
+
+@pytest.mark.parametrize("solver", ["search", "degree", First()], ids=str)
+@pytest.mark.parametrize(
+    "lever",
+    [
+        "seeds",
+        {"plugin": "messages", "messages": ["for:A", "against:B"]},
+        {"plugin": "add_ties", "sources": ["v62"], "p": 1},
+    ],
+    ids=["seeds", "messages", "add_ties"],
+)
+def test_the_order_of_the_voters_does_not_lead_a_blind_attacker_to_the_hubs(lever, solver):
     arcs = [(hub, 2 + 30 * hub + leaf, 1) for hub in range(2) for leaf in range(30)]
-    keys = election(arcs, [[1, 0]] * 52 + [[0, 1]] * 10, 2) | {"budget": 2, "holdout": 2}
+    keys = election(arcs, [[1, 0]] * 62 + [[0, 1]], 2) | {"budget": 2, "holdout": 2}
     keys |= {"knowledge": {"plugin": "partial", "ties": 0}, "solver": solver, "scenarios": 64}
-    results = [swaylab.run(**keys, random_seed=seed) for seed in range(12)]
+    results = [swaylab.run(**keys, lever=lever, random_seed=seed) for seed in range(9)]
     assert np.median([result.mov.mean for result in results]) == 4
-    assert len({result.seeds for result in results}) > 6
-    assert all(result.believed.mov.mean == 4 <= result.mov.mean for result in results)
+    assert len({str(result.moves) for result in results}) > 6
+    assert all(result.believed.mov.mean <= result.mov.mean for result in results)
+
+
+@dataclass(frozen=True)
+class Sure(swaylab.Diffusion):
+    """Voter 0 reaches voter 1, whatever the ties."""
+
+    def prepare(self, network, weights, context):
+        def simulate(seeds, protected, rng):
+            reached = np.zeros((64, network.voters), bool)
+            reached[:, seeds], reached[:, 1] = True, 0 in seeds or 1 in seeds
+            return reached
+
+        return swaylab.Simulation(simulate)
+
+
+@pytest.mark.parametrize("model", [*MODELS, {"diffusion": Sure()}], ids=str)
+def test_the_believed_world_is_only_numbered_otherwise(model):
+    """The coins differ, so only what is sure ends exactly alike."""
+    keys = next(twins(4)) | model | {"weights": {"p": 1}, "attack": "extreme", "scenarios": 64}
+    problem = problem_of(**keys | {"attack.chance": 1}).changed(protected=[7])
+    other = problem.on(shuffled(problem.world, np.random.default_rng(0)))
+    assert other.network.ids != problem.network.ids
+    for plan in np.random.default_rng(1).permutation(other.eligible)[:12].reshape(4, 3):
+        own = problem.moves.matching(plan, other.moves)
+        assert problem.moves.describe(own) == other.moves.describe(plan)
+        ours, theirs = (
+            x.sample.resized(2048).outcomes(p).guide for x, p in ((problem, own), (other, plan))
+        )
+        error = 4 * np.hypot(ours.std(), theirs.std()) / np.sqrt(2048)
+        assert ours.mean() == pytest.approx(theirs.mean(), abs=error + 1e-9)
 
 
 def test_an_attacker_who_knows_no_tie_has_none_to_cut():

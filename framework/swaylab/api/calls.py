@@ -14,6 +14,7 @@ from swaylab.study.audit import execute as audits
 from swaylab.study.run import execute as runs
 from swaylab.support.context import Listener
 from swaylab.support.files import check_writable
+from swaylab.support.interrupts import saving_before_exit
 from swaylab.support.progress import showing
 
 
@@ -52,8 +53,9 @@ def _saved(
     output: Path | None = settings["output"]
     if output:
         check_writable(output)
-    with showing(progress) as listener:
-        found = execute(settings, listener)
-    if output:
-        found.save(output)
+    with saving_before_exit(bool(output)):
+        with showing(progress) as listener:
+            found = execute(settings, listener)
+        if output:
+            found.save(output)
     return shown(found)

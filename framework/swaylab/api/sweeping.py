@@ -15,6 +15,7 @@ from swaylab.study.sweep.grid import MOST_JOBS, Axis, Grid, flattened, named_cas
 from swaylab.study.sweep.jobs import plan
 from swaylab.study.sweep.tally import Tally
 from swaylab.support.errors import SwaylabError
+from swaylab.support.interrupts import saving_before_exit
 from swaylab.support.progress import showing
 
 
@@ -57,7 +58,7 @@ def sweep(
     report = Folder.load(path).report if path and (path / MANIFEST).exists() else {}
     tally = Tally(agenda, path, report)
     try:
-        with tally.running(), showing(progress) as tally.listener:
+        with saving_before_exit(bool(path)), tally.running(), showing(progress) as tally.listener:
             tally.work()
     except KeyboardInterrupt:
         if not tally.count("done"):

@@ -12,7 +12,7 @@ from swaylab.cli.arguments import Arguments, parse
 from swaylab.cli.terminal import Exit
 from swaylab.support import startup
 from swaylab.support.errors import SwaylabError
-from swaylab.support.interrupts import watching
+from swaylab.support.interrupts import terminable, watching
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _attempt(argv: Sequence[str]) -> Exit:
     try:
         startup.finish()
-        with watching():
+        with terminable(), watching():
             return _dispatch(parse(argv))
     except SwaylabError as error:
         terminal.say(f"Error: {error}", style="red")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from swaylab.config.limits import check_brackets
 from swaylab.support.errors import SwaylabError, quoted, unknown
 
 COMMANDS = "run", "audit", "inspect", "repeat", "report", "plugins", "fetch"
@@ -99,4 +100,5 @@ def pair(word: str) -> tuple[str, str]:
             f"Expected KEY=VALUE, not '{word}'. If a value has spaces, quote it for the "
             f"shell: {quoted('network.path=my edges.csv')}."
         )
+    check_brackets(text, key)
     return key, text

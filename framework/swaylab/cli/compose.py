@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, ClassVar
+from unittest.mock import patch
 
 import hydra
 import yaml
@@ -21,6 +22,7 @@ from omegaconf.errors import OmegaConfBaseException
 from swaylab.cli.arguments import Arguments, pair
 from swaylab.cli.values import written
 from swaylab.config.groups import register_groups
+from swaylab.config.limits import check_yaml
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
 from swaylab.study.sweep.grid import flattened
@@ -31,13 +33,28 @@ _FROM_FILE = "_file_"
 OUTPUTS = "hydra.run.dir", "hydra.sweep.dir"  # other names for `output`
 
 
+def _load(file: Any, load: Callable[[Any], Any] = OmegaConf.load) -> Any:
+    """`OmegaConf.load`, of a path or an open file, once that is within the limits."""
+    named = isinstance(file, str | Path)
+    with Path(file).open(encoding="utf-8") if named else nullcontext(file) as opened:
+        check_yaml(opened.read(), file if named else getattr(opened, "name", "The config"))
+        opened.seek(0)
+        return load(opened)
+
+
 @contextmanager
 def translated() -> Iterator[None]:
-    """Turn the errors of Hydra, OmegaConf and YAML into one message."""
+    """Hold each YAML file to the limits, and turn the errors of the libraries into one message."""
     try:
-        yield
+        # Hydra has no hook for the files that it finds, and reads them all through this.
+        with patch.object(OmegaConf, "load", _load):
+            yield
     except SwaylabError:
         raise
+    except RecursionError:
+        raise SwaylabError(
+            "Cannot compose the config: it refers to itself, or is too deep."
+        ) from None
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
         text = str(error) or str(error.__cause__)
         if error.__cause__ and str(error.__cause__) not in text:

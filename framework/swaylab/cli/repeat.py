@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -37,12 +38,23 @@ def again(path: str, words: Sequence[str]) -> Exit:
     terminal.notes(_changes(saved, resolve(keys, audit=audit)))
     result, status = single.perform(keys, audit=audit)
     old, new = saved.to_dict(), result.to_dict()
-    differing = [key for key in old if key not in _CIRCUMSTANCES and old[key] != new[key]]
+    differing = [key for key in old if key not in _CIRCUMSTANCES and not _same(old[key], new[key])]
     if differing:
         terminal.say(f"This differs from the saved result in: {', '.join(differing)}.")
     else:
         terminal.say("This is the same as the saved result.")
     return status
+
+
+def _same(old: Any, new: Any) -> bool:
+    """Sums differ in their last digits between processors, and a release may add or drop keys."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(_same(old[key], new[key]) for key in old.keys() & new.keys())
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_same, old, new))
+    if isinstance(old, float | int) and isinstance(new, float | int):
+        return math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-9)
+    return bool(old == new)
 
 
 def _check_stored(config: dict[str, Any], typed: Typed) -> None:

@@ -14,9 +14,10 @@ from omegaconf import OmegaConf
 from swaylab.cli.arguments import Arguments
 from swaylab.cli.compose import Composer, plain, translated
 from swaylab.cli.typed import Typed, beside
+from swaylab.config.limits import check_interpolations
 from swaylab.plugin import options
 from swaylab.report.layout import Layout
-from swaylab.study.sweep.grid import Grid, named_cases, values_of
+from swaylab.study.sweep.grid import Grid, flattened, named_cases, values_of
 from swaylab.support.errors import SwaylabError, unknown
 
 _HYDRAS_FOLDERS = [
@@ -109,6 +110,7 @@ def _resolved(job: dict[str, Any], composer: Composer) -> dict[str, Any]:
     """Fill in interpolations such as ${budget}. Most jobs have none, and skip OmegaConf."""
     if "${" not in repr(job):
         return job
+    check_interpolations(flattened(job))
     with translated():
         # Hydra's own keys lie in a parent, which interpolations reach.
         if "${hydra" in repr(job):

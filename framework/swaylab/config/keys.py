@@ -74,6 +74,14 @@ class Keys(TypedDict, total=False):
         ),
     ]
     proof_seconds: Annotated[float, Key(60.0, "the time limit of each certificate or proof", 0)]
+    show_attributes: Annotated[
+        Sequence[str],
+        Key(
+            (),
+            "voter attributes to store and show beside each seed; none are by default",
+            checked_as=tuple[str, ...],
+        ),
+    ]
     random_seed: Annotated[int, Key(0, "feeds all randomness", 0)]
     threads: Annotated[int | None, Key(None, "null uses every core; never changes a result", 1)]
     output: Annotated[
@@ -124,7 +132,11 @@ class AuditKeys(Keys, total=False):
         bool, Key(True, "audit again with no spread, with no known ballots, and with no planning")
     ]
     prover: Annotated[
-        str | None, Key("highs", "the solver asked for a lower bound on one sample; null asks none")
+        str | None,
+        Key(
+            "auto",
+            "the solver asked for a bound on one sample; auto is highs, if there is no certificate",
+        ),
     ]
 
 

@@ -15,7 +15,7 @@ from swaylab.model.network import Network
 from swaylab.model.spread import LiveArcs, Spread
 from swaylab.model.world import World
 from swaylab.support.arrays import Array, frozen, voter_numbers
-from swaylab.support.errors import SwaylabError, unknown
+from swaylab.support.errors import SwaylabError, Unsuited, unknown
 
 _DENSITIES = 0.01, 0.1, 0.5  # of the seeds from which a simulation is tried
 
@@ -59,7 +59,9 @@ def changed(old: World, changes: Changes) -> World:
         world = _recounted(world, changes)
     if keys & {"network", "weights", "weight_factor"}:
         world = _reweighted(world, old, changes)
-    return replace(world, spread=changes.get("spread", world.spread)).checked()
+    if "spread" in changes:
+        world = replace(world, spread=changes["spread"], spread_given=True)
+    return world.checked()
 
 
 def ignores_weights(world: World) -> bool:
@@ -130,8 +132,9 @@ def _reweighted(world: World, old: World, changes: Changes) -> World:
         if (np.append(weights, moves.chance[moves.over_ties] * on_ties) > 1).any():
             world.laws.notes.append("Probabilities above 1 were cut to 1.")
     weights, spread = frozen(np.minimum(weights, 1), float), old.spread
+    keeps = old.spread_given and not changes.keys() & {"weights", "spread"}
     if not isinstance(spread, Talk):
-        spread = world.laws.spread(network, weights)
+        spread = _kept(old, network, factor) if keeps else world.laws.spread(network, weights)
     elif "weights" in changes:
         spread = replace(
             spread, network=network, weights=given, factors=factor * np.ones(len(given))
@@ -146,9 +149,20 @@ def _reweighted(world: World, old: World, changes: Changes) -> World:
         world,
         weights=weights,
         spread=spread,
+        spread_given=keeps,
         moves=_scaled(moves, on_ties),
         tie_factor=world.tie_factor * on_ties,
     )
+
+
+def _kept(old: World, network: Network, factor: Array) -> Spread:
+    """A spread that was given, on a part of its arcs and with a factor on them."""
+    if not (isinstance(old.spread, LiveArcs) and old.spread.plain):
+        raise Unsuited(
+            "a spread that was given to problem.changed can follow other ties or a factor on the "
+            "weights only if it is LiveArcs"
+        )
+    return old.spread.on(network, old.network.arc_numbers(network.tails, network.heads), factor)
 
 
 def _shares(given: ArrayLike, name: str, count: int, things: str) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -35,6 +36,15 @@ class Classes:
         self.split = edits.partial or edits.starting > edits.voters
         """Whether a voter's votes may come to differ among themselves."""
         self._drawn: dict[int, tuple[Array, Array]] = {}
+
+    def renumbered(self, number: Array) -> Classes:
+        """The same edits, where voter v has the number `number[v]`."""
+        new = copy.copy(self)
+        new.layers = tuple(layer._replace(voters=number[layer.voters]) for layer in self.layers)
+        new._drawn = {}
+        for cached in ("persuadable", "by_voter", "_coins"):
+            vars(new).pop(cached, None)
+        return new
 
     @cached_property
     def persuadable(self) -> Array:

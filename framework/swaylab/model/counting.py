@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from swaylab.support.arrays import Array
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import PluginFault, SwaylabError
 
 
 class Counting(Protocol):
@@ -121,12 +121,12 @@ class Count:
         if array.shape != shape:
             raise self._fault(method, array.shape, shape)
         if not np.isfinite(array).all():
-            raise SwaylabError(f"The rule {type(self._rule).__name__} gave {method} of NaN or inf.")
+            raise PluginFault(f"The rule {type(self._rule).__name__} gave {method} of NaN or inf.")
         return array
 
     def _fault(self, method: str, found: object, wanted: object) -> SwaylabError:
         name = type(self._rule).__name__
-        return SwaylabError(f"The rule {name} gave {method} of shape {found}, not {wanted}.")
+        return PluginFault(f"The rule {name} gave {method} of shape {found}, not {wanted}.")
 
 
 class SeatCount(Count):

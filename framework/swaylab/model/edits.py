@@ -168,7 +168,8 @@ class Edits:
 
         def code(nodes: Array, piece: Array) -> Array:
             """Sorts the new nodes: first the pieces as they start, in their order."""
-            return np.where(nodes < self.starting, 0, nodes.astype(np.int64)) * len(parents) + piece
+            later = np.where(nodes < self.starting, 0, nodes.astype(np.int64))
+            return np.asarray(later * len(parents) + piece)
 
         nodes, blocs = copies(self.blocs)
         codes, order = np.unique(code(nodes, blocs), return_index=True)
@@ -178,13 +179,15 @@ class Edits:
             return np.searchsorted(codes, code(old, piece)).astype(np.int32)
 
         for layer in self.layers:
-            assert layer.votes is not None
             rows, piece = copies(layer.blocs)
-            targets = node(layer.targets[rows], piece) if len(layer.targets) else layer.targets
-            same = (x[rows] for x in (layer.before, layer.after, layer.low, layer.high))
-            moved = node(layer.sources[rows], piece), targets
+            moved = Layer(*(x[rows] if len(x) else x for x in map(np.asarray, layer)))
             layers.append(
-                Layer(layer.voters[rows], *moved, *same, piece, layer.votes[rows] * sizes[piece])
+                moved._replace(
+                    sources=node(moved.sources, piece),
+                    targets=node(moved.targets, piece[: len(moved.targets)]),
+                    blocs=piece,
+                    votes=moved.votes * sizes[piece],
+                )
             )
         rows, piece = copies(changed)
         within = (changes.first[rows] <= starts[piece]) & (starts[piece] < changes.last[rows])

@@ -6,8 +6,9 @@ scenario is no more than the number of edits made in each class.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -102,6 +103,16 @@ class Election:
             self.leads = Leads(
                 frozen(base, float), frozen(self.leads_in(effects), float), self._tolerance
             )
+
+    def renumbered(self, number: Array, campaign: Campaign) -> Election:
+        """The same election where voter v has the number `number[v]`, as in that campaign."""
+        new, order = copy.copy(self), np.argsort(number)
+        new.campaign, new.edits = campaign, self.edits.renumbered(number)
+        new.votes, new.persuadable = self.votes[order], new.edits.persuadable
+        if self.districts:
+            of = frozen(self.districts.of[order], np.int64)
+            new.rule = new.districts = replace(self.districts, of=of)
+        return new
 
     @property
     def classes(self) -> Array:

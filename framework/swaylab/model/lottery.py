@@ -67,6 +67,6 @@ def _within(
     low = start
     for chance, inner in outcome.outcomes:
         high = np.minimum(low + np.asarray(chance) * (end - start), end)
-        ranges = (coin, (low, high)) if divides else ((low, high), part)
-        yield from _within(inner, *ranges, divisible)
+        own = low, high
+        yield from _within(inner, coin if divides else own, own if divides else part, divisible)
         low = high

@@ -76,6 +76,7 @@ class Moves:
         sizes = {len(column) for column in labels.values()}
         if len(sizes) != 1:
             raise SwaylabError("Moves need one or more columns of labels, all of one length.")
+        self._origin: tuple[Moves, Array] | None = None
         self.network, self.labels, self.count = network, dict(labels), sizes.pop()
         self.messages, self.sources = tuple(messages), voter_numbers(sources, network.voters)
         self.allowed = self._each("allowed", allowed, bool)
@@ -118,6 +119,28 @@ class Moves:
             vars(moves).pop(cached, None)
         return moves
 
+    def reordered(self, order: Array, network: Network, voters: Array, arcs: Array) -> Moves:
+        """The moves in which move i is our `order[i]`, in a network that is numbered otherwise.
+
+        `voters` and `arcs` hold the new number of each of ours.
+        """
+
+        def moved(parts: Parts, numbers: Array) -> Parts:
+            rows, sizes = parts.rows_and_sizes(order)
+            owners = np.arange(self.count, dtype=np.int32).repeat(sizes)
+            return Parts(owners, frozen(numbers[parts.items[rows]], parts.items.dtype))
+
+        new = copy.copy(self)
+        vars(new).pop("are_seeds", None)
+        new.network, new._origin = network, (self, order)
+        new.labels = {key: np.array(texts, object)[order] for key, texts in self.labels.items()}
+        new.sources, new.cuts = frozen(voters[self.sources], np.int32), moved(self.cuts, arcs)
+        for name in ("allowed", "costs", "chance", "sends"):
+            setattr(new, name, frozen(getattr(self, name)[order], getattr(self, name).dtype))
+        for name in ("reaches", "sways", "silences", "adds"):
+            setattr(new, name, moved(getattr(self, name), voters))
+        return new
+
     @property
     def over_ties(self) -> Array:
         """bool[moves]: those whose `chance` is that of crossing a tie, as an arc's weight is."""
@@ -139,7 +162,10 @@ class Moves:
 
     def matching(self, plan: ArrayLike, other: Moves) -> Array:
         """The moves that have the labels of the `other`'s plan."""
-        if self.labels is other.labels or (self.are_seeds and other.are_seeds):
+        if other._origin and self.labels is not other.labels:
+            origin, order = other._origin
+            return self.matching(order[np.asarray(plan, np.int64)], origin)
+        if self.labels is other.labels or (self.are_seeds and other.are_seeds and not self._origin):
             return np.asarray(plan, np.int64)
         return self.find(other.describe(plan))
 

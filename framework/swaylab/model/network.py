@@ -188,6 +188,25 @@ class Network:
         network = replace(self, tails=tails, heads=heads, _rows=None, _listed=None, directed=True)
         return replace(network, directed=self.directed or not network.symmetric)
 
+    def reordered(self, order: Array) -> tuple[Network, Array]:
+        """The network in which voter v is our `order[v]`, and our number for each of its arcs."""
+
+        def column(values: Sequence[str]) -> tuple[str, ...]:
+            return tuple(np.array(values, object)[order])
+
+        number, rows = np.argsort(order).astype(np.int32), self._rows
+        arcs = np.argsort(_codes(number[self.tails], number[self.heads]))
+        network = replace(
+            self,
+            ids=column(self.ids),
+            tails=frozen(number[self.tails[arcs]], np.int32),
+            heads=frozen(number[self.heads[arcs]], np.int32),
+            attributes=MappingProxyType({k: column(v) for k, v in self.attributes.items()}),
+            _rows=rows and replace(rows, tails=number[rows.tails], heads=number[rows.heads]),
+            _listed=None if self._listed is None else self._listed[arcs],
+        )
+        return network, arcs
+
     def probabilities(self, column: str, context: Context) -> Array:
         """float[arcs] from a column of the edges.
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 from swaylab.model.coins import Coins
 from swaylab.model.network import Network
 from swaylab.support.arrays import Array, frozen, voter_numbers
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import SwaylabError, Unsuited
 
 if TYPE_CHECKING:
     from swaylab.engine.backwards import Backwards
@@ -97,6 +98,32 @@ class LiveArcs(Spread):
             self.coins.kept(keys),
         )
 
+    @property
+    def plain(self) -> bool:
+        """Whether the arcs say it all. A subclass may reach voters in its own way."""
+        return getattr(self.reach, "__func__", None) is LiveArcs.reach
+
+    def on(self, network: Network, arcs: Array, factor: Array | float = 1) -> LiveArcs:
+        """The law on a network whose arcs are these of ours, with their probabilities scaled."""
+        coins, low, high = (x[arcs] if np.ndim(x) else x for x in self._law())
+        start = np.zeros(len(arcs)) if low is None else low
+        if low is not None and np.any(np.greater(factor, 1)):
+            raise Unsuited("these live arcs exclude each other, so they cannot be made likelier")
+        live = copy.copy(self)
+        vars(live).pop("backwards", None)
+        LiveArcs.__init__(live, network, np.minimum(start + (high - start) * factor, 1), low, coins)
+        return live
+
+    def _law(self) -> tuple[Any, Any, Any]:
+        """`coins`, `low` and `high` as they were given. `high` is one number if all are equal."""
+        arcs = self.network.arcs
+        coins, low, high = (values[:arcs] for values in self.coins.law)
+        return (
+            coins if self._shared else None,
+            low / 2.0**64 if len(low) else None,
+            (high if len(high) == arcs else high[0]) / 2.0**64,
+        )
+
     def masks(self, key: int | np.uint64) -> Array:
         """uint64[arcs]: bit i says that the arc is live in scenario i of that key."""
         return np.asarray(self.coins.masks(np.array([key], np.uint64))[0])
@@ -126,12 +153,4 @@ class LiveArcs(Spread):
         """The same law with the arcs sorted by head, as the engine's reverse search takes it."""
         from swaylab.engine import backwards
 
-        network = self.network
-        coins, low, high = (values[: network.arcs] for values in self.coins.law)
-        return backwards.turned(
-            network.offsets,
-            network.heads,
-            coins if self._shared else None,
-            low / 2.0**64 if len(low) else None,
-            (high if len(high) == network.arcs else high[0]) / 2.0**64,
-        )
+        return backwards.turned(self.network.offsets, self.network.heads, *self._law())

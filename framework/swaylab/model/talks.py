@@ -20,7 +20,7 @@ from swaylab.model.recount import Table
 from swaylab.model.ties import Ties
 from swaylab.model.world import Reached, World
 from swaylab.support.arrays import Array, frozen
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import PluginFault, SwaylabError
 
 Kept = TypeVar("Kept")
 _EMPTY, _LANES = frozen((), np.int32), frozen(range(64), int)
@@ -183,7 +183,7 @@ class Talks:
             rankings, ballots = talked(self._talk.dynamics, start, draws, table.rankings)
         except SwaylabError as error:
             name, said = self._world.laws.diffusion, str(error).removesuffix(".")
-            raise SwaylabError(f"The diffusion {name} failed: {said}.") from None
+            raise PluginFault(f"The diffusion {name} failed: {said}.") from None
         if len(rankings) > len(table.rankings):
             table = Table(self._election, rankings)
         changed = talks.differing(ballots, usual.ballots, table.kinds) if usual else _EMPTY

@@ -20,7 +20,7 @@ from swaylab.model.network import Network
 from swaylab.model.recount import Recount
 from swaylab.model.spread import LiveArcs, Spread
 from swaylab.support.arrays import Array, contained, frozen
-from swaylab.support.errors import SwaylabError, Unsuited
+from swaylab.support.errors import PluginFault, SwaylabError, Unsuited
 from swaylab.support.released import WorldAliases
 
 if TYPE_CHECKING:
@@ -98,6 +98,8 @@ class World(WorldAliases):
     weights: Array
     spread: Spread
     moves: Moves
+    spread_given: bool = False
+    """Whether `spread` came from `changed`, and so does not follow from the weights."""
     steps: int | None = None
     tie_factor: float = 1.0
     """By which the lever's chances of crossing a tie have been multiplied."""
@@ -410,5 +412,5 @@ class World(WorldAliases):
             if len(protected) and words[:, protected].any():
                 raise SwaylabError("it reached a protected voter")
         except SwaylabError as error:
-            raise SwaylabError(f"The diffusion {self.laws.diffusion} failed: {error}.") from None
+            raise PluginFault(f"The diffusion {self.laws.diffusion} failed: {error}.") from None
         return words

@@ -36,6 +36,9 @@ class Plugin:
 
     invented: ClassVar[bool] = False
 
+    outputs: ClassVar[tuple[str, ...]] = ()
+    """The options that name a file to write. No result holds them, so repeating one writes none."""
+
     kind_options: ClassVar[KindOptions] = {}
     """The type and default of each option that the core offers on every plugin of a kind.
 

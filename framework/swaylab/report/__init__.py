@@ -26,7 +26,7 @@ def write(found: Found | None, folder: Path, color: str | None, completed: Compl
     from swaylab.report import contents, page
 
     if found is None:
-        return page.write(folder, *contents.of_folder(folder, color))
+        return page.write(folder, *contents.of_folder(folder, color, completed))
     return page.write(folder, *contents.in_memory(found, color, completed))
 
 

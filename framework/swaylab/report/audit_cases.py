@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from swaylab.report.blocks import spent
 from swaylab.store.audit import StoredAudit
+from swaylab.support.words import cost
 
 Finding = Mapping[str, Any]
 _TIMES = {0.25: "a quarter", 0.5: "half", 2: "twice"}
@@ -75,7 +75,9 @@ def _variants(race: Finding) -> Iterator[tuple[tuple[str, str, str], Finding]]:
 
 def at_least(finding: Finding) -> str:
     certified = finding.get("certified")
-    return f"at least {spent(certified.seeds)}" if certified and certified.seeds else "–"
+    if certified and certified.get("no_budget"):
+        return "no budget is enough"
+    return f"at least {cost(certified.seeds, up=False)}" if certified and certified.seeds else "–"
 
 
 def at_most(finding: Finding | None, prefix: str = "at most ") -> str:
@@ -85,4 +87,4 @@ def at_most(finding: Finding | None, prefix: str = "at most ") -> str:
     if (found := finding["tipping_budget"]) is None:
         return "impossible" if finding.get("impossible") else f"none found{effort}"
     close = " (a close call)" * bool(finding.get("close_calls"))
-    return (prefix + spent(found) if found else "none needed") + close + effort
+    return (prefix + cost(found) if found else "none needed") + close + effort

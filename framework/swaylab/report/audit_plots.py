@@ -72,32 +72,38 @@ def _ranked(audit: StoredAudit, budgets: list[float]) -> Figure:
 
 
 def _draw(audit: StoredAudit) -> Figure:
-    figure, (axes,) = style.panels(height=3.7)
+    """The other spreads have a panel of their own, as what is ruled out does not hold for them."""
+    races: dict[str, Any] = dict(sides(audit)) if audit.defense else {"As set": vars(audit)}
+    defended = ", defended" * bool(audit.defense)
+    others = {f"Spread × {other.factor:g}{defended}": other for other in audit.sensitivity}
+    figure, panels = style.panels(1 + bool(others), 1 + bool(others), height=3.5)
     handles: dict[str, Any] = {}
-    shown: dict[str, Any] = dict(sides(audit)) if audit.defense else {"As set": vars(audit)}
-    for other in audit.sensitivity:
-        shown[f"Spread × {other.factor:g}" + ", defended" * bool(audit.defense)] = other
-    for number, (name, case) in enumerate(shown.items()):
-        curve, tipping, color = case["curve"], case["tipping_budget"], style.series(number)["color"]
+    for number, (name, case) in enumerate((races | others).items()):
+        axes, color = panels[name in others], style.series(number)["color"]
         look: dict[str, Any] = {"markersize": 4.5, "zorder": 3}
-        if "factor" in case:
+        if name in others:
             look = {"markerfacecolor": "white", "markeredgewidth": 0.8}
-        budgets, chances = [point.budget for point in curve], [point.pov for point in curve]
+        budgets, chances = ([point[key] for point in case["curve"]] for key in ("budget", "pov"))
         handles[f"{name}: {at_most(case)}"] = style.measured(axes, budgets, chances, number, **look)
-        if tipping:
+        if tipping := case["tipping_budget"]:
             axes.vlines(tipping, -1, case["pov"].mean, color=color, linewidth=0.8, linestyle=":")
-    level = axes.axhline(audit.level, color=style.GRAY, linewidth=0.8, zorder=0)
+    for axes, title in zip(panels, ("The race as set", "With another spread"), strict=False):
+        level = axes.axhline(audit.level, color=style.GRAY, linewidth=0.8, zorder=0)
+        axes.set(xlabel=f"Budget ({moves.unit(audit)})", title=title * bool(others))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=not audit.lever.priced, min_n_ticks=1))
+        style.as_chance(axes)
+    axes = panels[0]
+    axes.set_ylabel("Chance of success")
     handles[f"Level, {chosen(audit.level)}"] = level
-    if (certified := audit.certified) and certified.seeds:
-        against = " with the defense" * bool(audit.defense)
-        name = f"Ruled out{against} ({chosen(certified.confidence)} confidence)"
+    # The box must hold for each race in its panel.
+    if least := min((race.get("certified") or {}).get("seeds") or 0 for race in races.values()):
+        assert audit.certified
+        both = " for both" * bool(audit.defense)
+        name = f"Ruled out{both} ({chosen(audit.certified.confidence)} confidence)"
         # That budget itself is not ruled out, and it may lie beyond all that were tried.
-        edge = min(certified.seeds - 0.5 * (not audit.lever.priced), axes.get_xlim()[1])
+        edge = min(least - 0.5 * (not audit.lever.priced), axes.get_xlim()[1])
         handles[name] = axes.fill_between(
             [0, edge], audit.level, 1, color=style.COLORS[0], alpha=0.12, linewidth=0
         )
-    axes.set(xlabel=f"Budget ({moves.unit(audit)})", ylabel="Chance of success")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=not audit.lever.priced, min_n_ticks=1))
-    style.as_chance(axes)
     style.legend(figure, list(handles.values()), list(handles))
     return figure

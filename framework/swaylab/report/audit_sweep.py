@@ -27,7 +27,8 @@ def _mean(certified: bool, runs: Sequence[Run]) -> Estimate | None:
         (audit.certified or {}).get("seeds") if certified else audit.tipping_budget
         for audit in audits
     ]
-    return None if None in values else over_seeds.budget(values)
+    beyond = certified and any((audit.certified or {}).get("no_budget") for audit in audits)
+    return None if beyond or None in values else over_seeds.budget(values)
 
 
 FOUND = "Found: at most"

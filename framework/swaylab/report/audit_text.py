@@ -5,11 +5,11 @@ from __future__ import annotations
 from swaylab.report import moves
 from swaylab.report.assumptions import assumed
 from swaylab.report.audit_cases import Case, Finding, at_most, cases, shift, sides
-from swaylab.report.blocks import Section, Table, chosen, counted, interval, listed, spent
+from swaylab.report.blocks import Section, Table, chosen, counted, interval, listed
 from swaylab.report.race_text import aim, race
 from swaylab.store.audit import StoredAudit
 from swaylab.store.jobs import cut_short
-from swaylab.support.words import percent
+from swaylab.support.words import cost, percent
 
 
 def title(audit: StoredAudit) -> str:
@@ -41,7 +41,7 @@ def answer(audit: StoredAudit) -> str:
     elif audit.impossible:
         said = f"no attack of this kind gives {goal}"
     else:
-        most = _amount(audit, audit.curve[-1].budget) if audit.curve else "nothing"
+        most = _amount(audit, audit.curve[-1].budget, up=False) if audit.curve else "nothing"
         said = f"no attack was found, trying up to {most}, that gives {goal}"
     for other in exposed:
         said = f"with the defense, {said}; without it, {_enough(audit, other)}"
@@ -84,24 +84,24 @@ def _enough(audit: StoredAudit, finding: Finding) -> str:
     return "no attack succeeds" if finding.get("impossible") else "no attack was found"
 
 
-def _amount(audit: StoredAudit, budget: float) -> str:
+def _amount(audit: StoredAudit, budget: float, *, up: bool = True) -> str:
     lever = audit.lever
     if lever.priced:
-        return f"a budget of {spent(budget)}"
+        return f"a budget of {cost(budget, up=up)}"
     return counted(int(budget), lever.noun, lever.plural)
 
 
 def _opening(audit: StoredAudit) -> Section:
     said = moves.caveat(audit)
-    if audit.tipping_budget != 0 and not audit.impossible:
-        missed = "A smaller attack" if audit.tipping_budget else "An attack"
-        said += f" {missed} may exist"
-        if (certified := audit.certified) and certified.seeds:
-            against = " against the defense" * bool(audit.defense)
-            said += (
-                f", but with {chosen(certified.confidence)} confidence none{against} takes less "
-                f"than {_amount(audit, certified.seeds)}"
-            )
+    certified, against = audit.certified, " against the defense" * bool(audit.defense)
+    sure = f"{chosen(certified.confidence)} confidence" if certified else ""
+    if certified and certified.get("no_budget"):
+        said += f" With {sure}, no budget is enough{against}."
+    elif audit.tipping_budget != 0 and not audit.impossible:
+        said += f" {'A smaller attack' if audit.tipping_budget else 'An attack'} may exist"
+        if certified and certified.seeds:
+            least = _amount(audit, certified.seeds, up=False)
+            said += f", but with {sure} none{against} takes less than {least}"
         said += "."
     blocks = [answer(audit), said]
     if cut_short(audit):
@@ -136,7 +136,7 @@ def _table(audit: StoredAudit) -> Section:
 
 def curve(audit: StoredAudit) -> Section:
     rows = [
-        [spent(point.budget), interval(point.pov, percent), interval(point.mov)]
+        [cost(point.budget), interval(point.pov, percent), interval(point.mov)]
         for point in audit.curve
     ]
     header = [f"Budget ({moves.unit(audit)})", "Chance of success", "Margin gained"]

@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_VALUE_NAMES = {
+    "success": "Chance of success",
+    "gain": "Margin gained",
+    "margin": "Final margin",
+    None: "Value",
+}
 
 
 @dataclass(frozen=True)
@@ -58,13 +64,11 @@ def printable(text: object) -> str:
 
 def is_chance(result: StoredResult) -> bool:
     """Whether the objective's value is the chance of success."""
-    return result.value == result.pov
+    return result.measure == "success"
 
 
 def value_name(result: StoredResult) -> str:
-    if is_chance(result):
-        return "Chance of success"
-    return "Margin gained" if result.value == result.mov else "Value"
+    return _VALUE_NAMES[result.measure]
 
 
 def value_form(result: StoredResult) -> Callable[..., str]:
@@ -80,11 +84,6 @@ def interval(estimate: Estimate | None, form: Callable[[float], str] = number) -
     if estimate.low == estimate.high:
         return f"{form(estimate.mean)} (in every scenario)"
     return f"{form(estimate.mean)} ({form(estimate.low)} to {form(estimate.high)})"
-
-
-def spent(budget: float) -> str:
-    """A budget or a cost, in full: rounded, "at most" might no longer be true."""
-    return f"{budget:,.12g}"
 
 
 def chosen(share: float) -> str:

@@ -35,7 +35,7 @@ from swaylab.support.errors import SwaylabError, unknown
 Contents = tuple[str, list[Section]]  # the title and the sections
 
 
-def of_folder(folder: Path, color: str | None) -> Contents:
+def of_folder(folder: Path, color: str | None, completed: Completion) -> Contents:
     """A folder that was used for several things shows them all."""
     if not folder.is_dir():
         raise SwaylabError(f"{folder} is not a folder. Give the output of a run, sweep or audit.")
@@ -48,7 +48,7 @@ def of_folder(folder: Path, color: str | None) -> Contents:
         raise SwaylabError(
             f"{folder} holds no {StoredResult.FILE}, {StoredAudit.FILE} or {MANIFEST}."
         )
-    (title, sections), *others = (_of(one, color) for one in found)
+    (title, sections), *others = (in_memory(one, color, completed) for one in found)
     for heading, more in others:
         sections += [Section(f"Also in this folder. {heading}", []), *more]
     return title, sections
@@ -70,9 +70,13 @@ def plot(found: Found, name: str | None, color: str | None, completed: Completio
         raise SwaylabError('Only the map of a run takes a color: plot("network", color=…).')
     # The data for these takes time, so it is made only when they are asked for.
     later = run_plots.NEED_DATA if isinstance(found, StoredResult) else ()
-    if isinstance(found, StoredResult) and name in later:
+    if (
+        isinstance(found, StoredResult)
+        and name in later
+        and not (name == "budget" and found.figures)
+    ):
         found = completed(found)
-    known = plots(_of(found, color)[1])
+    known = plots(_of(found, color, named=True)[1])
     if not known:
         raise SwaylabError("There is nothing to plot, since no job has finished.")
     # Released programs get the paired differences by default, though a page opens with the means.
@@ -83,14 +87,15 @@ def plot(found: Found, name: str | None, color: str | None, completed: Completio
     return known[name or ("tipping" if "tipping" in known else next(iter(known)))]
 
 
-def _of(found: Found, color: str | None) -> Contents:
+def _of(found: Found, color: str | None, *, named: bool = False) -> Contents:
+    """If `named`, a tiny map names its voters. A page is passed on, so its map never does."""
     if isinstance(found, StoredResult):
         return run_text.title(found), [
             run_text.answer(found),
             *run_text.summary(found, None),
             *_notes(found),
             *moves.table(found, found.figures.get("contributions") if found.figures else None),
-            *run_plots.sections(found, color),
+            *run_plots.sections(found, color, named=named),
             _provenance([found]),
         ]
     if isinstance(found, StoredAudit):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from swaylab.config.keys import KEYS
 from swaylab.report.blocks import level
 from swaylab.report.over_seeds import Pair
+from swaylab.report.race_text import contested
 from swaylab.store.jobs import Entry, columns
 
 Levels = tuple[Any, ...]  # a value for each of some keys
@@ -23,6 +24,22 @@ class Run:
     keys: Mapping[str, Any]
     name: str
     result: Any
+
+
+def _by_outcome(runs: list[Run]) -> list[Run]:
+    """Where defenses are compared, a run's value is its final margin and not its gain.
+
+    A defense moves the empty plan's margin too, so it may lower the gain and help the attacker.
+    """
+    gains = [run.result for run in runs if getattr(run.result, "measure", None) == "gain"]
+    if len({repr(x.config.defense) for x in gains}) < 2 or not any(map(contested, gains)):
+        return runs
+    return [
+        replace(run, result=replace(run.result, value=run.result.margin, measure="margin"))
+        if run.result.measure == "gain"
+        else run
+        for run in runs
+    ]
 
 
 class Design:
@@ -53,6 +70,8 @@ class Design:
             ]
             name = " ".join([self.label([series], (keys.get(series),)), *own])
             self.runs += [Run(keys, name, entry.found)] if entry.found else []
+        if series.partition(".")[0] in ("defense", "case") or not self.compares:
+            self.runs = _by_outcome(self.runs)
         self.names = list(dict.fromkeys(run.name for run in self.runs))
         # Protecting nobody is what the defenses are measured against, whatever their budget.
         policies = series in ("defense", "case")

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from swaylab.report.blocks import Section, Table, counted, interval, listed, points, spent
+from swaylab.report.blocks import Section, Table, counted, interval, listed, points
 from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Record
+from swaylab.support.words import cost
 
 
 def unit(found: StoredResult | StoredAudit) -> str:
@@ -27,8 +28,8 @@ def spelled_out(found: StoredResult | StoredAudit, most: int | None) -> str:
     lever, names = found.lever, list(map(_name, found.moves or ()))
     if not names:
         return f"The plan is empty: no {lever.plural}."
-    cost = found.cost if isinstance(found, StoredResult) else found.tipping_budget
-    price = f", at a cost of {spent(cost or 0)}" * lever.priced
+    paid = found.cost if isinstance(found, StoredResult) else found.tipping_budget
+    price = f", at a cost of {cost(paid or 0)}" * lever.priced
     deed = f"{lever.verb} {counted(len(names), lever.noun, lever.plural)}"
     return f"The plan is to {deed}{price}: {listed(names, most)}"
 

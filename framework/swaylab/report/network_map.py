@@ -36,8 +36,9 @@ _FEW_VOTERS = 20
 class Map:
     """The voters of a result's map that have a tie or a part to play, and how to draw them."""
 
-    def __init__(self, result: StoredResult, color: str | None = None) -> None:
+    def __init__(self, result: StoredResult, color: str | None, *, named: bool) -> None:
         assert result.figures
+        self._named = named
         self._result, self._data, self._color = result, result.figures.map, color or REACH
         self._scenarios, self._values = result.figures.scenarios, self._coloring()
         self._fate = "swayed by the plan" if talks(result) else "reached"
@@ -58,8 +59,8 @@ class Map:
         self._kept |= (np.array(self._data.chances) > 0) | (not self._kept.any())
         acts = [place.get(m.get("voter") or m.get("from")) for m in result.moves]
         self._acting = np.array([voter for voter in acts if voter is not None], int)
-        named = sum(len(names) for names, *_ in _roles(result).values())
-        self._unmarked = named - len(marked) + len(pairs) - len(drawn)
+        parts = sum(len(names) for names, *_ in _roles(result).values())
+        self._unmarked = parts - len(marked) + len(pairs) - len(drawn)
 
     def hidden(self) -> str:
         """What the map leaves out."""
@@ -144,7 +145,7 @@ class Map:
     def _names(self, axes: Axes, offset: float) -> None:
         """Name the voters, if they are few enough to follow one by one."""
         look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 7.5}
-        if self._kept.sum() <= _FEW_VOTERS:
+        if self._named and self._kept.sum() <= _FEW_VOTERS:
             for voter in np.flatnonzero(self._kept):
                 name, point = style.label(self._data.ids[voter], 12), self._layout.points[voter]
                 axes.annotate(name, point, (0, offset), **look)
@@ -159,7 +160,7 @@ class Map:
         known |= {REACH: None, FIRST_CHOICE: self._data.choices}
         if self._color not in known:
             raise SwaylabError(
-                f"{unknown('color', self._color, known)} A result keeps no attribute that is text "
+                f"{unknown('color', self._color, known)} A map takes no attribute that is text "
                 "with a great many values, such as a name."
             )
         values: Sequence[str] = known[self._color]

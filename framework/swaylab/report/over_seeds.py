@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from swaylab.model.estimates import Estimate, mean_of
+from swaylab.report.blocks import is_chance
 from swaylab.store.result import StoredResult
 from swaylab.study.holdout import allowing, unseen
 from swaylab.support.arrays import Array
@@ -28,12 +29,12 @@ _LEVEL = 0.98  # Student's interval at this level covers about 95% of skewed or 
 
 
 def average(results: Sequence[StoredResult], measure: str) -> Estimate:
-    """The mean of `value`, `mov` or `pov`. A lone run keeps the interval from its holdout."""
+    """The mean of a field such as `value`. A lone run keeps the interval from its holdout."""
     estimates: list[Estimate] = [getattr(result, measure) for result in results]
     if len(results) == 1 or _exact(results):
         return estimates[0]
     values = np.array([estimate.mean for estimate in estimates])
-    if measure == "mov" or estimates != [result.pov for result in results]:
+    if not (measure == "pov" or (measure == "value" and all(map(is_chance, results)))):
         return _student(values, _STEP)
     return _chance(values, 0, _one_race(results))
 
@@ -47,7 +48,7 @@ def difference(pairs: Sequence[Pair]) -> Estimate:
     sides, gaps = list(zip(*pairs, strict=True)), differences(pairs)
     if all(map(_exact, sides)):
         return Estimate(*[float(gaps[0])] * 3)
-    chance = all(result.value == result.pov for pair in pairs for result in pair)
+    chance = all(is_chance(result) for pair in pairs for result in pair)
     if len(pairs) > 1:
         return _chance(gaps, -1, all(map(_one_race, sides))) if chance else _student(gaps, _STEP)
     ours, theirs = (result.value for result in pairs[0])

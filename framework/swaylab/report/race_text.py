@@ -10,11 +10,6 @@ from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
 from swaylab.support.words import number, percent
 
-OWN_BASELINES = (
-    "A defense also changes how the race goes without a plan, which is where a gain is measured "
-    "from. So judge it by the chance of success too."
-)
-
 
 def race(found: StoredResult | StoredAudit) -> Section:
     election, shown = found.election, leaders(found)

@@ -19,13 +19,9 @@ from swaylab.support.words import percent
 
 _DISTRICTS = 40
 NEED_DATA = "budget", "network", "cascade"  # drawn from `result.figures`
-NO_DATA = (
-    "This result holds no data for the budget curve or the map. To draw them, repeat it with "
-    "swaylab repeat and report on the new folder."
-)
 
 
-def sections(result: StoredResult, color: str | None = None) -> list[Section]:
+def sections(result: StoredResult, color: str | None, *, named: bool) -> list[Section]:
     fresh = f"{result.holdout.scenarios:,} fresh scenarios"
     before_after = f"Standings before any campaign, and after on average over {fresh}."
     if not result.holdout.scores:
@@ -51,19 +47,16 @@ def sections(result: StoredResult, color: str | None = None) -> list[Section]:
             f"{result.figures.scenarios:,} fresh scenarios. A plan made for a smaller budget may "
             "do better."
         )
-        network = Map(result, color)
-        blocks += [
-            Plot("budget", curve, partial(_curve, result)),
-            Plot("network", network.caption(), network.draw),
-        ]
+        blocks.append(Plot("budget", curve, partial(_curve, result)))
+    if result.figures and "map" in result.figures:
+        network = Map(result, color, named=named)
+        blocks.append(Plot("network", network.caption(), network.draw))
         if (cascade := result.figures.map.get("cascade")) and len(cascade.reached) > 1:
             caption = (
                 "One typical cascade of the attacker's message: of 64 fresh scenarios, that with "
                 "the median reach. Voters stand as on the map, and the counts are of all voters."
             )
             blocks.append(Plot("cascade", caption, network.frames))
-    else:
-        blocks.append(NO_DATA)
     return [Section("Figures", blocks)]
 
 

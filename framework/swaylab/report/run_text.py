@@ -18,7 +18,7 @@ from swaylab.report.blocks import (
     value_form,
     value_name,
 )
-from swaylab.report.race_text import OWN_BASELINES, aim, contested, own_baseline, race
+from swaylab.report.race_text import aim, contested, own_baseline, race
 from swaylab.store.jobs import cut_short
 from swaylab.store.result import StoredResult
 from swaylab.support.words import number, percent
@@ -74,7 +74,7 @@ def _attack(result: StoredResult, most: int | None) -> Section:
     if result.mov:
         in_seats = ", in seats" * (result.election.scores_are == "seats")
         rows.insert(0, [f"Margin gained{in_seats}", interval(result.mov)])
-    if result.value not in (result.mov, result.pov):
+    if result.measure is None:
         rows.append([result.config.objective.plugin, interval(result.value)])
     swayed = "Votes changed" if result.election.get("weighted") else "Voters persuaded"
     rows.append([swayed, interval(result.holdout.persuaded)])
@@ -167,18 +167,20 @@ def _defense(result: StoredResult, most: int | None) -> list[Section]:
     rows = [["Chance of success", interval(without.pov, percent), interval(result.pov, percent)]]
     if result.mov:
         rows.insert(0, ["Margin gained", interval(without.mov), interval(result.mov)])
+    what = value_name(result).lower()
+    if contested(result) and without.get("margin"):
+        rows.insert(1, ["Final margin", interval(without.margin), interval(result.margin)])
+        what = "final margin" if result.measure == "gain" else what
     change, verb = defense.reduction, "lowers"
     if change.mean < 0:
         change, verb = Estimate(-change.mean, -change.high, -change.low), "raises"
     effect = interval(change, points if is_chance(result) else number)
     blocks: list[str | Table] = [
         f"On the same scenarios, defense={result.config.defense.plugin} {verb} the attacker's "
-        f"{value_name(result).lower()} by {effect}. The solver is asked again, knowing "
+        f"{what} by {effect}. The solver is asked again, knowing "
         f"{'the policy' if defense.get('policy') else 'who is protected'}.",
         Table(["", "Without the defense", "With the defense"], rows),
     ]
     if protected := defense.protected:
         blocks.append(f"It protects {counted(len(protected), 'voter')}: {listed(protected, most)}")
-    if contested(result) and not is_chance(result):
-        blocks.insert(2, OWN_BASELINES)
     return [Section("The defense", blocks)]

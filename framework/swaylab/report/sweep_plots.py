@@ -31,7 +31,7 @@ Settings = Mapping[Levels, list[Run]]  # the runs of each panel
 
 def means(design: Design) -> list[Plot]:
     caption = "The objective's mean on fresh scenarios, with 95% intervals."
-    if any(contested(run.result) and not is_chance(run.result) for run in design.runs):
+    if any(contested(run.result) and run.result.measure == "gain" for run in design.runs):
         caption += " A gain is measured from how that same race goes without a plan."
     return _charts("means", caption, design, _each_series(design), _dress)
 

@@ -22,7 +22,7 @@ from swaylab.report.blocks import (
 from swaylab.report.design import Design, are_numbers, case_keys, grouped, in_words, short
 from swaylab.report.layout import Layout
 from swaylab.report.over_seeds import Pair, average
-from swaylab.report.race_text import OWN_BASELINES, contested
+from swaylab.report.race_text import contested
 from swaylab.store.jobs import Entry
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Stored
@@ -40,7 +40,8 @@ def title(entries: Sequence[Entry], layout: Layout) -> str:
     """What was measured, and what was compared: "Margin gained by rule and budget"."""
     if layout.title or not (design := Design(entries)).runs:
         return layout.title or "Sweep"
-    names = {value_name(e.result) if e.result else "Tipping budget" for e in entries if e.found}
+    audits, runs = any(entry.audit for entry in entries), layout.design(entries).runs
+    names = {"Tipping budget" if audits else value_name(run.result) for run in runs}
     what, keys = names.pop() if len(names) == 1 else "The attacker's result", []
     for key in design.factors:
         levels = [design.name(value) for value in design.levels(key)]
@@ -91,7 +92,8 @@ def jobs(entries: Sequence[Entry]) -> str:
 
 def means(design: Design) -> Section:
     results, rows = [run.result for run in design.runs], []
-    own = any(result.value not in (result.mov, result.pov) for result in results)
+    own = any(result.measure is None for result in results)
+    final = any(result.mov and contested(result) for result in results)
     for levels, setting in grouped(design.runs, design.factors).items():
         for name in design.names:
             if not (found := [run.result for run in setting if run.name == name]):
@@ -104,11 +106,13 @@ def means(design: Design) -> Section:
                     f"{len(found):,}",
                     *([interval(average(found, "value"))] if own else []),
                     interval(average(movs, "mov") if movs else None),
+                    *[interval(average(movs, "margin") if movs else None)] * final,
                     interval(average(found, "pov"), percent),
                 ]
             )
     keys = [*design.factors, design.series]
-    header = [*keys, "Runs", *(["Value"] if own else []), "Margin gained", "Chance of success"]
+    margins = ["Margin gained", *["Final margin"] * final]
+    header = [*keys, "Runs", *["Value"] * own, *margins, "Chance of success"]
     return Section("Means on fresh scenarios", [Table(header, rows, labels=len(keys)), MEANS])
 
 
@@ -144,10 +148,6 @@ def paired(design: Design, layout: Layout) -> Section:
         f"{', unless a case changes those' * (kind == 'case')}. A lone pair gets the sum of its "
         "two intervals, which holds for that election alone. Among many intervals, some will miss."
     )
-    if kind != "solver" and any(
-        contested(r.result) and not is_chance(r.result) for r in design.runs
-    ):
-        about += f" {OWN_BASELINES}"
     table = Table(header, rows, labels=len(design.factors) + 1)
     return Section(
         f"Paired differences of {kind}s", [table, about] if rows else ["No pair has finished."]

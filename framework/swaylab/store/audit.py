@@ -14,7 +14,7 @@ _FINDING: dict[str, Any] = {
     **{"everyone_succeeds": bool, "impossible": bool, "curve": [{"budget": float, **POINT}]},
     **{"moves?": ([{}], None), "close_calls?": [float], "exhausted?": bool},
 }
-_CERTIFIED = {"confidence": float, "seeds": NUMBER, "on_average": NUMBER}
+_CERTIFIED = {"confidence": float, "seeds": NUMBER, "on_average": NUMBER, "no_budget?": bool}
 _BOUNDED = _FINDING | {
     "lower_bound": ({"seeds": float, "scenarios": int}, None),
     "certified?": (_CERTIFIED, None),
@@ -55,8 +55,9 @@ class StoredAudit(Stored):
     """All of the above in plain words."""
     moves: tuple[Record, ...] | None = field(default=None, metadata=shaped(([{}], None)))
     certified: Record | None = field(default=None, metadata=shaped((_CERTIFIED, None)))
-    """{confidence, seeds, on_average}: no budget below `seeds` truly reaches the level, and none
-    below `on_average` wins the expected count."""
+    """{confidence, seeds, on_average, no_budget}: no budget below `seeds` truly reaches the level,
+    and none below `on_average` wins the expected count. With `no_budget`, `seeds` is more than all
+    moves cost."""
     close_calls: tuple[float, ...] = field(default=(), metadata=shaped([float]))
     """The budgets, up to the tipping one, whose chance could not be told from the level."""
     persuasion: tuple[Record, ...] = field(default=(), metadata=shaped([_VARIATION]))
@@ -68,12 +69,14 @@ class StoredAudit(Stored):
     """{reach, large, take_off}: the voters that one random seed reaches, and the share of its
     cascades that reach `large` voters or more."""
     contributions: tuple[Record, ...] | None = field(default=None, metadata=shaped(CONTRIBUTIONS))
-    """{ties, attributes, mov, pov} for each of the `moves`: what the plan would lose without it."""
+    """{ties, mov, pov} for each of the `moves`: what the plan would lose without it."""
 
-    def __post_init__(self) -> None:
-        if self.seeds is not None and self.moves is None:  # stored before there were other moves
-            object.__setattr__(self, "moves", [{"voter": voter} for voter in self.seeds])
-        super().__post_init__()
+    @staticmethod
+    def _migrated(data: dict[str, Any]) -> dict[str, Any]:
+        seeds = data["seeds"]
+        if seeds is not None and data.get("moves") is None:
+            data["moves"] = [{"voter": voter} for voter in seeds]
+        return data
 
     def __repr__(self) -> str:
         return f"Audit(level={self.level:g}, tipping_budget={self.tipping_budget})"

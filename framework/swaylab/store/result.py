@@ -13,7 +13,7 @@ from swaylab.store.stored import Record, Stored
 from swaylab.support.words import percent
 
 _SCORED = {"seeds": [str], "value": ESTIMATE, **POINT, "moves?": ([{}], None), "cost?": NUMBER}
-_SCORED |= {"believed?": (POINT, None)}
+_SCORED |= {"believed?": (POINT, None), "margin?": (ESTIMATE, None)}
 _SAMPLE = {"value": float, "bound": NUMBER, "status": set(get_args(Status)), "scenarios": int}
 _HOLDOUT = {
     **{"scenarios": int, "persuaded": ESTIMATE, "scores": ({"*": float}, None)},
@@ -26,7 +26,7 @@ _COLORS = {
     "attributes?": [{"name": str, "values": [str]}],
     "cascade?": ({"steps": [int], "reached": [int]}, None),
 }
-_FIGURES = {"scenarios": int, "curve": [{"seeds": int, **POINT}], "map": _MAP | _COLORS}
+_FIGURES = {"scenarios": int, "curve": [{"seeds": int, **POINT}], "map?": _MAP | _COLORS}
 _FIGURES["contributions?"] = CONTRIBUTIONS
 _BASELINE = {"margin": (ESTIMATE, None), "pov": ESTIMATE}
 _DISTRICT = {
@@ -49,6 +49,8 @@ class StoredResult(Stored):
     value: Estimate = field(metadata=shaped(ESTIMATE))
     sample: Record = field(metadata=shaped(_SAMPLE))
     holdout: Record = field(metadata=shaped(_HOLDOUT))
+    margin: Estimate | None = field(default=None, metadata=shaped((ESTIMATE, None)))
+    measure: str | None = field(default=None, metadata=shaped(({"gain", "success"}, None)))
     believed: Record | None = field(default=None, metadata=shaped((POINT, None)))
     guarantee: Record | None = field(default=None, metadata=shaped(({"text": str}, None)))
     defense: Record | None = field(default=None, metadata=shaped((_DEFENSE, None)))
@@ -73,17 +75,25 @@ class StoredResult(Stored):
         values, counts = (margins["values"], margins["counts"]) if margins else ((), ())
         if len(values) != len(counts):
             yield "the lists of holdout.margins differ in length"
-        if figures:
+        if figures and "map" in figures:
             ids, chances, tails, heads = (figures["map"][key] for key in _MAP)
             inside = all(0 <= voter < len(ids) for voter in (*tails, *heads))
             if not inside or (len(ids), len(tails)) != (len(chances), len(heads)):
                 yield "the lists of figures.map do not fit each other"
 
-    def __post_init__(self) -> None:
-        if self.seeds and not self.moves:  # stored before there were other moves
-            object.__setattr__(self, "moves", [{"voter": voter} for voter in self.seeds])
-            object.__setattr__(self, "cost", len(self.seeds))
-        super().__post_init__()
+    @staticmethod
+    def _migrated(data: dict[str, Any]) -> dict[str, Any]:
+        if data.get("moves") is None:
+            data |= {"moves": [{"voter": x} for x in data["seeds"]], "cost": len(data["seeds"])}
+        if "measure" not in data:
+            name, value = data["config"]["objective"]["plugin"], data["value"]
+            same = "gain" if value == data["mov"] else "success" if value == data["pov"] else None
+            data["measure"] = {"mov": "gain", "pov": "success"}.get(name.partition("_")[0], same)
+        if "margin" not in data and data["mov"]:
+            start = (data.get("baseline") or {}).get("margin")
+            start = start or dict.fromkeys(ESTIMATE, data["election"]["margin"] or 0)
+            data["margin"] = {end: start[end] + data["mov"][end] for end in ESTIMATE}
+        return data
 
     def __repr__(self) -> str:
         margin = f"mov={self.mov}, " if self.mov else ""

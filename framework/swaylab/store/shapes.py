@@ -16,6 +16,7 @@ from typing import Any
 from swaylab.support.errors import SwaylabError
 
 FORMAT = 1
+_DEEPEST = 40
 _WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
 NUMBER = float, None
 ESTIMATE = {"mean": float, "low": float, "high": float}
@@ -55,6 +56,12 @@ def read(file: Path, advice: str = "") -> Any:
         data = json.loads(file.read_bytes(), parse_constant=reject)
     except (OSError, ValueError, RecursionError) as error:
         raise SwaylabError(f"Cannot read {file}: {error}.{advice}") from None
+    level = [data] if isinstance(data, dict | list) else []
+    for _ in range(_DEEPEST):
+        inner = (x.values() if isinstance(x, dict) else x for x in level)
+        level = [x for items in inner for x in items if isinstance(x, dict | list)]
+    if level:
+        raise SwaylabError(f"Cannot read {file}: it is nested over {_DEEPEST} levels deep.{advice}")
     version = data.get("format") if isinstance(data, dict) else None
     if isinstance(version, int) and version > FORMAT:
         raise SwaylabError(f"{file} has format {version}. Upgrade swaylab to read it.")

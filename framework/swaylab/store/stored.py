@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from swaylab.model.estimates import Estimate
+from swaylab.store.outputs import without_outputs
 from swaylab.store.shapes import CONFIG, FORMAT, NUMBER, check, read, refuse, shape_of, shaped
 from swaylab.support.files import retire_page, write_atomically
 
@@ -103,6 +104,7 @@ class Stored:
     """Whether the solver ran out of effort, so that more might find a stronger attack."""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "config", without_outputs(self.config))
         for item in fields(self):
             object.__setattr__(self, item.name, _frozen(getattr(self, item.name)))
 
@@ -126,7 +128,13 @@ class Stored:
         file = Path(path) / cls.FILE if Path(path).is_dir() else Path(path)
         check(data := read(file), shape_of(cls), cls.FILE, file)
         refuse(cls._disagreements(data), cls.FILE, file)
+        data = cls._migrated(data)
         return cls(**{item.name: data[item.name] for item in fields(cls) if item.name in data})
+
+    @staticmethod
+    def _migrated(data: dict[str, Any]) -> dict[str, Any]:
+        """The content of a file, with the keys that an earlier release did not write."""
+        return data
 
     @staticmethod
     def _disagreements(data: dict[str, Any]) -> Iterator[str]:

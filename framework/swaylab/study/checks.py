@@ -11,7 +11,7 @@ import numpy as np
 from swaylab.config.settings import Settings
 from swaylab.model.network import Network
 from swaylab.support.arrays import Array, frozen
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import PluginFault, SwaylabError
 
 Answer = TypeVar("Answer")
 
@@ -24,7 +24,7 @@ class Checks:
 
     def expect(self, holds: object, wanted: str) -> None:
         if not holds:
-            raise SwaylabError(f"The plugin {self.name} must return {wanted}.")
+            raise PluginFault(f"The plugin {self.name} must return {wanted}.")
 
     def typed(self, answer: Answer, cls: type) -> Answer:
         self.expect(
@@ -53,4 +53,4 @@ class Checks:
         try:
             yield
         except SwaylabError as error:
-            raise SwaylabError(f"{self.name}: {error}") from None
+            raise type(error)(f"{self.name}: {error}") from None

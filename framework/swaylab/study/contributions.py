@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,20 +12,23 @@ from swaylab.model.estimates import mean_of
 from swaylab.model.scenarios import Scenarios
 from swaylab.support.arrays import Array
 
-_WORK, _MOST, _ATTRIBUTES = 2e8, 200, 6
+_WORK, _MOST = 2e8, 200
 
 
-def contributions(fresh: Scenarios, plan: Array) -> list[dict[str, Any]] | None:
+def contributions(
+    fresh: Scenarios, plan: Array, attributes: Sequence[str]
+) -> list[dict[str, Any]] | None:
     """For each move, the `mov` and `pov` that the plan loses without it, in the same scenarios.
 
-    A move that names a voter also has their `ties` and `attributes`. None if it would take long.
+    A move that names a voter also has their `ties`, and these `attributes` if any. None if it would
+    take long.
     """
     count = min(int(_WORK / fresh.work / (len(plan) + 1)) // 64 * 64, 2048)
     if not count or len(plan) > _MOST:
         return None
     network, fresh = fresh.world.network, fresh.first(count)
     whole, *others = fresh.compare([plan, *(np.delete(plan, at) for at in range(len(plan)))])
-    columns, rows = dict(islice(network.attributes.items(), _ATTRIBUTES)), []
+    columns, rows = {name: network.attributes[name] for name in attributes}, []
     names = [move.get("voter") for move in fresh.world.moves.describe(plan)]
     wanted = set(names)
     voters = {name: voter for voter, name in enumerate(network.ids) if name in wanted}
@@ -37,6 +40,7 @@ def contributions(fresh: Scenarios, plan: Array) -> list[dict[str, Any]] | None:
         }
         if (voter := voters.get(name or "")) is not None:
             row["ties"] = int(network.out_degrees[voter])
+        if voter is not None and columns:
             row["attributes"] = [{"name": k, "value": v[voter]} for k, v in columns.items()]
         rows.append(row)
     return rows

@@ -5,12 +5,10 @@ often. So the first look comes late and the others far apart. All are at counts 
 beforehand, so that the threads cannot matter.
 
 A short sample can also miss the rare scenario in which a giant cascade fails to start, and then
-its interval is narrow and wrong. So one that stops early allows for the risk of such a collapse.
+its interval is narrow and wrong. So its interval always allows for the risk of such a collapse.
 """
 
 from __future__ import annotations
-
-import math
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,18 +44,6 @@ def tight(estimate: Estimate, *, chance: bool) -> bool:
     """Whether both ends of the interval are as near as anybody needs. A mean of 0 never is."""
     reach = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
     return reach < (_POV if chance else _MOV * abs(estimate.mean))
-
-
-def collapse(fresh: Scenarios, plan: ArrayLike, gain: float) -> float:
-    """A high estimate of the chance that the plan falls far short of its usual `gain`.
-
-    It does so only if each quarter of it does. That is common enough to be counted in one batch,
-    and the quarters are taken to fail independently.
-    """
-    moves = np.asarray(plan, int)
-    quarters = fresh.first(64).compare([moves[start::4] for start in range(min(len(moves), 4))])
-    failures = (np.count_nonzero(ends.gain * gain < 0.9 * gain**2) for ends in quarters)
-    return math.prod(min((count + UNSEEN) / 64, 1) for count in failures)
 
 
 def unseen(values: ArrayLike, count: int, *, chance: bool) -> tuple[float, float]:

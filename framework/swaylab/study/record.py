@@ -16,7 +16,7 @@ from swaylab.plugin.interfaces import Rule
 from swaylab.problem import Problem
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
-from swaylab.support.words import rounded
+from swaylab.support.words import cost
 
 
 def plural(settings: Settings) -> str:
@@ -28,7 +28,7 @@ def plural(settings: Settings) -> str:
 def amount(settings: Settings, problem: Problem, budget: float, *, up: bool) -> str:
     """A budget in words: "12 ties", or "a cost of 2.5", which is rounded `up` or down."""
     if problem.moves.priced:
-        return f"a cost of {rounded(budget, up=up):,.12g}"
+        return f"a cost of {cost(budget, up=up)}"
     return f"{int(budget):,} {settings['lever'].noun if budget == 1 else plural(settings)}"
 
 
@@ -103,11 +103,11 @@ def names(world: World, voters: ArrayLike) -> list[str]:
 def plan(problem: Problem, moves: ArrayLike) -> dict[str, Any]:
     """A plan's `moves`, its `cost`, and the `seeds` among them."""
     numbers = np.asarray(moves, np.int64)
-    cost = problem.cost(numbers)
+    paid = problem.cost(numbers)
     return {
         "seeds": names(problem.world, problem.moves.seeded(numbers)),
         "moves": problem.moves.describe(numbers),
-        "cost": float(f"{cost:.12g}") if problem.moves.priced else len(numbers),
+        "cost": float(f"{paid:.12g}") if problem.moves.priced else len(numbers),
     }
 
 

@@ -18,7 +18,7 @@ from swaylab.support.machine import reuse_memory
 _STREAMS = (
     *("network", "weights", "preferences", "diffusion", "attack", "solver", "defense"),
     *("sample", "validation", "holdout", "figures", "lever", "rival", "standings"),
-    *("certificate", "rare", "knowledge", "shares", "exchange", "lone seed"),
+    *("certificate", "rare", "knowledge", "shares", "shuffle", "lone seed"),
 )
 
 
@@ -29,13 +29,15 @@ class Session:
     notes: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
+    repeat: int = 0
+    """Sessions that differ in this give the solver other random numbers, and share all else."""
 
     def __post_init__(self) -> None:
         reuse_memory()
 
     def stream(self, name: str) -> np.random.SeedSequence:
-        entropy = self.settings["random_seed"]
-        return np.random.SeedSequence(entropy, spawn_key=(_STREAMS.index(name),))
+        key = _STREAMS.index(name), *[self.repeat] * bool(self.repeat and name == "solver")
+        return np.random.SeedSequence(self.settings["random_seed"], spawn_key=key)
 
     def context(self, name: str) -> Context:
         """A context whose generator starts at the beginning of that stream."""

@@ -6,9 +6,11 @@ import os
 import platform
 import re
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
+
+_QUOTE = re.compile(r"""(?<!\w)(['"])(.*?)\1(?=[\s.,:;)\]]|$)""", re.DOTALL)
 
 
 class SwaylabError(ValueError):
@@ -17,6 +19,10 @@ class SwaylabError(ValueError):
 
 class Unsuited(SwaylabError):
     """A plugin asked the problem for something that this model does not have."""
+
+
+class PluginFault(SwaylabError):
+    """A plugin broke its contract. That is a bug, and never a refusal of the problem."""
 
 
 def unknown(what: str, name: object, valid: Iterable[str]) -> SwaylabError:
@@ -29,6 +35,24 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> SwaylabError:
         message += f" Did you mean {' or '.join(nearest)}?"
     listed = ", ".join(names[:20]) + (", …" if len(names) > 20 else "")
     return SwaylabError(f"{message} Valid: {listed}." if names else f"{message} There are none.")
+
+
+def without_data(message: str, config: object) -> str:
+    """An error's message as it may be stored, and so published: it quotes only from the config.
+
+    Whatever else it quotes may be a voter's id, ballot or attribute.
+    """
+    typed = set(_texts(config))
+    message = re.sub(r"(Unknown voter in .*?'\.) (Did you mean|Valid:).*", r"\1", message)
+    return _QUOTE.sub(lambda found: found[0] if found[2] in typed else "'…'", message)
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Iterable):
+        for item in value.items() if isinstance(value, Mapping) else value:
+            yield from _texts(item)
 
 
 def setting(key: str, value: object) -> str:

@@ -1,4 +1,4 @@
-"""Ctrl-C, for work that keeps what it has so far."""
+"""Ctrl-C and SIGTERM, for work that keeps what it has so far."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass
 from types import FrameType
 from typing import Literal, Self
 
@@ -73,19 +74,61 @@ def watching() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def _handled(press: Callable[[], bool]) -> Iterator[None]:
-    """Meanwhile, Ctrl-C calls `press`, which says whether the usual handler should follow."""
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
-        yield
+def terminable() -> Iterator[threading.Event]:
+    """Meanwhile SIGTERM, which a cluster sends first, acts as Ctrl-C and sets the event.
+
+    A program that handles SIGTERM itself is left alone.
+    """
+    sent = threading.Event()
+    if signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL or not _on_main_thread():
+        yield sent
         return
-
-    def handle(number: int, frame: FrameType | None) -> None:
-        if press():
-            usual(number, frame)
-
-    signal.signal(signal.SIGINT, handle)
+    signal.signal(signal.SIGTERM, _Handler(None, signal.default_int_handler, sent))
     try:
-        yield
+        yield sent
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+@contextmanager
+def saving_before_exit(wanted: bool) -> Iterator[None]:
+    """In a user's program, SIGTERM waits for the work inside to be saved, and then ends it."""
+    sent = threading.Event()
+    try:
+        with terminable() if wanted else nullcontext(sent) as sent:
+            yield
+    finally:
+        if sent.is_set():
+            signal.raise_signal(signal.SIGTERM)
+
+
+@dataclass(frozen=True)
+class _Handler:
+    """Calls `press`, which says whether the `usual` handler should follow."""
+
+    press: Callable[[], bool] | None
+    usual: Callable[[int, FrameType | None], object]
+    sent: threading.Event
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        self.sent.set()
+        if not self.press or self.press():
+            self.usual(number, frame)
+
+
+@contextmanager
+def _handled(press: Callable[[], bool]) -> Iterator[None]:
+    """Meanwhile Ctrl-C calls `press`, and so does SIGTERM where it acts as Ctrl-C."""
+    with ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM) if _on_main_thread() else ():
+            usual = signal.getsignal(number)
+            ours = isinstance(usual, _Handler)
+            if callable(usual) and (ours or number == signal.SIGINT):
+                sent = usual.sent if isinstance(usual, _Handler) else threading.Event()
+                stack.callback(signal.signal, number, usual)
+                signal.signal(number, _Handler(press, usual, sent))
+        yield
+
+
+def _on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

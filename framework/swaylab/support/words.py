@@ -11,9 +11,14 @@ import math
 def rounded(value: float, *, up: bool, decimals: int | None = None) -> float:
     """To that many decimals, by default six digits. A float's noise does not count."""
     if decimals is None:
-        decimals = 5 - math.floor(math.log10(abs(value))) if value else 0
+        decimals = max(5 - math.floor(math.log10(abs(value))), 0) if value else 0
     scaled = float(f"{value * 10.0**decimals:.13g}")
     return round((math.ceil(scaled) if up else math.floor(scaled)) / 10.0**decimals, decimals)
+
+
+def cost(value: float, *, up: bool = True) -> str:
+    """A budget or a cost. What is enough is rounded `up`, and what is needed down."""
+    return f"{rounded(value, up=up):,.12g}"
 
 
 def number(value: float, *, up: bool | None = None) -> str:

@@ -52,6 +52,10 @@ class Extreme(Attack):
 def shifted_votes(votes: Array, campaign: Campaign, steps: int, context: Context) -> Lottery:
     """Single votes, once the target has moved in a random order of the other candidates."""
     others, target = votes.shape[1] - 1, campaign.target
+    context.note(
+        "Each ballot names one candidate, so a shift takes the others to follow in a random order. "
+        "attack=extreme needs no order."
+    )
 
     def moved(who: Array, candidate: int) -> Array:
         edited = votes.copy()

@@ -68,7 +68,7 @@ class _Duel:
         self._harms: dict[frozenset[int], tuple[float, float]] = {}
 
     def attack(self, protected: list[int]) -> tuple[float, float]:
-        """The value and the margin that a fresh attack gets, on scenarios that it did not see."""
+        """How well a fresh attack ends, and its guide, on scenarios that it did not see."""
         if frozenset(protected) not in self._harms:
             problem = self._problem.changed(protected=protected, starts=self._attacks[-2:])
             believed, plan = problem.believed(), Plan(())
@@ -77,7 +77,10 @@ class _Duel:
             self._attacks.append(tuple(problem.carried_out(plan.seeds).tolist()))
             judge = problem.changed(scenarios=4 * problem.sample.count).validation
             ends = judge.outcomes(self._attacks[-1])
-            self._harms[frozenset(protected)] = problem.value(ends), float(ends.guide.mean())
+            # Protection also moves the outcome of the empty plan, from which a gain counts.
+            by_gain = problem.objective.measure == "gain"
+            harm = float(ends.margin.mean()) if by_gain else problem.value(ends)
+            self._harms[frozenset(protected)] = harm, float(ends.guide.mean())
         return self._harms[frozenset(protected)]
 
     def extended(self, protected: list[int], size: int) -> list[int]:
@@ -105,15 +108,11 @@ class _Duel:
         """The mean margin of some of the attacks, under each protection."""
         attacks = self._threats()
         sample = self._problem.sample.first(max(self._problem.sample.count // 4, 64))
-        # Protection also moves the outcome of the empty plan, from which MOV counts.
-        by_gain = (
-            self._problem.objective.measure == "gain" and not self._problem.world.fixed_baseline
-        )
         harms = np.zeros(len(protections))
         for attack in attacks:
             plans = [self._adapted(attack, closed) for closed in protections]
             ends = sample.compare(plans, protections)
-            harms += [(end.gain if by_gain else end.guide).mean() for end in ends]
+            harms += [end.guide.mean() for end in ends]
         return harms / len(attacks)
 
     def _threats(self) -> list[tuple[int, ...]]:

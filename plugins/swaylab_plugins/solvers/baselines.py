@@ -49,4 +49,5 @@ class Random(Solver):
     any_lever = True
 
     def solve(self, problem: Problem, context: Context) -> Plan:
-        return Plan(problem.fitted(context.rng.permutation(problem.eligible.copy())))
+        # An order of all moves, so that a defense changes the plan only by those that it bars.
+        return Plan(problem.fitted(context.rng.permutation(len(problem.moves))))

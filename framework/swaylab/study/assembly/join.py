@@ -39,13 +39,12 @@ def join(network: Network, ballots: Ballots, context: Context) -> tuple[Network,
         )
     if outsiders:
         context.note(
-            f"{len(outsiders):,} voter(s) have a ballot but are not in the network, such as "
-            f"{voters}: they vote, and are isolated."
+            f"{len(outsiders):,} voter(s) have a ballot but are not in the network: they vote, "
+            "and are isolated."
         )
     if len(silent):
         context.note(
-            f"{len(silent):,} node(s) have no ballot, such as {nodes}: "
-            "they pass messages on and do not vote."
+            f"{len(silent):,} node(s) have no ballot: they pass messages on and do not vote."
         )
     added = {name: voter for voter, name in enumerate(outsiders, network.voters)}
     rows[rows < 0] = [added[name] for name in strays]

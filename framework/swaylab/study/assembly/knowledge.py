@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from weakref import WeakKeyDictionary
 
+from swaylab.model.shuffle import shuffled
 from swaylab.model.world import World
 from swaylab.problem import Problem
 from swaylab.study.checks import Checks
@@ -23,5 +24,6 @@ class Beliefs:
             settings, context = self._session.settings, self._session.context("knowledge")
             answer = settings["knowledge"].believe(problem, context)
             world = Checks(settings, "knowledge").typed(answer, Problem).world
-            self._believed[problem.world] = None if world is problem.world else world
+            rng = self._session.context("shuffle").rng
+            self._believed[problem.world] = None if world is problem.world else shuffled(world, rng)
         return self._believed[problem.world] or problem.world

@@ -42,6 +42,8 @@ def build(session: Session) -> Built:
         context.note(fault)
     laws, (voters, ballots, scores) = PluginLaws(session), electorate(session)
     campaign, network = voters.campaign, voters.campaign.network
+    for name in settings["show_attributes"]:
+        network.texts(name, "show_attributes", needed=False)  # a typo should not wait for the end
     if not len(moves := laws.moves(campaign)):
         lever, plural = settings.name("lever"), record.plural(settings)
         raise SwaylabError(f"lever={lever} has no {plural} to offer in this network.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -29,8 +30,10 @@ from swaylab.support.arrays import Array
 from swaylab.support.context import Listener
 from swaylab.support.errors import SwaylabError
 from swaylab.support.interrupts import watching
+from swaylab.support.words import cost
 
 _POINTS = 12  # further budgets to measure for the curve
+_ROUNDING = 1e-6  # costs that differ by a smaller share print alike
 _UNKNOWN: dict[str, Any] = dict.fromkeys(("certified", "lower_bound", "spread", "yardsticks"))
 _UNKNOWN |= {"sensitivity": (), "persuasion": ()}
 
@@ -58,6 +61,12 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
     started, session, inputs = time.perf_counter(), Session(settings, listener), settings.inputs()
     prover = _prover(settings)
     loaded, facts = build(session)
+    if settings["objective"].measure is None:
+        session.shared.note(
+            f"An audit is about the chance of success, so it takes only the direction from "
+            f"objective={settings.name('objective')}. To see that objective's value, sweep the "
+            "budget of a run."
+        )
     loading = time.perf_counter() - started
     chances = loaded.on(loaded.world, Success(loaded.election.constructive))
     # A solver that only plans for the margin still finds attacks, so let it.
@@ -80,7 +89,8 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
     last, talk, added = cases.races[-1], None, None
     if finished:
         talk = rounds.by_round(last.fresh, () if last.found is None else last.plan)
-        added = contributions(last.fresh, last.plan) if last.found else None
+        shown = settings["show_attributes"]
+        added = contributions(last.fresh, last.plan, shown) if last.found else None
     return StoredAudit(
         talk=Record(talk) if talk else None,
         level=level,
@@ -109,7 +119,8 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
     exposed = cases.races[0]
     exposed.find()
     # The defense prepares for the attack that just tips the race.
-    defended = protect(session, exposed.problem.changed(budget=exposed.found or 0))
+    undefended = exposed.problem.changed(budget=exposed.found or 0)
+    defended = protect(session, undefended)
     yield
     if defended:
         problem, cases.defense = exposed.problem.on(defended.world).changed(), defended.record
@@ -125,13 +136,14 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
         if most := race.limit if race.found is None and not race.impossible else race.found:
             goal = Success(race.problem.election.constructive)
             problem = race.problem.on(race.problem.world, goal).changed(budget=most)
-            cases.more[race]["certified"] = _certified(session, problem, race)
-            cases.more[race]["lower_bound"] = _lower_bound(session, problem, prover, race)
+            cases.more[race]["certified"] = certified = _certified(session, problem, race)
+            if not certified or session.settings["prover"] != "auto":
+                cases.more[race]["lower_bound"] = _lower_bound(session, problem, prover, race)
             yield
     for race in reversed(cases.races):
         known, rng = cases.more[race], session.context("lone seed").rng
         known["spread"] = spread.lone_seed(race.problem.world, rng)
-        for variant in variants.variants(session, race.problem):
+        for variant in variants.variants(session, race.problem, undefended):
             if found := variant.audited(session, race.problem):
                 _store(session, known, variant, found)
             yield
@@ -154,27 +166,27 @@ def _certified(session: Session, problem: Problem, race: Tipping) -> dict[str, f
     certified = certify.certified(session, problem, session.settings["level"])
     seeds, on_average = (race.at_least(certified[key]) for key in ("seeds", "on_average"))
     seeds = _at_most_found(session, "certified least budget", seeds, race)
-    return certified | {"seeds": seeds, "on_average": on_average}
+    everything = problem.changed(budget=math.inf).budget
+    return certified | {"seeds": seeds, "on_average": on_average, "no_budget": seeds > everything}
 
 
 def _at_most_found(session: Session, name: str, bound: float, race: Tipping) -> float:
     """A lower bound that the attack found does not contradict. Any smaller number is as true."""
-    if race.found is None or bound <= race.found:
-        return bound
-    session.shared.note(
-        f"The {name} came out as {bound:,.12g}, and was lowered to the {race.found:,.12g} of the "
-        "attack found. Either that attack's chance is just short of the level, or the bound was "
-        "unlucky in its scenarios."
-    )
-    return race.found
+    if race.found is not None and bound > race.found * (1 + _ROUNDING):
+        session.shared.note(
+            f"The {name} came out as {cost(bound)}, and was lowered to the {cost(race.found)} of "
+            "the attack found. Either that attack's chance is just short of the level, or the "
+            "bound was unlucky in its scenarios."
+        )
+    return bound if race.found is None else min(bound, race.found)
 
 
 def _prover(settings: Settings) -> Solver | None:
-    if not settings["prover"]:
+    if not (name := "highs" if settings["prover"] == "auto" else settings["prover"]):
         return None
-    prover: Solver = make("solver", settings["prover"])
+    prover: Solver = make("solver", name)
     if hasattr(prover, "time_limit"):
-        prover = make("solver", settings["prover"], time_limit=settings["proof_seconds"] or 1e-9)
+        prover = make("solver", name, time_limit=settings["proof_seconds"] or 1e-9)
     return prover
 
 

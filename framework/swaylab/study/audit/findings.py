@@ -11,7 +11,7 @@ from swaylab.problem import Problem
 from swaylab.study import record
 from swaylab.study.planning import exhausted
 from swaylab.study.session import Session
-from swaylab.support.words import percent, rounded
+from swaylab.support.words import cost, percent
 
 Finding = Mapping[str, Any]
 
@@ -53,7 +53,7 @@ class Findings:
             yield self._close(close, finding["tipping_budget"])
         bound = finding["lower_bound"]
         least = bound["seeds"] if bound else 0
-        if least > 1 and not certified:
+        if least > 1 and not _no_budget(finding):
             yield (
                 f"On one sample of {bound['scenarios']:,} scenarios, no attack with "
                 f"{self._below(least)} can reach the level. That is a fact about the "
@@ -101,16 +101,20 @@ class Findings:
         election, world = self.problem.election, self.problem.world
         who = "unprotected voter" if len(world.protected) else "voter"
         if finding["impossible"]:
-            return f"No attack can succeed {self._means}: even reaching every {who} would fail."
+            why = f"even reaching every {who} would fail"
+            why = why if len(world.eligible) else "no move is left to make"
+            return f"No attack can succeed {self._means}: {why}."
         if found is None:
             most = finding["curve"][-1]["budget"]
             tried = f"with up to {self.amount(most, up=False)} was found that has {self._level}"
-            # Only here is reaching everyone one definite event.
-            plain = election.edits.single and world.fixed_baseline and finding["everyone_succeeds"]
-            return (
-                f"No attack {tried if most else 'was tried'}. That does not prove that there is "
-                "none." + f" Reaching every {who} would succeed." * plain
-            )
+            said = f"No attack {tried if most else 'was tried'}."
+            if _no_budget(finding):
+                return said
+            # Only here is reaching everyone one definite event, and one that may be bought.
+            plain = election.edits.single and world.fixed_baseline and world.moves.allowed.all()
+            everyone = f" Reaching every {who} would succeed."
+            said += " That does not prove that there is none."
+            return said + everyone * bool(plain and finding["everyone_succeeds"])
         chance = (
             f"On fresh scenarios its chance is {percent(pov.mean)} ({percent(pov.low)} to "
             f"{percent(pov.high)}), and the level is {100 * level:g}%."
@@ -139,13 +143,15 @@ class Findings:
         close += " (the search ran out of effort)" * bool(finding["exhausted"])
         if finding["impossible"]:
             return f"no attack can succeed {self._means}"
+        if _no_budget(finding):
+            return f"no budget is enough, with {finding['certified']['confidence']:.0%} confidence"
         if not found:
             return ("no attack was found" if found is None else "no attack is needed") + close
         least = (finding.get("certified") or {}).get("seeds")
-        between = f"at least {rounded(least, up=False):,.12g} and at most" if least else "at most"
+        between = f"at least {cost(least, up=False)} and at most" if least else "at most"
         between = "at most, and at least," if least == found else between
         if self.problem.moves.priced:
-            return f"it takes a cost of {between} {rounded(found, up=True):,.12g}{close}"
+            return f"it takes a cost of {between} {cost(found)}{close}"
         return f"it takes {between} {self.amount(found)}{close}"
 
     @property
@@ -160,7 +166,7 @@ class Findings:
     def _below(self, budget: float) -> str:
         priced = self.problem.moves.priced
         return (
-            f"a cost below {rounded(budget, up=False):,.12g}"
+            f"a cost below {cost(budget, up=False)}"
             if priced
             else f"fewer than {self.amount(budget)}"
         )
@@ -172,6 +178,10 @@ class Findings:
             else record.plural(self.session.settings)
         )
         return f"{count:,} {noun}"
+
+
+def _no_budget(finding: Finding) -> bool:
+    return bool(finding.get("certified") and finding["certified"]["no_budget"])
 
 
 def _count(count: int, thing: str) -> str:

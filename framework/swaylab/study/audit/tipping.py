@@ -67,7 +67,8 @@ class Tipping:
         self._informed = problem.believed() is problem
         self._slack = max(slack * self._informed, 0.005 * problem.moves.priced)
         self._solved = {0}  # the budgets whose trial is more than a draft
-        self.impossible = problem.hopeless
+        idle = not len(costs) and problem.world.fixed_baseline and self._high is None
+        self.impossible = problem.hopeless or idle
         self._exhausted = set[int]()  # the budgets at which the solver ran out of effort
 
     @property
@@ -288,7 +289,10 @@ class Tipping:
             if not (close := abs(pov.mean - level) < 3 * error):
                 break
         close = close or pov.low < level <= pov.high
-        return _Trial(moves, merit, pov, mov_of(ends.gain), close)
+        mov = mov_of(ends.gain)
+        if mov and fresh.random and count < holdout.MOST:
+            mov = holdout.allowing(mov, -mov.mean * min(holdout.UNSEEN / count, 1))
+        return _Trial(moves, merit, pov, mov, close)
 
     def _units(self, cost: float) -> int:
         return max(math.ceil(cost / self._unit - 1e-6), int(cost > 0))

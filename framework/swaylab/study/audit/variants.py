@@ -14,30 +14,40 @@ from swaylab.plugin.registry import make
 from swaylab.problem import Problem
 from swaylab.study.assembly.knowledge import Beliefs
 from swaylab.study.audit.tipping import Tipping
-from swaylab.study.planning import refusal
+from swaylab.study.planning import protect, refusal
 from swaylab.study.session import Session
-from swaylab.support.errors import Unsuited
+from swaylab.support.errors import PluginFault, SwaylabError, Unsuited, without_data
 
 Changed = tuple[Session, Problem, list[str]]  # with notes on what blunted the change
+_RANDOM_ORDERS = 9  # whose median is the yardstick `random`
+_RANDOM_HOLDOUT = 512  # scenarios at most for each: the orders differ far more than those err
 
 
 class Variant(NamedTuple):
-    """One other assumption. It is stored under `field`, by its factor or its name."""
+    """One other assumption. It is stored under `field`, by its factor or its name.
+
+    A solver that draws its plans at random is asked `repeats` times, and the median counts.
+    """
 
     field: str
     key: float | str
     label: str
     change: Callable[[Session, Problem], Changed]
     most_work: float = math.inf
+    repeats: int = 1
 
     def audited(self, session: Session, problem: Problem) -> dict[str, Any] | None:
-        """The finding, with its `notes`. None if it is left out, which a note then explains."""
+        """The finding, with its `notes`. None if it is refused, which a note then explains."""
         own = Session(session.settings, session.listener)
         try:
             own, problem, notes = self.change(own, problem)
             tipping, more = self._found(own, problem)
-        except Exception as error:  # a plugin that takes the race itself may fail on its variant
-            session.shared.note(f"Left out: {self.label}, as {error}".rstrip(".") + ".")
+        except Exception as error:
+            if not _is_refusal(error):
+                error.add_note(f"This happened in the audit's row for {self.label}.")
+                raise
+            reason = without_data(str(error), session.settings.config())
+            session.shared.note(f"Left out: {self.label}, as {reason}".rstrip(".") + ".")
             return None
         if tipping.drafted and not tipping.impossible:
             more.append("Only quick plans were tried, as full ones would take long.")
@@ -48,45 +58,60 @@ class Variant(NamedTuple):
             if reason := refusal(session.settings["solver"], problem.believed()):
                 raise Unsuited(reason)
             return self._tipping(session, problem), []
-        except Exception:
+        except Exception as error:  # if it is not the solver's, it comes up again under search
             solver = make("solver", "search")
             if solver == session.settings["solver"]:
                 raise
-        note = f"solver={session.settings.name('solver')} cannot take this, so search planned it."
+            crash = f"crashed on this with {type(error).__name__}"
+            what = "cannot take this" if _is_refusal(error) else crash
+        note = f"solver={session.settings.name('solver')} {what}, so search planned it."
         return self._tipping(_with(session, solver=solver), problem), [note]
 
     def _tipping(self, session: Session, problem: Problem) -> Tipping:
-        tipping = Tipping(session, problem, f"Auditing {self.label}", 0.02, self.most_work)
-        tipping.find()
-        tipping.chart(4 * (self.field == "sensitivity"))
-        return tipping
+        found = []
+        for repeat in range(self.repeats):
+            label, own = f"Auditing {self.label}", replace(session, repeat=repeat)
+            found.append(tipping := Tipping(own, problem, label, 0.02, self.most_work))
+            tipping.find()
+            tipping.chart(4 * (self.field == "sensitivity"))
+        return sorted(found, key=lambda x: (x.found is None, x.found))[self.repeats // 2]
 
 
-def variants(session: Session, problem: Problem) -> Iterator[Variant]:
-    """Those that the settings ask for."""
+def variants(session: Session, problem: Problem, undefended: Problem) -> Iterator[Variant]:
+    """Those that the settings ask for. `undefended` is the problem that the defense was given."""
     settings, factors = session.settings, session.settings["sensitivity"]
     if factors and problem.ignores_weights and not problem.moves.over_ties.any():
         session.shared.note(f"{_ignores(session)}, so sensitivity does not apply.")
         factors = ()
     for factor in factors:
-        yield Variant("sensitivity", factor, f"spread × {factor:g}", partial(_spread, factor))
+        change = partial(_spread, factor, undefended)
+        yield Variant("sensitivity", factor, f"spread × {factor:g}", change)
     for factor in settings["persuasion"]:
         yield Variant("persuasion", factor, f"persuasion × {factor:g}", partial(_yields, factor))
     if settings["yardsticks"]:
         yield Variant("yardsticks", "no_spread", "the race with no spread", _no_spread)
         # It needs many moves, each dear to plan, and on a poll a full plan hardly beats a draft.
         yield Variant("yardsticks", "blind", "an attacker who knows no ballots", _blind, 5e5)
-        for name in ("degree", "random"):
-            yield Variant("yardsticks", name, f"solver={name}", partial(_planned_by, name))
+        yield Variant("yardsticks", "degree", "solver=degree", _by_degree)
+        yield Variant("yardsticks", "random", "solver=random", _at_random, repeats=_RANDOM_ORDERS)
 
 
-def _spread(factor: float, session: Session, problem: Problem) -> Changed:
-    changed = problem.changed(weight_factor=factor)
-    notes = [] if changed.world is problem.world else list(changed.world.laws.notes)
+def _is_refusal(error: Exception) -> bool:
+    return isinstance(error, SwaylabError) and not isinstance(error, PluginFault)
+
+
+def _spread(factor: float, undefended: Problem, session: Session, problem: Problem) -> Changed:
+    notes = []
     if problem.ignores_weights:
-        notes[:0] = [
-            f"{_ignores(session)}, so the factor acts only on the ties that the lever adds."
-        ]
+        notes = [f"{_ignores(session)}, so the factor acts only on the ties that the lever adds."]
+    try:
+        changed = problem.changed(weight_factor=factor)
+    except Unsuited:  # the defense gave a spread that only the defense can make anew
+        changed = undefended.changed(weight_factor=factor)
+        defended = protect(session, changed)
+        notes += [*changed.world.laws.notes, "The defense was applied anew to these weights."]
+        return session, problem.on(defended.world if defended else changed.world).changed(), notes
+    notes += [] if changed.world is problem.world else changed.world.laws.notes
     return session, changed, notes
 
 
@@ -100,9 +125,9 @@ def _no_spread(session: Session, problem: Problem) -> Changed:
     if problem.moves.rewire:
         raise Unsuited("these moves act only through the spread")
     if not problem.ignores_weights:
-        return session, problem.changed(weight_factor=0), []
+        return session, problem.changed(weights=0, weight_factor=0), []
     apart = problem.network.keeping(np.zeros(problem.network.arcs, bool))
-    return session, problem.changed(network=apart), []
+    return session, problem.changed(network=apart, weights=0), []
 
 
 def _blind(session: Session, problem: Problem) -> Changed:
@@ -117,8 +142,14 @@ def _blind(session: Session, problem: Problem) -> Changed:
     return session, replace(problem, knowledge=Beliefs(session)), []
 
 
-def _planned_by(name: str, session: Session, problem: Problem) -> Changed:
-    return _with(session, solver=make("solver", name)), problem, []
+def _by_degree(session: Session, problem: Problem) -> Changed:
+    return _with(session, solver=make("solver", "degree")), problem, []
+
+
+def _at_random(session: Session, problem: Problem) -> Changed:
+    count = min(session.settings["holdout"] or _RANDOM_HOLDOUT, _RANDOM_HOLDOUT)
+    settings = replace(session.settings, values={**session.settings.values, "holdout": count})
+    return _with(replace(session, settings=settings), solver=make("solver", "random")), problem, []
 
 
 def _with(session: Session, **parts: Any) -> Session:

@@ -62,7 +62,7 @@ def certificate(
         upper = min(upper, lead)  # the least lead, on average, is at most the least average lead
     vacuous = upper >= obvious > value if is_mov else upper == 1
     if cost <= budget and upper < value:  # no plan may seem to beat its own bound
-        if value - upper > 1e-9 * abs(value):
+        if value - upper > 1e-9 * max(abs(value), 1):
             session.shared.note(
                 f"The certificate's bound came out as {rounded(upper, up=True):,.12g}, and was "
                 "raised to this plan's score. Either the plan was lucky on the holdout, or the "
@@ -118,6 +118,8 @@ def _least(problem: Problem, bound: Callable[[float], float], goal: float) -> fl
     if not problem.moves.priced:
         return bisect_left(range(len(costs) + 1), True, 1, key=lambda budget: bound(budget) > goal)
     most = problem.budget if bound(problem.budget) > goal else float(costs.sum())
+    if bound(most) <= goal:
+        return most + float(costs.min())
     return max(float(f"{_crossing(bound, goal, most) * (1 - 5e-4):.4g}"), float(costs.min()))
 
 

@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from swaylab.model.estimates import Estimate, mean_of, mov_of
 from swaylab.model.outcomes import Outcomes, joined
@@ -11,7 +16,11 @@ from swaylab.model.scenarios import Scenarios
 from swaylab.problem import Plan, Problem
 from swaylab.study import holdout, record
 from swaylab.study.planning import carried_out, solve
+from swaylab.study.run import rare_cascades
 from swaylab.study.session import Session
+from swaylab.support.arrays import Array
+
+Measure: TypeAlias = Callable[[Outcomes], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +32,10 @@ class ScoredAttack:
     fresh: Scenarios
     outcomes: Outcomes
     cut: bool
-    risk: float = 0.0
-    """If scoring stopped early, the chance of a collapse that it may have missed."""
+    shortened: bool = False
+    """Whether the holdout is the default one, and may be shorter than `holdout.MOST`."""
+    rare: float = 0.0
+    """The chance of a large cascade of a kind that the holdout did not see."""
     believed: ScoredAttack | None = None
     """The same plan in the world that the attacker believes in, if that is another."""
 
@@ -37,32 +48,54 @@ class ScoredAttack:
         """The objective."""
         if self.problem.objective.measure == "success":
             return self.fresh.share_of(self.outcomes.success)
-        return self._guarded(mean_of(self.problem.values(self.outcomes)))
+        return self.mean(self.problem.values)
 
     @property
     def tight(self) -> bool:
         """Whether more scenarios would tell nobody anything."""
-        return holdout.tight(self.value, chance=self.problem.objective.measure == "success")
+        chance = self.problem.objective.measure == "success"
+        plain = self.value if chance else mean_of(self.problem.values(self.outcomes))
+        return holdout.tight(plain, chance=chance)
+
+    def mean(self, measure: Measure) -> Estimate:
+        """The measure's mean, with an interval that allows for what the holdout may have missed."""
+        return holdout.allowing(mean_of(measure(self.outcomes)), *self.unseen(measure))
+
+    def unseen(self, measure: Measure) -> list[float]:
+        """How far a collapse, or a rare cascade, could move that mean."""
+        usual = measure(self.outcomes).mean()
+        return [float(chance * (measure(ends).mean() - usual)) for chance, ends in self._extremes]
+
+    @cached_property
+    def _extremes(self) -> list[tuple[float, Outcomes]]:
+        """Each event that the holdout may have missed: its chance, and how the election ends."""
+        fresh, election, found = self.fresh, self.problem.election, []
+        if (self.shortened or self.cut) and fresh.random and fresh.count < holdout.MOST:
+            found.append((holdout.UNSEEN / fresh.count, fresh.first(64).outcomes(())))
+        if self.rare:
+            ends = election.outcomes(election.counts(self.problem.world.unprotected))
+            start = (self.outcomes.margin - self.outcomes.gain).mean()
+            found.append((self.rare, replace(ends, gain=ends.margin - start)))
+        return found
 
     def scored(self) -> dict[str, Any]:
         """The plan and its estimates, as they are stored."""
+        estimates = self._mov_and_pov() | {"value": self.value, "margin": self._of_scores("margin")}
         believed = self.believed and self.believed._mov_and_pov()
-        estimates = self._mov_and_pov() | {"value": self.value, "believed": believed}
-        return record.plan(self.problem, self.plan.seeds) | estimates
+        return record.plan(self.problem, self.plan.seeds) | estimates | {"believed": believed}
 
     def _mov_and_pov(self) -> dict[str, Any]:
-        mov = mov_of(self.outcomes.gain)
-        return {
-            "mov": mov and self._guarded(mov),
-            "pov": self.fresh.share_of(self.outcomes.success),
-        }
+        return {"mov": self._of_scores("gain"), "pov": self.fresh.share_of(self.outcomes.success)}
+
+    def _of_scores(self, name: str) -> Estimate | None:
+        return self.mean(attrgetter(name)) if self.problem.election.count.has_scores else None
 
     def extended(self, count: int) -> ScoredAttack:
         """This attack, scored on `count` scenarios if that is more."""
         if count <= self.fresh.count:
             return self
         longer = _scored(self.problem, self.plan, self.fresh.resized(count), [self.outcomes])
-        return replace(longer, risk=self.risk, believed=self.believed)
+        return replace(self, fresh=longer.fresh, outcomes=longer.outcomes, cut=longer.cut)
 
     def baseline(self, fresh: Scenarios) -> dict[str, Estimate | None]:
         """How the empty plan fares. Where that never varies, the intervals have no width."""
@@ -78,9 +111,6 @@ class ScoredAttack:
         margins = self.outcomes.margin - self.outcomes.gain
         return {"margin": mov_of(margins), "pov": self.fresh.share_of(margins > 0)}
 
-    def _guarded(self, estimate: Estimate) -> Estimate:
-        return holdout.allowing(estimate, -self.risk * estimate.mean)
-
 
 def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredAttack:
     """Plan the attack, and score it on `least` scenarios or more."""
@@ -89,9 +119,10 @@ def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredA
         # On a copy, so that the live graphs which the solver draws are freed when it is done.
         plan = solve(session, believed.on(believed.world))
     if believed is problem:
-        return _measured(session, problem, plan, least)
+        return _with_rare_cascades(session, _measured(session, problem, plan, least))
     moves = carried_out(session, problem, plan.seeds)
     attack = _measured(session, problem, replace(plan, seeds=moves), least)
+    attack = _with_rare_cascades(session, attack)
     if attack.cut:
         expected = _scored(believed, plan, session.holdout(believed).first(64), [])
     else:
@@ -100,25 +131,28 @@ def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredA
 
 
 def _measured(session: Session, problem: Problem, plan: Plan, least: int) -> ScoredAttack:
-    context, given = session.shared, session.settings["holdout"]
+    given = session.settings["holdout"]
     fresh, blocks = session.holdout(problem), list[Outcomes]()
     looks = [given] if given else holdout.looks(problem.world.size)
     if problem.world.dynamics and not given:
         looks = [max(holdout.most(fresh), least)]
-    collapse = None if problem.objective.measure == "gain" else 1.0
     for count in (count for count in looks if count >= least):
         tried = _scored(problem, plan, fresh.resized(count), blocks)
-        if tried.cut or count == looks[-1]:
+        if tried.cut or count == looks[-1] or tried.tight:
             break
-        if tried.tight:
-            try:
-                with context.timing("evaluate"):
-                    collapse = collapse or holdout.collapse(fresh, plan.seeds, tried.value.mean)
-            except KeyboardInterrupt:
-                return replace(tried, cut=True)
-            if (tried := replace(tried, risk=min(collapse, holdout.UNSEEN / count))).tight:
-                break
-    return tried
+    return replace(tried, shortened=not given)
+
+
+def _with_rare_cascades(session: Session, attack: ScoredAttack) -> ScoredAttack:
+    if attack.cut:
+        return attack
+    moves, persuaded = np.asarray(attack.plan.seeds), attack.outcomes.persuaded
+    try:
+        with session.shared.timing("evaluate"):
+            rare = rare_cascades.chance(attack.fresh, moves, persuaded, session.context("rare"))
+    except KeyboardInterrupt:
+        return replace(attack, cut=True)
+    return replace(attack, rare=rare)
 
 
 def _scored(problem: Problem, plan: Plan, fresh: Scenarios, blocks: list[Outcomes]) -> ScoredAttack:

@@ -1,6 +1,7 @@
 """The data for a run's budget curve and map, made only when someone asks to see them.
 
-It costs more than scoring the plan does, and most runs in a program are never plotted.
+It costs more than scoring the plan does, and most runs in a program are never plotted. The map
+shows confidential data, so it is always made from the inputs, and never stored.
 """
 
 from __future__ import annotations
@@ -20,14 +21,16 @@ from swaylab.model.scenarios import Scenarios
 from swaylab.plugin.options import plain
 from swaylab.plugin.registry import installed
 from swaylab.store.result import StoredResult
+from swaylab.store.stored import Record
 from swaylab.study.assembly.problem import build
 from swaylab.study.planning import protect
 from swaylab.study.run import figures
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import SwaylabError, without_data
 
 _SMALL = 50_000  # voters and arcs that a result may keep alive: a megabyte or two
+_OBJECT = re.compile(r'"<\w+>"')
 _MAKER = "_make_figures"  # kept beside a result's fields, and so not compared, stored or copied
 
 
@@ -35,10 +38,9 @@ def provide(
     result: StoredResult, session: Session, fresh: Scenarios, plan: Array, alone: bool
 ) -> None:
     """Keep what `completed` will need. A job that is not `alone` gets no time, and little room."""
-    network, stream = fresh.world.network, session.stream("figures")
-    small = network.voters + network.arcs <= _SMALL
+    small, stored = fresh.world.size <= _SMALL, result.figures
     if small and alone:
-        make = cache(partial(figures.plan, fresh.on(fresh.world), plan, stream))
+        make = cache(partial(_made, session.settings, fresh.on(fresh.world), plan, stored))
         vars(result)[_MAKER] = lambda _: make()
     elif _loads_again(session.settings) or not (small or alone):
         return
@@ -46,35 +48,48 @@ def provide(
         vars(result)[_MAKER] = partial(_rebuilt, session.settings)
     else:
         # Large, and given in memory: it is now or never, on few enough scenarios to go unnoticed.
-        data = figures.plan(fresh.first(max(fresh.count // 4096, 1) * 64), plan, stream, points=3)
+        few = fresh if stored else fresh.first(max(fresh.count // 4096, 1) * 64)
+        data = _made(session.settings, few, plan, stored, points=3)
         vars(result)[_MAKER] = lambda _: data
 
 
 def completed(result: StoredResult) -> StoredResult:
-    """The result with its `figures`."""
-    if result.figures:
+    """The result with all its `figures`, the map included."""
+    if result.figures and "map" in result.figures:
         return result
     make: Callable[[StoredResult], Any] = vars(result).get(_MAKER) or _from_config
     try:
         data = make(result)
     except SwaylabError as error:
+        what = "The map is" if result.figures else "The budget curve and the map are"
+        reason = without_data(str(error), result.config)
         raise SwaylabError(
-            "This result holds no data for the budget curve or the map, and its election cannot "
-            f"be loaded again. {error} Repeat the run on its own, with output, to keep that data."
+            f"{what} made from the inputs, which cannot be loaded again. {reason} Repeat the run "
+            "with its inputs, and report on that: in Python, by write_report(result, folder)."
         ) from None
-    return replace(result, figures=plain(data))
+    return replace(result, figures=data)
+
+
+def _made(
+    settings: Settings, fresh: Scenarios, plan: Array, stored: Record | None, points: int = 13
+) -> dict[str, Any]:
+    data = stored or figures.plan(fresh, plan, settings["show_attributes"], points)
+    stream = Session(settings).stream("figures")
+    drawn = figures.voters(fresh.first(data["scenarios"]), plan, stream)
+    return {**(stored or plain(data)), "map": plain(drawn)}
 
 
 def _loads_again(settings: Settings) -> bool:
     """Whether the config alone rebuilds every part. It names an object by its type: <Graph>."""
     known = all(type(p) in installed().classes[k].values() for k, p in settings.parts.items())
-    return known and not re.search(r'"<\w+>"', json.dumps(settings.config()))
+    return known and not _OBJECT.search(json.dumps(settings.config()))
 
 
 def _from_config(result: StoredResult) -> dict[str, Any]:
     config, classes = result.to_dict()["config"], installed().classes
-    if any(config[kind]["plugin"] not in classes[kind] for kind in config.keys() & classes):
-        raise SwaylabError("A part of it was given in memory, or is not installed.")
+    missing = any(config[kind]["plugin"] not in classes[kind] for kind in config.keys() & classes)
+    if missing or _OBJECT.search(json.dumps(config)):
+        raise SwaylabError("A part was given in memory, or is not installed.")
     return _rebuilt(resolve(config), result)
 
 
@@ -96,4 +111,4 @@ def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
     then, now = ((mov.mean if mov else 0) for mov in (result.mov, mov_of(ends.gain)))
     if not np.allclose([then, result.pov.mean], [now, ends.success.mean()], rtol=1e-9):
         raise SwaylabError("The plan no longer scores what it did, so something has changed.")
-    return figures.plan(fresh, plan, session.stream("figures"))
+    return _made(settings, fresh, plan, result.figures)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,12 @@ from swaylab.study import holdout, record, rounds
 from swaylab.study.assembly.problem import build
 from swaylab.study.certificate import certify
 from swaylab.study.planning import exhausted, protect, sized
-from swaylab.study.run import deferred_figures, figures, rare_cascades
+from swaylab.study.run import deferred_figures, figures
 from swaylab.study.run.attack import ScoredAttack, scored_attack
 from swaylab.study.session import Session
 from swaylab.support.context import Listener
 from swaylab.support.interrupts import watching
-from swaylab.support.words import number, percent
+from swaylab.support.words import cost, number, percent
 
 _PHASES = "load", "sample", "solve", "evaluate"
 
@@ -32,7 +33,7 @@ def execute(
 ) -> StoredResult:
     """The run itself; it writes nothing.
 
-    `with_figures` adds the data for a full report. Otherwise that is made on demand; a job that is
+    `with_figures` adds the data for the budget curve. Other data is made on demand; a job that is
     not `alone`, but one of many, keeps less for it.
     """
     session = Session(settings, listener, seconds=dict.fromkeys(_PHASES, 0.0))
@@ -58,6 +59,7 @@ def execute(
         session.notes.append("There is no certificate: the run was interrupted.")
     result = StoredResult(
         **scored | details | facts,
+        measure=problem.objective.measure,
         certificate=plain(certificate),
         guarantee=plain(_guarantee(attack)),
         defense=defense,
@@ -66,10 +68,7 @@ def execute(
         seconds=plain(session.seconds),
         **record.provenance(session, inputs),
     )
-    if not result.figures:
-        deferred_figures.provide(
-            result, session, attack.fresh, np.asarray(attack.plan.seeds), alone
-        )
+    deferred_figures.provide(result, session, attack.fresh, np.asarray(attack.plan.seeds), alone)
     return result
 
 
@@ -102,11 +101,15 @@ def _defended(
             attack = scored_attack(session, changed, exposed.fresh.count)
         exposed = exposed if attack.cut else exposed.extended(attack.fresh.count)
         paired = min(exposed.fresh.count, attack.fresh.count)
-        before, after = (problem.values(x.outcomes[:paired]) for x in (exposed, attack))
-        missed = [-exposed.risk * before.mean(), attack.risk * after.mean()]
+        # A defense also moves the empty plan's margin, from which a gain counts.
+        judged = attrgetter("margin") if problem.objective.measure == "gain" else problem.values
+        before, after = (judged(x.outcomes[:paired]) for x in (exposed, attack))
+        missed = [*exposed.unseen(judged), *(-shift for shift in attack.unseen(judged))]
+        missed *= attack is not exposed
         if attack is not exposed and (exposed.fresh.random or attack.fresh.random):
             chance = problem.objective.measure == "success"
-            missed += holdout.unseen([before, after], paired, chance=chance)
+            values = [problem.values(x.outcomes[:paired]) for x in (exposed, attack)]
+            missed += holdout.unseen([*values, before - after], paired, chance=chance)
         if exposed.plan.exhausted:
             context.note(exhausted(session, "Without the defense, the search"))
         defense = defended.record | {
@@ -123,13 +126,13 @@ def _details(
     session: Session, attack: ScoredAttack, *, brief: bool, with_figures: bool
 ) -> dict[str, Any]:
     """All that takes further scenarios to tell. If `brief`, it takes very few."""
-    problem, plan, planned = attack.problem, attack.plan, attack.believed or attack
+    plan, planned = attack.plan, attack.believed or attack
     sample, fresh = (x.first(64) if brief else x for x in (planned.problem.sample, attack.fresh))
     on_sample = sample.value(planned.plan.seeds)
     drawn = None
     if with_figures and not brief:
         session.shared.progress("Preparing the figures")
-        drawn = figures.plan(fresh, np.asarray(plan.seeds), session.stream("figures"))
+        drawn = figures.plan(fresh, np.asarray(plan.seeds), session.settings["show_attributes"])
     details = {
         "sample": {
             "value": on_sample,
@@ -137,16 +140,14 @@ def _details(
             "status": plan.status,
             "scenarios": sample.count,
         },
-        "holdout": figures.outcomes(problem, attack.outcomes),
+        "holdout": figures.outcomes(attack),
         "districts": record.districts(fresh, plan.seeds),
         "figures": drawn,
     }
     baseline = attack.baseline(fresh)
     _remark(session, attack, None if brief else on_sample)
     if not brief:
-        moves, persuaded = np.asarray(plan.seeds), attack.outcomes.persuaded
-        rare_cascades.remark(fresh, moves, persuaded, session.context("rare"))
-        details["talk"] = rounds.by_round(fresh, moves, attack.outcomes)
+        details["talk"] = rounds.by_round(fresh, plan.seeds, attack.outcomes)
     return {**plain(details), "baseline": baseline}
 
 
@@ -175,7 +176,7 @@ def _remark(session: Session, attack: ScoredAttack, on_sample: float | None) -> 
     if unspent and plan.status != "interrupted":
         spent, what = problem.cost(plan.seeds), record.plural(session.settings)
         if problem.moves.priced:
-            note(f"The plan spends {spent:,.12g} of the budget of {problem.budget:,.12g}.")
+            note(f"The plan spends {cost(spent)} of the budget of {cost(problem.budget)}.")
         else:
             note(f"The plan uses {len(plan.seeds):,} of the {problem.budget:,} {what} allowed.")
     estimate = mean_of(problem.values((attack.believed or attack).outcomes))

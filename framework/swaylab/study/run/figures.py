@@ -1,19 +1,19 @@
-"""The numbers behind a run's figures, so that a report needs nothing but result.json."""
+"""The numbers behind a run's figures."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from swaylab.model.estimates import mean_of, mov_of
-from swaylab.model.outcomes import Outcomes
+from swaylab.model.estimates import mov_of
 from swaylab.model.scenarios import Scenarios
 from swaylab.model.world import World
-from swaylab.problem import Problem
 from swaylab.study.contributions import contributions
 from swaylab.study.run import network_map
+from swaylab.study.run.attack import ScoredAttack
 from swaylab.support.arrays import Array
 
 _MARGINS = 400
@@ -21,9 +21,10 @@ _STEPS = 20  # of a cascade that are told apart; the last stands for all later o
 _TALK = 3e9  # the work for a budget curve under opinion dynamics
 
 
-def outcomes(problem: Problem, fresh: Outcomes) -> dict[str, Any]:
+def outcomes(attack: ScoredAttack) -> dict[str, Any]:
     """The holdout in brief: mean scores after the attack, and how often each margin came up."""
-    brief = {"scenarios": len(fresh.success), "persuaded": asdict(mean_of(fresh.persuaded))}
+    problem, fresh, persuaded = attack.problem, attack.outcomes, attack.mean(lambda x: x.persuaded)
+    brief = {"scenarios": len(fresh.success), "persuaded": asdict(persuaded)}
     if np.isnan(fresh.margin[0]):
         return brief | {"scores": None, "margins": None}
     values, counts = np.unique(fresh.margin, return_counts=True)
@@ -36,11 +37,10 @@ def outcomes(problem: Problem, fresh: Outcomes) -> dict[str, Any]:
 
 
 def plan(
-    fresh: Scenarios, moves: Array, stream: np.random.SeedSequence, points: int = 13
+    fresh: Scenarios, moves: Array, attributes: Sequence[str], points: int = 13
 ) -> dict[str, Any]:
-    """The value of the plan's first k moves, at that many points, and a map of whom it reaches."""
-    network, offered = fresh.world.network, fresh.world.moves
-    fresh = fresh.first(int(np.clip(2**28 // (network.voters + network.arcs), 64, 2048)))
+    """The value of the plan's first k moves, at that many points, and what each move adds."""
+    offered, fresh = fresh.world.moves, _some(fresh)
     if fresh.world.dynamics and fresh.random:
         fresh = fresh.first(max(int(_TALK / 64 / points / fresh.work), 1) * 64)
         points = int(np.clip(_TALK / 64 / fresh.work, 3, points))
@@ -57,12 +57,16 @@ def plan(
     return {
         "scenarios": fresh.count,
         "curve": curve,
-        "map": _map(fresh, moves, stream),
-        "contributions": contributions(fresh, moves) if points > 3 else None,
+        "contributions": contributions(fresh, moves, attributes) if points > 3 else None,
     }
 
 
-def _map(fresh: Scenarios, moves: Array, stream: np.random.SeedSequence) -> dict[str, Any]:
+def _some(fresh: Scenarios) -> Scenarios:
+    return fresh.first(int(np.clip(2**28 // fresh.world.size, 64, 2048)))
+
+
+def voters(fresh: Scenarios, moves: Array, stream: np.random.SeedSequence) -> dict[str, Any]:
+    """The data of the map. It tells of voters whom no plan names, so it is never stored."""
     world, campaign = fresh.world, fresh.world.election.campaign
     shown, ties = network_map.sample(
         world.network, _actors(world, moves), np.random.default_rng(stream)

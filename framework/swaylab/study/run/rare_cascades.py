@@ -21,18 +21,18 @@ _FEWEST_SETS = 8  # that must hold a voter, for the size of their cascade to mea
 _FEWEST_VOTERS = 10  # in a cascade that is called large
 
 
-def remark(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) -> None:
-    """Add a note if unseen cascades could move the mean of `persuaded` beyond its interval."""
+def chance(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) -> float:
+    """The chance of unseen cascades. 0 unless they could move `persuaded` beyond its interval."""
     world, election = fresh.world, fresh.world.election
     removes = len(world.moves.cuts.moves) or len(world.moves.silences.moves)
     if not isinstance(world.spread, LiveArcs) or removes or not len(plan):
-        return
+        return 0.0
     usual = mean_of(persuaded)
     large = max(2 * (persuaded.max() - usual.mean), _FEWEST_VOTERS * election.unit)
     left = election.persuadable.sum() * election.unit - usual.mean
     allowed = max(usual.high - usual.mean, 1e-3 * usual.mean)
     if large > left or left * UNSEEN / len(persuaded) <= allowed:  # too few are left to matter
-        return
+        return 0.0
     chances = fresh.first(64).chances(plan)
     coverage = CoverageProblem(
         arcs=world.spread,
@@ -43,18 +43,18 @@ def remark(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) ->
     worth = np.minimum(election.worth(election.sides > 0)[0], election.votes) * (1 - chances)
     sizes = _sizes(coverage, worth, np.flatnonzero(chances == 1), large, context)
     if not sizes.any():
-        return
+        return 0.0
     entered = _entered(coverage, world.weights, chances, sizes > 0)
     # One that is likelier than this would have been seen.
     entered *= min(5 / len(persuaded) / (entered.sum() or 1), 1)
-    if (missed := entered @ sizes) > allowed:
-        starter = int(np.argmax(entered * sizes))
-        context.note(
-            f"The holdout may have missed rare, large cascades, so the intervals may be too "
-            f"narrow. '{world.network.ids[starter]}' is hardly ever reached, but would then "
-            f"persuade about {sizes[starter]:,.0f} more voters. Such cascades may add {missed:.2g} "
-            f"to the {usual.mean:,.4g} persuaded on average. Raise holdout to see them."
-        )
+    if entered @ sizes <= allowed:
+        return 0.0
+    context.note(
+        "Some voters are hardly ever reached, but would then start a far larger cascade than any "
+        "in the holdout. The intervals are widened to allow for such rare cascades. To see them, "
+        "raise holdout."
+    )
+    return float(entered.sum())
 
 
 def _sizes(

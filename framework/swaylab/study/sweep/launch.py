@@ -81,8 +81,7 @@ def launch(
             (listing / "error.txt").write_text(traceback.format_exc(), "utf-8")
             failure.append(str(error).strip().partition("\n")[0] or f"{type(error).__name__}.")
 
-    if not (tasks and tasks.slurm):
-        _start_reaper()
+    watcher = None if tasks and tasks.slurm else _start_reaper()
     tally.tell()
     ended = True
     try:
@@ -94,6 +93,8 @@ def launch(
             else:
                 start()
     except KeyboardInterrupt:
+        if watcher:  # a signal that was sent to this process alone has not reached the workers
+            atexit.unregister(watcher.kill)
         if tasks and tasks.slurm and (ids := " ".join(tasks.ids())):
             tally.notes.append(f"The tasks on the cluster go on. To end them: scancel {ids}")
         raise
@@ -123,10 +124,11 @@ def _listing(path: Path, jobs: list[Job]) -> Path:
     return listing
 
 
-def _start_reaper() -> None:
+def _start_reaper() -> subprocess.Popen[bytes]:
     command, nowhere = [sys.executable, "-P", reaper.__file__, str(os.getpid())], subprocess.DEVNULL
     started = subprocess.Popen(command, start_new_session=True, stdout=nowhere, stderr=nowhere)
     atexit.register(started.kill)
+    return started
 
 
 def _prepare_tasks(options: DictConfig, listing: Path, count: int) -> Tasks:

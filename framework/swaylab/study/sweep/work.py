@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from swaylab.store.jobs import Entry, Job, cut_short
 from swaylab.store.result import StoredResult
 from swaylab.study.audit import execute as audits
 from swaylab.study.run.execute import execute
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import SwaylabError, without_data
 from swaylab.support.files import check_writable, locked
 from swaylab.support.interrupts import watching
 
@@ -28,8 +29,21 @@ def do(path: Path | None, job: Job, keys: Mapping[str, Any]) -> Entry:
     with locked(home(path, job), wait=True):
         if not (entry := read_entry(path, job)).found:
             entry, details = _attempt(job, keys)
-            write_entry(path, entry, details)
+            write_entry(path, entry := _publishable(entry), _without_data(details, job))
         return entry
+
+
+def _publishable(entry: Entry) -> Entry:
+    """The entry with an error that quotes nothing from the inputs."""
+    if not entry.error or (error := without_data(entry.error, entry.job.config)) == entry.error:
+        return entry
+    return replace(entry, error=f"{error} (Run this job alone to see the names.)")
+
+
+def _without_data(details: str, job: Job) -> str:
+    """A traceback's indented lines are code, and its others the messages."""
+    lines = details.splitlines(keepends=True)
+    return "".join(x if x.startswith("  ") else without_data(x, job.config) for x in lines)
 
 
 def _attempt(job: Job, keys: Mapping[str, Any]) -> tuple[Entry, str]:

@@ -27,7 +27,7 @@ class Exact(Solver):
     gap: float = 0
     export: str | None = None
     reduce: bool = True
-    any_lever = True
+    any_lever, outputs = True, ("export",)
 
     def __post_init__(self) -> None:
         check_limit(self.time_limit)
