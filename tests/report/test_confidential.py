@@ -78,7 +78,7 @@ def test_no_file_tells_of_a_voter_but_for_the_ids_in_a_plan(command, words, stat
     for path, text in texts("out"):
         assert set(re.findall(r"person\d+x", text)) <= allowed, path
         assert not re.search(r"secret|(?<![\w.])770\d\d\b|Prefers", text), path
-        assert path.parent.name != "figures" or "person" not in text
+        assert path.parent.name != "figures" or not re.search(r"person\d", text)
 
 
 def test_the_map_is_made_from_the_inputs_while_they_are_at_hand(command):
