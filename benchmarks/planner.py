@@ -179,8 +179,8 @@ def ablation(given: Any) -> None:
 
     starts.STARTS = tuple(map(switch, starts.STARTS))
     for module, names in {
-        starts: ("plain_cascade", "simulated_greedy"),
-        improve: ("swaps", "refills", "overfills", "last_swaps"),
+        starts: ("plain_cascade",),
+        improve: ("swaps", "refills", "overfills"),
         bundles: ("bundles",),
         noise: ("expected", "fitted"),
     }.items():

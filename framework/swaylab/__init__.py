@@ -7,20 +7,21 @@ from swaylab.api.calls import audit, run
 from swaylab.api.objects import Audit, Result, Sweep, write_report
 from swaylab.api.sweeping import sweep
 from swaylab.config.groups import register_configs
+from swaylab.election.counting import Districts
 from swaylab.engine.jit import kernel
-from swaylab.gains.base import Gains
+from swaylab.influence.gains import Gains
 from swaylab.model.ballots import Ballots, places
 from swaylab.model.campaign import Campaign
-from swaylab.model.counting import Districts
 from swaylab.model.dynamics import Start
 from swaylab.model.estimates import Estimate
+from swaylab.model.events import Event, Progress
 from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
+from swaylab.model.process import Process, Step
 from swaylab.model.spread import LiveArcs, Simulation, Spread
 from swaylab.model.ties import Ties
-from swaylab.model.world import World
 from swaylab.plugin.hooks import hookimpl
 from swaylab.plugin.interfaces import (
     Attack,
@@ -33,6 +34,7 @@ from swaylab.plugin.interfaces import (
     Objective,
     Plugin,
     Preferences,
+    Reaction,
     Rival,
     Rule,
     ScoringRule,
@@ -45,6 +47,7 @@ from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, setting, unknown
 from swaylab.support.interrupts import Clock
+from swaylab.world.world import World
 
 __all__ = [
     "Array",
@@ -59,6 +62,7 @@ __all__ = [
     "Districts",
     "Dynamics",
     "Estimate",
+    "Event",
     "Gains",
     "Knowledge",
     "Lever",
@@ -73,6 +77,9 @@ __all__ = [
     "Plugin",
     "Preferences",
     "Problem",
+    "Process",
+    "Progress",
+    "Reaction",
     "Result",
     "Rival",
     "Rule",
@@ -81,6 +88,7 @@ __all__ = [
     "Solver",
     "Spread",
     "Start",
+    "Step",
     "SwaylabError",
     "Sweep",
     "Ties",

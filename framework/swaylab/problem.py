@@ -10,23 +10,22 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.gains.base import Gains, Options, Query
-from swaylab.gains.choice import estimator
-from swaylab.gains.reverse_sets import ReverseSets
-from swaylab.gains.sample import Sample
-from swaylab.gains.slopes import slopes
-from swaylab.model.changes import Changes, changed, ignores_weights
-from swaylab.model.coverage import CoverageProblem
-from swaylab.model.election import Election
+from swaylab.election.election import Election
+from swaylab.influence.cascade.coverage import CoverageProblem, coverage_of
+from swaylab.influence.cascade.reverse_sets import ReverseSets
+from swaylab.influence.gains import Gains, Options, Query
+from swaylab.influence.sample import Sample
+from swaylab.influence.scenarios import Goal, values_of
+from swaylab.influence.slopes import slopes
+from swaylab.influence.weights import ignores_weights
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
-from swaylab.model.scenarios import Goal, values_of
 from swaylab.model.spread import LiveArcs
-from swaylab.model.world import World
 from swaylab.support.arrays import Array, contained, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
-from swaylab.support.released import ProblemAliases
+from swaylab.world.changes import Changes, changed
+from swaylab.world.world import World
 
 Status = Literal["optimal", "time_limit", "interrupted", "heuristic"]
 _SLACK = 1e-9  # so that three moves at 0.1 fit a budget of 0.3
@@ -48,7 +47,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Problem(ProblemAliases):
+class Problem:
     """Pick `eligible` moves that cost at most `budget` together, to maximize the objective.
 
     Plan on `sample`, and choose among plans on `validation`. The holdout is out of reach. With
@@ -106,16 +105,16 @@ class Problem(ProblemAliases):
         """
         world = self.world
         plain = world.moves.are_seeds and world.fixed_baseline and self.election.edits.single
-        live = plain and not (world.timed or world.warns) and isinstance(world.spread, LiveArcs)
+        live = plain and world.live and not (world.timed or world.warns)
         return world.spread if live else None  # type: ignore[return-value]
 
-    @property
+    @cached_property
     def coverage(self) -> CoverageProblem | None:
         """Set when moves do not interact: a plan reaches the union of what each reaches alone.
 
         The MILP and certificates need this. Where it is None, `world.why_no_coverage` says why.
         """
-        return None if self.world.why_no_coverage else self.world.coverage
+        return None if self.world.why_no_coverage else coverage_of(self.world)
 
     @property
     def monotone(self) -> bool:
@@ -151,7 +150,7 @@ class Problem(ProblemAliases):
     @cached_property
     def ignores_weights(self) -> bool:
         """Whether the diffusion spreads just the same with very small weights as with 1."""
-        return ignores_weights(self.world)
+        return ignores_weights(self.sample)
 
     def marked(self, given: float | str, key: str) -> Array:
         """bool[voters]: a share of the voters, or those whose attribute is true or 1.
@@ -164,7 +163,7 @@ class Problem(ProblemAliases):
             return self.network.marks(given, key)
         if not 0 <= given <= 1:
             raise SwaylabError(f"{key} must lie between 0 and 1, not {given:g}.")
-        return self.world.laws.random("shares").permutation(voters) < round(given * voters)
+        return self.world.parts.context("shares").rng.permutation(voters) < round(given * voters)
 
     def believed(self) -> Problem:
         """The problem as the attacker believes it to be: this very one, if it knows everything.
@@ -229,7 +228,7 @@ class Problem(ProblemAliases):
         values = np.asarray(worth, float)
         if values.shape != (self.election.kinds,) or not np.isfinite(values).all():
             raise SwaylabError(f"Worth is a number for each of {self.election.kinds:,} classes.")
-        gains = estimator(self.sample, Query(values, **options), self.room(()))
+        gains = self.sample.scoring.gains(self.sample, Query(values, **options), self.room(()))
         for move in voter_numbers(list(plan), len(self.moves), "Moves").tolist():
             gains.add(move)
         return gains
@@ -247,7 +246,7 @@ class Problem(ProblemAliases):
 
         Only where there is a `coverage`.
         """
-        return ReverseSets(self.world.coverage, importance, rng, self.sample.context)
+        return ReverseSets(coverage_of(self.world), importance, rng, self.sample.context)
 
     def changed(
         self,
@@ -267,6 +266,7 @@ class Problem(ProblemAliases):
         - `polled`: int[voters], each voter's group or -1. Each voter of a group then draws a ballot
           as often as the group holds it. Ballots that would always count alike may be merged.
         - `rival`, `protected`: the voters who start the rival's campaign, and who are protected.
+        - `reactions`: functions as `Reaction.prepare` gives, in place of `world.reactions`.
         - `spread`: another law of the spread on the same network. It stays until `weights` are
           given. A later `weight_factor` or `network` acts on `LiveArcs`, and is refused otherwise.
         """

@@ -12,20 +12,23 @@ from typing import Any
 import numpy as np
 
 from swaylab.config.settings import resolve
+from swaylab.election.counting import Count, is_additive
+from swaylab.election.edits import Edits
+from swaylab.election.election import Election
+from swaylab.influence.dynamics.initial import InitialBallots
+from swaylab.influence.dynamics.simulator import run_rounds
+from swaylab.influence.events import events_of
+from swaylab.influence.scoring import Trial
+from swaylab.influence.weights import seeds_alone
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
-from swaylab.model.counting import Count, is_additive
 from swaylab.model.dynamics import Start
-from swaylab.model.edits import Edits
-from swaylab.model.election import Election
 from swaylab.model.lottery import Lottery, branches
 from swaylab.model.network import Network
-from swaylab.model.opening import Opening
-from swaylab.model.talks import talked
+from swaylab.model.process import Process
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, NetworkSource, Plugin, Preferences
 from swaylab.problem import Problem
-from swaylab.study.assembly.edits import lottery
 from swaylab.study.assembly.problem import build
 from swaylab.study.audit.execute import Success
 from swaylab.study.planning import protect, solve
@@ -34,6 +37,7 @@ from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
+from swaylab.world.attacks import lottery
 
 __all__ = ["check"]
 
@@ -105,55 +109,79 @@ def _diffusion(plugin: Any, session: Session, problem: Problem) -> None:
     if problem.world.dynamics:
         _dynamics(plugin, problem)
         return
-    keys, first = np.array([5, 6, 7], np.uint64), np.array([0])
-    together = problem.world.reach(first, keys).messages[0]
-    apart = [problem.world.reach(first, keys[i : i + 1]).messages[0][0] for i in (2, 1, 0)]
-    _require(np.array_equal(together, apart[::-1]), "a key must give the same scenarios each time")
+    keys, network = np.array([5, 6, 7], np.uint64), problem.network
+
+    def reached(problem: Problem, seeds: list[int], keys: Array = keys) -> Array:
+        sample = problem.sample.on(seeds_alone(problem.world))
+        return sample.scoring.reached(Trial(sample.world, np.array(seeds, int), keys)).messages[0]
+
+    together, apart = (
+        reached(problem, [0]),
+        [reached(problem, [0], key) for key in keys[::-1, None]],
+    )
+    same = np.array_equal(together, np.concatenate(apart[::-1]))
+    _require(same, "a key must give the same scenarios each time")
     _require((~together[:, 0] == 0).all(), "a seed is reached in every scenario")
+    if isinstance(problem.world.spread, Process):  # a shortcut must not be another model
+        *_, last = problem.sample.frames([0], [0])
+        whole = next(problem.sample.frames([0], ()))
+        _require(np.array_equal(last, whole), "it must end alike at once and step by step")
 
     # In the election's own network, as the plugin may read its attributes: a line of three voters.
-    network, nobody = problem.network, np.zeros(0, int)
-
     def last_is_reached(tails: list[int], protected: list[int]) -> bool:
         ends = np.array(tails, int), np.array(tails, int) + 1
         line = Network.from_edges(network.ids, *ends, directed=True, attributes=network.attributes)
-        spread = plugin.prepare(line, np.ones(line.arcs), Context())
-        words = spread.reach(first, np.array(protected, int), keys)
-        _require(not words[:, protected].any(), "a protected voter is never reached")
-        return bool(words[:, 2].any())
+        world = replace(problem.world, campaign=replace(problem.world.campaign, network=line))
+        world = replace(world, unscaled=np.ones(line.arcs), protected=np.array(protected, np.int32))
+        return bool(
+            reached(
+                problem.on(world.knowing(offered=problem.moves, election=problem.election)), [0]
+            )[:, 2].any()
+        )
 
     if network.voters > 2:
         blocked = not last_is_reached([0, 1], [1]) or last_is_reached([], [])
         _require(blocked, "a protected voter passes nothing on")
     if problem.world.spread.needs_seeds:
-        unseeded = problem.world.spread.reach(nobody, nobody, keys).any()
+        unseeded = reached(problem, []).any()
         _require(not unseeded, "with `needs_seeds`, nobody is reached without a seed")
 
 
 def _dynamics(plugin: Any, problem: Problem) -> None:
     """Every run checks that zealots, the protected and non-voters stay as they are."""
     world, key = problem.changed(protected=[1]).world, np.uint64(5)
-    opening, plans = Opening(world), [world.eligible[:size] for size in range(64)]
-    ties, rows = opening.talk.ties, opening.rows(key)
-    start = opening.start(plans, world.protected, ties, key, rows)
+    initial, plans = InitialBallots(world), [world.eligible[:size] for size in range(64)]
+    ties = initial.law.ties
 
-    def final(start: Start, draws: Any) -> Array:
-        table, ballots = talked(plugin, start, draws, start.table)
+    def started(plans: list[Array]) -> Start:
+        bits = np.uint64(1) << np.arange(len(plans), dtype=np.uint64)
+        events = events_of(world, np.concatenate(plans), bits.repeat(list(map(len, plans))))
+        start = initial.start(events, ties, key, initial.drawn(key), plans)
+        return replace(start, steps=initial.law.steps)
+
+    def final(start: Start, draws: Any, *stops: int) -> Array:
+        own = replace(start, steps=0, memory={})
+        for steps in (*stops, start.steps):
+            own = replace(own, done=own.steps, steps=steps)
+            table, ballots = run_rounds(plugin, own, draws, own.table)
         return np.asarray(table[ballots])
 
     def drawn() -> Any:
         return plugin.draw(ties, np.random.default_rng(0))
 
-    whole = final(start, draws := drawn())
+    whole = final(start := started(plans), draws := drawn())
     again = final(start, drawn() if isinstance(draws, np.random.Generator) else draws)
     _require(
         np.array_equal(whole, again), "`run` must use no chance but its draws, and spare those"
     )
     unmoved = np.array_equal(final(replace(start, steps=0), drawn()), start.rankings())
     _require(unmoved, "it must run `start.steps` rounds, and so change nothing in 0")
-    other = opening.start([plans[9], *plans[:0:-1]], world.protected, ties, key, rows)
-    lone = opening.start([plans[9]] * 64, world.protected, ties, key, rows)
+    other = started([plans[9], *plans[:0:-1]])
+    lone = started([plans[9]] * 64)
     apart = np.array_equal(final(other, drawn())[:, 0], final(lone, drawn())[:, 0])
+    if not isinstance(draws, np.random.Generator):
+        resumed = np.array_equal(whole, final(start, draws, start.steps // 2))
+        _require(resumed, "it must end alike if it is stopped halfway, and asked again")
     if draws is None:
         apart &= np.array_equal(final(start.lanes(slice(2, 3)), None), whole[:, 2:3])
     _require(apart, "a lane must not depend on the others, nor without draws on their number")

@@ -14,6 +14,7 @@ from swaylab_plugins import (
     networks,
     objectives,
     preferences,
+    reactions,
     rivals,
     rules,
     solvers,
@@ -21,7 +22,7 @@ from swaylab_plugins import (
 )
 
 _KINDS = (
-    *(networks, weights, preferences, diffusion, attacks, levers, rivals),
+    *(networks, weights, preferences, diffusion, attacks, levers, rivals, reactions),
     *(rules, objectives, knowledge, solvers, defenses),
 )
 

@@ -83,7 +83,7 @@ def test_one_long_cycle_is_one_group():
 
 
 def test_a_step_that_is_cut_short_says_so_and_is_the_same_on_any_threads(monkeypatch):
-    monkeypatch.setattr("swaylab.gains.lazy._STEP", 100)
+    monkeypatch.setattr("swaylab.influence.cascade.lazy._STEP", 100)
     keys = {"network": {"voters": 3000, "degree": 11}, "scenarios": 384, "holdout": 64}
     one, two = (swaylab.run(**keys, solver="greedy", threads=n) for n in (1, 2))
     exact = swaylab.run(**keys, solver={"plugin": "greedy", "exact": True})

@@ -6,8 +6,8 @@ import pytest
 
 import swaylab
 from swaylab.engine import reverse
-from swaylab.gains.reverse_sets import ReverseSets
-from swaylab.model.coverage import CoverageProblem, Links
+from swaylab.influence.cascade.coverage import CoverageProblem, Links
+from swaylab.influence.cascade.reverse_sets import ReverseSets
 
 VOTERS = 12
 

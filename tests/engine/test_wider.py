@@ -9,8 +9,8 @@ import pytest
 import swaylab
 import twin
 from elections import election, live_graphs, problem_of, random_parts, repeatable
-from swaylab.gains.base import Query
-from swaylab.gains.forward import ForwardGains
+from swaylab.influence.cascade.forward import ForwardGains
+from swaylab.influence.gains import Query
 from swaylab.model.coins import BALLOTS, LINKS
 from wider import COUNT, COVERAGES, MODELS, NAMES, RIVAL, VOTERS, WARNING, keys_of
 

@@ -10,7 +10,8 @@ import swaylab
 import twin
 import twin_talks
 from elections import election, optimum, problem_of, random_election, random_parts, repeatable
-from swaylab.model.talks import talked
+from swaylab.influence.dynamics.simulator import run_rounds
+from swaylab.model.events import Event
 from swaylab.report import audit_text, run_text
 from swaylab.testing import check
 
@@ -30,11 +31,12 @@ def test_each_lane_of_a_kernel_ends_as_its_twin_does(name, voters, candidates):
     arcs = [arc for arc in arcs if arc[1] != 9] + [(v, 9, 0.9) for v in range(10, 60)]
     keys = election(arcs, ballots, candidates) | {"attack.chance": 0.5, "attack": "extreme"}
     problem = problem_of(**keys, diffusion={"plugin": name, "steps": 3})
-    opening, dynamics = problem.sample.influence.opening, problem.world.dynamics
-    ties, key = opening.talk.ties, np.uint64(7)
-    start = opening.start([np.arange(8)] * 64, np.array([8]), ties, key, opening.rows(key))
+    initial, dynamics = problem.sample.scoring.simulator.initial, problem.world.dynamics
+    ties, key = initial.law.ties, np.uint64(7)
+    events = [Event("protect", [8]), Event("reach", np.arange(8), "attacker")]
+    start = replace(initial.start(events, ties, key, initial.drawn(key), [()] * 64), steps=3)
     draws = dynamics.draw(ties, np.random.default_rng(0))
-    table, rows = talked(dynamics, start, draws, start.table)
+    table, rows = run_rounds(dynamics, start, draws, start.table)
     arcs = sorted(arcs if name == "majority" else twin_talks.scaled(arcs), key=lambda a: a[1::-1])
     rounds = np.random.SeedSequence(draws or 0).generate_state(3, np.uint64).tolist()
     for lane in (0, 21, 63):
@@ -206,7 +208,7 @@ def test_runs_and_audits_show_the_count_before_and_after_the_talk(rule, tmp_path
 
 
 def test_a_run_says_when_it_uses_fewer_scenarios(monkeypatch):
-    monkeypatch.setattr("swaylab.study.holdout._TALK", 1)
+    monkeypatch.setattr("swaylab.influence.dynamics.scoring.Opinions.most_work", 1)
     result = swaylab.run(**random_election(0), diffusion="voter", solver="degree")
     assert result.holdout.scenarios == 128
     assert "on 128 fresh scenarios, not 10,000" in " ".join(result.notes)

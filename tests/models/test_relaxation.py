@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from swaylab.gains.relaxation import Relaxation
+from swaylab.influence.cascade.relaxation import Relaxation
 
 
 @pytest.mark.parametrize("priced", [False, True])

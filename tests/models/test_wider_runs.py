@@ -197,9 +197,6 @@ BAD = {
     "solver=fixed solver.plan=a_c.csv lever=cut_ties": "the tie 'a', 'c', which .* not offer",
     "solver=fixed solver.plan=a_z.csv lever=cut_ties": "voter in solver.plan 'z'",
     "solver=fixed solver.plan=twice.csv lever=cut_ties": "'c', 'b' twice",
-    "diffusion=complex_contagion rival=degree": "complex_contagion can only be simulated.*a rival",
-    "diffusion=complex_contagion defense=degree defense.spreads=true": "cannot take a warning",
-    "diffusion=complex_contagion lever=cut_ties": "cannot take a lever that changes ties",
 }
 
 

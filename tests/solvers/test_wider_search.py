@@ -109,7 +109,7 @@ def test_live_graphs_are_given_up_once_a_greedy_step_runs_out_of_work(monkeypatc
     monkeypatch.setattr(noise, "expected", lambda _: False)
     usual = swaylab.run(**keys)
     monkeypatch.setattr(noise, "fitted", lambda *_: False)  # the other reason to give them up
-    monkeypatch.setattr("swaylab.gains.lazy._STEP", 100)
+    monkeypatch.setattr("swaylab.influence.cascade.lazy._STEP", 100)
     monkeypatch.delattr(improve, "swaps")
     assert swaylab.run(**keys, solver={"effort": 0.1}).mov.mean > 0.97 * usual.mov.mean
 

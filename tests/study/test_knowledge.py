@@ -8,8 +8,8 @@ import pytest
 
 import swaylab
 from elections import election, problem_of, repeatable
-from swaylab.model.shuffle import shuffled
 from swaylab.testing import check
+from swaylab.world.shuffle import shuffled
 
 VOTERS, KNOWN = 24, 10
 PARTIAL = {"plugin": "partial", "ties": "known", "ballots": "known", "by": "ward"}

@@ -42,6 +42,7 @@ class Keys(TypedDict, total=False):
     attack: Annotated[Any, Key("shift")]
     lever: Annotated[Any, Key("seeds")]
     rival: Annotated[Any, Key("none")]
+    reaction: Annotated[Any, Key("none")]
     rule: Annotated[Any, Key("plurality")]
     objective: Annotated[Any, Key("mov_constructive")]
     knowledge: Annotated[Any, Key("full")]

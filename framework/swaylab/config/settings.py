@@ -32,6 +32,10 @@ class Settings:
     def name(self, kind: str) -> str:
         return installed().name_of(kind, self.parts[kind])
 
+    def option(self, kind: str, name: str) -> Any:
+        """An option that the core offers on every plugin of that kind."""
+        return options.kind_option(self.parts[kind], name)
+
     @property
     def threads(self) -> int:
         return int(self.values["threads"] or cores())

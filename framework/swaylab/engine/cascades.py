@@ -218,3 +218,22 @@ def count(reached: Array, classes: Array, kinds: int) -> Array:
             for kind in range(kinds):
                 counts[64 * batch + lane, kind] = lanes[kind, lane]
     return counts
+
+
+@kernel
+def sizes(reached: Array) -> Array:
+    """float[64 * batches]: the voters reached. Eight lanes share a word, with a byte each."""
+    totals, sums = np.zeros(64 * len(reached)), np.empty(8, np.uint64)
+    for batch in range(len(reached)):
+        for first in range(0, reached.shape[1], 255):
+            some = reached[batch, first : first + 255]
+            for bit in range(8):
+                total = NONE
+                for voter in range(len(some)):
+                    total += (some[voter] >> np.uint64(bit)) & np.uint64(0x0101010101010101)
+                sums[bit] = total
+            for lane in range(64):
+                totals[64 * batch + lane] += (
+                    sums[lane % 8] >> np.uint64(lane // 8 * 8)
+                ) & np.uint64(255)
+    return totals

@@ -225,7 +225,7 @@ class Effects(NamedTuple):
     counted: Array
 
 
-class Clock(NamedTuple):
+class Timing(NamedTuple):
     """A pool's voter has the message at step `start`, and it counts until step `deadline`.
 
     It must also arrive strictly before a spread from the `others`, who start at step 0.
@@ -237,7 +237,7 @@ class Clock(NamedTuple):
 
 
 @inner
-def _limits(starts: Array, targets: Array, clock: Clock, limit: Array, queue: Array) -> None:
+def _limits(starts: Array, targets: Array, clock: Timing, limit: Array, queue: Array) -> None:
     """Fill limit[voters] with the first step at which the message would come too late."""
     limit.fill(clock.deadline + 1)
     first = last = 0
@@ -263,7 +263,7 @@ def reach_groups(
     below: Array,
     pool: Array,
     effects: Effects,
-    clock: Clock,
+    clock: Timing,
     merge: bool,
 ) -> tuple[Array, Array, Array, Array]:
     """Group each lane's counted voters by who in `pool` reaches them in time.

@@ -18,7 +18,7 @@ class Entries(NamedTuple):
     """Ways into the race. Entry i gives `voters[i]` a campaign, in the lanes lanes[key, i].
 
     It is that of `sides[i]`, at step `steps[i]`. Or, where `tails[i]` is a voter and not -1, the
-    entry is an added arc, which carries whatever that voter takes.
+    entry is an added arc, which carries whatever that voter holds.
     """
 
     tails: Array
@@ -30,14 +30,24 @@ class Entries(NamedTuple):
 
 @kernel
 def race(
-    offsets: Array, heads: Array, masks: Array, entries: Entries, closed: Array, deadline: int
-) -> Array:
-    """uint64[sides, keys, voters]: the lanes in which each side is the first to reach each voter.
+    offsets: Array,
+    heads: Array,
+    masks: Array,
+    entries: Entries,
+    closed: Array,
+    barred: Array,
+    held: Array,
+    newest: Array,
+    first: int,
+    until: int,
+) -> None:
+    """Run these steps. held[sides, keys, voters] has the lanes in which each side came first.
 
-    masks[keys, arcs] has the live lanes of each arc.
+    masks[keys, arcs] has the live lanes of each arc. No side enters a `closed` voter, nor the lanes
+    barred[sides, voters]. newest[keys, voters] has the lanes that were taken in the latest step.
+    `barred` may be empty, and so may `newest` if this call runs the whole race.
     """
     voters = len(offsets) - 1
-    held = np.zeros((SIDES, len(masks), voters), np.uint64)
     taken, fresh = np.empty(voters, np.uint64), np.zeros(voters, np.uint64)
     last = np.zeros((SIDES, voters), np.uint64)  # the lanes taken in the step before
     fronts, sizes = np.empty((SIDES, voters + 1), np.int32), np.zeros(SIDES, np.int64)
@@ -45,15 +55,21 @@ def race(
     news = np.empty(len(to), np.uint64)
     for key in range(len(masks)):
         taken.fill(0)
+        for side in range(SIDES if first else 0):
+            for voter in range(voters):
+                taken[voter] |= held[side, key, voter]
+                last[side, voter] = held[side, key, voter] & newest[key, voter]
+                fronts[side, sizes[side]] = voter
+                sizes[side] += last[side, voter] != NONE
         for voter in closed:
             taken[voter] = ALL
-        for step in range(deadline + 1):
+        for step in range(first, until + 1):
             for side in range(SIDES):
                 front, before, posted = fronts[side], last[side], NONE
                 for entry in range(len(entries.voters)):
                     tail, word = entries.tails[entry], entries.lanes[key, entry]
                     if tail >= 0:
-                        word &= before[tail]
+                        word &= held[side, key, tail] if step == first else before[tail]
                     elif entries.sides[entry] != side or entries.steps[entry] != step:
                         word = NONE
                     to[posted], news[posted] = entries.voters[entry], word
@@ -65,6 +81,8 @@ def race(
                         word = lanes & masks[key, arc]
                         to[posted], news[posted] = heads[arc], word
                         posted += np.uint64(word != NONE)
+                for letter in range(posted if len(barred) else NONE):
+                    news[letter] &= ~barred[side, to[letter]]
                 size = 0
                 for letter in range(posted):
                     head = to[letter]
@@ -76,10 +94,13 @@ def race(
                     held[side, key, head] |= fresh[head]
                     before[head], fresh[head] = fresh[head], NONE
                 sizes[side] = size
-            if step and sizes[WARNING] + sizes[RIVAL] + sizes[ATTACKER] == 0:
+            if sizes[WARNING] + sizes[RIVAL] + sizes[ATTACKER] == 0:
                 break
+        if len(newest):
+            newest[key].fill(0)
         for side in range(SIDES):
             for voter in fronts[side, : sizes[side]]:
+                if len(newest):
+                    newest[key, voter] |= last[side, voter]
                 last[side, voter] = NONE
             sizes[side] = 0
-    return held

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.ballots import places
+from swaylab.model.events import Event
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
-from swaylab.model.spread import Spread
+from swaylab.model.spread import Law
 from swaylab.model.ties import Ties, scaled_down
 from swaylab.support.arrays import Array, frozen
 from swaylab.support.errors import SwaylabError
@@ -27,7 +28,11 @@ class Start:
     """
 
     steps: int
-    """The rounds to run. To follow the race round by round, the core asks for fewer too."""
+    """The round to end with."""
+    done: int = 0
+    """To follow the race round by round, the core asks again with more `steps`. These were run."""
+    memory: dict[str, Any] = field(default_factory=dict)
+    """What the last call kept. With its state in here, a dynamics need not begin again."""
     ties: Ties
     """Who hears whom, once the plan's ties are added and cut."""
     table: Array
@@ -54,7 +59,8 @@ class Start:
             return self
         ballots, zealots = (frozen(x[:, some], x.dtype) for x in (self.ballots, self.zealots))
         values = self._values and (self._values[0], self._values[1][:, some])
-        return replace(self, ballots=ballots, zealots=zealots, plans=plans, _values=values)
+        own: Any = {"memory": self.memory.setdefault(repr(some), {}), "_values": values}
+        return replace(self, ballots=ballots, zealots=zealots, plans=plans, **own)
 
     def voting(self) -> Array:
         """bool[voters, lanes]. A non-voter neither changes nor is heard."""
@@ -82,7 +88,7 @@ class Start:
         Opinions within 1e-9 keep the order of step 0, with the unlisted last. An unlisted
         candidate whose opinion is still 0 stays unlisted.
         """
-        from swaylab.engine import talks
+        from swaylab.engine import opinions as kernels
 
         given = np.ascontiguousarray(opinions, float)
         if given.shape != (wanted := (*self.ballots.shape, self.table.shape[1])):
@@ -90,12 +96,12 @@ class Start:
         rankings = np.empty(wanted, self.table.dtype)
         order = np.argsort(places(self.table), axis=1, kind="stable").astype(rankings.dtype)
         listed = (self.table >= 0).sum(axis=1)
-        if not talks.rank(given, self.ballots, order, listed, rankings):
+        if not kernels.rank(given, self.ballots, order, listed, rankings):
             raise SwaylabError("an opinion is NaN")
         return rankings
 
 
-class Talking(Protocol):
+class Rounds(Protocol):
     """What is asked of a plugin here. `swaylab.Dynamics` explains it."""
 
     averages: ClassVar[bool]
@@ -110,29 +116,17 @@ class Talking(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Talk(Spread):
+class OpinionLaw(Law):
     """Voters talk for `steps` rounds. `factors` multiply the `weights` after any scaling down."""
 
-    dynamics: Talking
+    dynamics: Rounds
     steps: int
     zealots: bool
     network: Network
     weights: Array
     factors: Array
-
-    def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
-        """No message travels, so it reaches the seeds alone."""
-        words = np.zeros((len(keys), self.network.voters), np.uint64)
-        words[:, seeds] = 2**64 - 1
-        return words
-
-    def changed(self, network: Network, factor: Array) -> Talk:
-        """The law on a part of the arcs, and with a further factor."""
-        kept: Array | slice = slice(None)
-        if network is not self.network:
-            kept = self.network.arc_numbers(network.tails, network.heads)
-        factors = self.factors[kept] * factor
-        return replace(self, network=network, weights=self.weights[kept], factors=factors)
+    tie_factor: float = 1
+    """As `factors`, for added ties. Their chances include it already."""
 
     def ignores_weights(self, moves: Moves, candidates: int) -> bool:
         """Whether random ballots fare just the same with very small weights as with 1."""
@@ -165,36 +159,28 @@ class Talk(Spread):
     @cached_property
     def ties(self) -> Ties:
         """The ties where no move changes any."""
-        return self._sorted(np.arange(self.network.arcs), np.zeros((0, 2), np.int32), (), (), 1)
+        return self._scaled(np.arange(self.network.arcs), [])
 
-    def rewired(self, moves: Moves, plan: Array, protected: Array, factor: float) -> Ties:
-        """The ties as the plan leaves them. The moves' chances include `factor` already."""
-        if not (moves.rewire and len(plan)):
+    def rewired(self, events: Sequence[Event]) -> Ties:
+        """The ties as these events leave them."""
+        if not any(event.effect in ("cut", "silence", "add") for event in events):
             return self.ties
-        gone = np.zeros(self.network.arcs, bool)
-        gone[moves.cuts.items[moves.cuts.rows(plan)]] = True
-        for voter in moves.silenced(plan, protected):
-            gone[self.network.offsets[voter] : self.network.offsets[voter + 1]] = True
-        rows, arcs = np.sort(moves.adds.rows(plan)), self.ties.numbers
-        if not (len(rows) or gone.any()):
-            return self.ties
-        weights = moves.chance[moves.adds.moves[rows]] / (factor or 1)
-        return self._sorted(arcs[~gone[arcs]], moves.adds.items[rows], rows, weights, factor)
+        gone, offsets = np.zeros(self.network.arcs, bool), self.network.offsets
+        for event in events:
+            if event.effect == "cut":
+                gone[event.items] = True
+            for voter in event.items if event.effect == "silence" else ():
+                gone[offsets[voter] : offsets[voter + 1]] = True
+        arcs = self.ties.numbers
+        return self._scaled(arcs[~gone[arcs]], [x for x in events if x.effect == "add"])
 
-    def _sorted(
-        self, arcs: Array, added: Array, rows: ArrayLike, chances: ArrayLike, factor: float
-    ) -> Ties:
-        network = self.network
-        listeners = np.append(network.heads[arcs], added[:, 1])
-        weights = np.append(self.weights[arcs], chances)
+    def _scaled(self, arcs: Array, added: Sequence[Event]) -> Ties:
+        ties = Ties.of(self.network, arcs, self.weights[arcs], added)
+        new = ties.numbers >= self.network.arcs
+        factors = np.append(self.factors, self.tie_factor)[
+            np.where(new, -1, ties.numbers.astype(int))
+        ]
+        weights = ties.weights / np.where(new, self.tie_factor or 1, 1)
         scale = scaled_down if self.dynamics.averages else lambda _, given: given
-        weights = scale(listeners, weights) * np.append(self.factors[arcs], [factor] * len(added))
-        weights = scale(listeners, np.minimum(weights, 1))
-        order = np.argsort(listeners, kind="stable")
-        return Ties(
-            network.voters,
-            frozen(np.append(network.tails[arcs], added[:, 0])[order], np.int32),
-            frozen(listeners[order], np.int32),
-            frozen(weights[order], float),
-            frozen(np.append(arcs, network.arcs + np.asarray(rows, int))[order], np.uint32),
-        )
+        weights = scale(ties.listeners, np.minimum(scale(ties.listeners, weights) * factors, 1))
+        return replace(ties, weights=frozen(weights, float))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.network import Network
-from swaylab.support.arrays import Array, contained, frozen, voter_numbers
+from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
 
 
@@ -175,11 +175,6 @@ class Moves:
         sure = rows[(self.chance[self.reaches.moves[rows]] == 1) & (self.step == 0)]
         voters = self.reaches.items[sure]
         return np.asarray(voters[np.sort(np.unique(voters, return_index=True)[1])])
-
-    def silenced(self, plan: Array, protected: Array) -> Array:
-        """The voters whom these moves silence. The `protected` cannot be."""
-        voters = self.silences.items[self.silences.rows(plan)]
-        return np.asarray(voters[~contained(voters, protected)] if len(voters) else voters)
 
     def total(self, merit: Array) -> Array:
         """float[moves]: the sum of `merit`, float[voters], over the voters that each touches."""

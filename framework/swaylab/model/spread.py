@@ -14,20 +14,26 @@ from numpy.typing import ArrayLike
 
 from swaylab.model.coins import Coins
 from swaylab.model.network import Network
-from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.arrays import Array, frozen, packed, voter_numbers
 from swaylab.support.errors import SwaylabError, Unsuited
 
 if TYPE_CHECKING:
     from swaylab.engine.backwards import Backwards
 
 
-class Spread(ABC):
-    """The law of a spread on one network."""
+class Law:
+    """What a diffusion prepares for one network: a `Spread`, or the rounds of opinion dynamics."""
 
     needs_seeds: ClassVar[bool] = False
     """True if nobody is reached without a seed. The empty plan then need not be simulated."""
     slowness: ClassVar[float] = 4
     """Roughly, its time over that of live arcs. Planners count their effort by it."""
+    stepwise: ClassVar[bool] = False
+    """Whether the core can run it step by step, as rivals, deadlines and reactions need."""
+
+
+class Spread(Law, ABC):
+    """The law of a message's spread on one network."""
 
     @abstractmethod
     def reach(self, seeds: Array, protected: Array, keys: Array) -> Array:
@@ -53,8 +59,7 @@ class Simulation(Spread):
                 raise SwaylabError(
                     f"a simulation must give bool[64, voters], not {reached.dtype}{reached.shape}"
                 )
-            packed = np.packbits(reached.T, axis=1, bitorder="little")
-            words.append(np.ascontiguousarray(packed).view("<u8").ravel())
+            words.append(packed(reached.T))
         return np.array(words, np.uint64)
 
 
@@ -66,7 +71,7 @@ class LiveArcs(Spread):
     so `high` is its probability. Arcs that share a coin can exclude or imply each other.
     """
 
-    needs_seeds, slowness = True, 1
+    needs_seeds, slowness, stepwise = True, 1, True
 
     def __init_subclass__(cls) -> None:
         if "reach" in vars(cls) and "needs_seeds" not in vars(cls):
@@ -101,7 +106,7 @@ class LiveArcs(Spread):
     @property
     def plain(self) -> bool:
         """Whether the arcs say it all. A subclass may reach voters in its own way."""
-        return getattr(self.reach, "__func__", None) is LiveArcs.reach
+        return type(self).reach is LiveArcs.reach
 
     def on(self, network: Network, arcs: Array, factor: Array | float = 1) -> LiveArcs:
         """The law on a network whose arcs are these of ours, with their probabilities scaled."""
@@ -154,3 +159,15 @@ class LiveArcs(Spread):
         from swaylab.engine import backwards
 
         return backwards.turned(self.network.offsets, self.network.heads, *self._law())
+
+
+class Renumbered(Law):
+    """A law whose voter `order[v]` and arc `arcs[a]` now have the numbers v and a.
+
+    It is simulated in its own `network`, as are any reactions.
+    """
+
+    def __init__(self, law: Law, network: Network, order: Array, arcs: Array) -> None:
+        self.law, self.network = law, network
+        self.order, self.arcs = frozen(order, np.int32), arcs
+        vars(self).update({x: getattr(law, x) for x in ("needs_seeds", "slowness", "stepwise")})

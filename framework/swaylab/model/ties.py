@@ -1,15 +1,18 @@
-"""Who hears whom, in the form that opinion dynamics need."""
+"""Who hears whom, in the form that processes and opinion dynamics need."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from swaylab.model.coins import Coins
-from swaylab.support.arrays import Array
+from swaylab.model.events import Event
+from swaylab.model.network import Network
+from swaylab.support.arrays import Array, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,22 @@ class Ties:
     listeners: Array
     weights: Array
     numbers: Array
+
+    @classmethod
+    def of(cls, network: Network, arcs: Array, weights: Array, added: Sequence[Event]) -> Ties:
+        """These arcs of the network, which have these weights, and those that events add."""
+        ends = np.concatenate([np.zeros((0, 2), np.int32), *(event.items for event in added)])
+        chances = (np.ones(len(x.items)) if x.chance is None else x.chance for x in added)
+        numbers = np.concatenate([arcs, *(network.arcs + event.coins for event in added)])
+        listeners = np.append(network.heads[arcs], ends[:, 1])
+        order = np.argsort(listeners, kind="stable")
+        return cls(
+            network.voters,
+            frozen(np.append(network.tails[arcs], ends[:, 0])[order], np.int32),
+            frozen(listeners[order], np.int32),
+            frozen(np.concatenate([weights, *chances])[order], float),
+            frozen(numbers[order], np.uint32),
+        )
 
     @cached_property
     def offsets(self) -> Array:

@@ -11,15 +11,16 @@ from typing import Any, ClassVar, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.election.counting import Districts
 from swaylab.model.ballots import Ballots, places
 from swaylab.model.campaign import Campaign
-from swaylab.model.counting import Districts
-from swaylab.model.dynamics import Start, Talk
+from swaylab.model.dynamics import OpinionLaw, Start
+from swaylab.model.events import React
 from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
-from swaylab.model.spread import Spread
+from swaylab.model.spread import Law
 from swaylab.model.ties import Ties, scaled_down
 from swaylab.plugin.options import declare_kind_options, value_of
 from swaylab.problem import Plan, Problem
@@ -95,14 +96,14 @@ class Preferences(Plugin, ABC):
 class Diffusion(Plugin, ABC):
     """Says whom a message reaches. It knows nothing of elections.
 
-    Every diffusion with `LiveArcs` takes the option `steps`, a deadline. The core sees to it.
+    `LiveArcs` and a `Process` take the option `steps`, a deadline. The core sees to it.
     """
 
     kind_options: ClassVar[KindOptions] = {"steps": (int | None, None)}
 
     @abstractmethod
-    def prepare(self, network: Network, weights: Array, context: Context) -> Spread:
-        """The law of the spread. Return `LiveArcs` where it fits: more solvers can use those."""
+    def prepare(self, network: Network, weights: Array, context: Context) -> Law:
+        """`LiveArcs`, a `Process` or another `Spread`. More solvers can use the first."""
 
     def effective(self, network: Network, weights: Array) -> Array:
         """float[arcs]: the weights as this diffusion uses them, if it first scales them down.
@@ -137,7 +138,7 @@ class Dynamics(Diffusion):
 
     @abstractmethod
     def run(self, start: Start, draws: Any) -> Array:
-        """Each voter's ballot after `start.steps` rounds. Threads call this at once.
+        """Each voter's ballot after round `start.steps`. Threads call this at once.
 
         It is rows of `start.table`, int[voters, lanes], or else rankings,
         int[voters, lanes, candidates]. There are 64 lanes unless `draws` is None.
@@ -153,13 +154,15 @@ class Dynamics(Diffusion):
     def effective(self, network: Network, weights: Array) -> Array:
         return scaled_down(network.heads, weights) if self.averages else weights
 
-    def prepare(self, network: Network, weights: Array, context: Context) -> Spread:
+    def prepare(self, network: Network, weights: Array, context: Context) -> Law:
         steps, zealots = value_of(self, "steps"), value_of(self, "zealots")
         if not 0 <= steps <= _MOST_ROUNDS:
             raise SwaylabError(f"diffusion.steps must be from 0 to {_MOST_ROUNDS:,}, not {steps}.")
         if scaled := self.averages and int((np.bincount(network.heads, weights) > 1 + 1e-9).sum()):
             context.note(f"Scaled the incoming weights of {scaled:,} voter(s) down to a sum of 1.")
-        return Talk(self, steps, zealots, network, weights, np.broadcast_to(1.0, network.arcs))
+        return OpinionLaw(
+            self, steps, zealots, network, weights, np.broadcast_to(1.0, network.arcs)
+        )
 
 
 class Attack(Plugin, ABC):
@@ -216,6 +219,18 @@ class Rival(Plugin, ABC):
     @abstractmethod
     def choose(self, campaign: Campaign, context: Context) -> Array:
         """int[seeds]: distinct voters, or none for no rival. `campaign` is the rival's own."""
+
+
+class Reaction(Plugin, ABC):
+    """Watches a message spread, and acts on what it sees. The attacker plans knowing it."""
+
+    @abstractmethod
+    def prepare(self, problem: Problem, context: Context) -> React | None:
+        """A function that is handed the `Progress` after each step, and gives `Event`s or None.
+
+        Threads call it at once. Without a deadline, it is called until nobody takes anything and no
+        `reach` or `add` is to come. None is no reaction.
+        """
 
 
 class Rule(Plugin, ABC):
@@ -420,6 +435,7 @@ KINDS: Mapping[str, type[Plugin]] = {
     "attack": Attack,
     "lever": Lever,
     "rival": Rival,
+    "reaction": Reaction,
     "rule": Rule,
     "objective": Objective,
     "knowledge": Knowledge,

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import mean_of
-from swaylab.model.scenarios import Scenarios
 from swaylab.support.arrays import Array
 
 _WORK, _MOST = 2e8, 200

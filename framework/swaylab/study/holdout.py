@@ -13,31 +13,29 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import Estimate
-from swaylab.model.scenarios import Scenarios
 
 MOST = 10_000
 _SMALL = 2**18  # voters and arcs; as much work as scoring such a network in full is always done
 _FEWEST = 768  # if all of these succeed, the chance of success is 0.995 or more
-_TALK = 6e9  # the work for one plan under opinion dynamics
 _MOV, _POV = 0.001, 0.005
 UNSEEN = 3  # in n scenarios, an event rarer than this many in n may well not come up
 
 
 def most(fresh: Scenarios) -> int:
-    """The most scenarios. Opinion dynamics visit each arc in each round, so may get fewer."""
-    if not (fresh.world.dynamics and fresh.random):
-        return MOST
-    return min(max(int(_TALK / fresh.work) // 128, 1) * 128, MOST)
+    """The most scenarios. A model whose scenarios take long may ask for fewer."""
+    affordable = min(fresh.scoring.most_work / fresh.work, 2 * MOST) if fresh.random else 2 * MOST
+    return min(max(int(affordable) // 128, 1) * 128, MOST)
 
 
-def looks(size: int) -> list[int]:
+def looks(size: int, last: int = MOST) -> list[int]:
     """The counts at which scoring may stop, on a network of that many voters and arcs."""
     count, counts = max(MOST * _SMALL // size, _FEWEST), []
-    while (count := count + -count % 128) < MOST:  # whole pairs of batches
+    while (count := count + -count % 128) < last:  # whole pairs of batches
         counts.append(count)
         count *= 2
-    return [*counts, MOST]
+    return [*counts, last]
 
 
 def tight(estimate: Estimate, *, chance: bool) -> bool:

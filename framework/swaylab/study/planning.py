@@ -8,15 +8,15 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swaylab.model.world import World
 from swaylab.plugin.interfaces import Defense, Solver
 from swaylab.plugin.registry import installed
 from swaylab.problem import Plan, Problem, Status
 from swaylab.study import record
-from swaylab.study.checks import Checks
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError, Unsuited
+from swaylab.world.checks import Checks
+from swaylab.world.world import World
 
 
 def refusal(part: Solver | Defense, problem: Problem) -> str | None:
@@ -138,7 +138,7 @@ def protect(session: Session, problem: Problem) -> Defended | None:
         raise _refused(session, "defense", problem, str(error)) from None
     if policy := isinstance(chosen, Problem):
         world, voters = chosen.world, chosen.protected
-        for text in list(world.laws.notes):
+        for text in list(world.parts.notes):
             context.note(text)
     else:
         voters = checks.among(chosen, problem.network.voters, "voters")

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.config.settings import Settings
+from swaylab.election.election import Election
+from swaylab.influence.scenarios import Scenarios
 from swaylab.model.campaign import Campaign
-from swaylab.model.election import Election
-from swaylab.model.scenarios import Scenarios
-from swaylab.model.world import World
 from swaylab.plugin.interfaces import Rule
 from swaylab.problem import Problem
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 from swaylab.support.words import cost
+from swaylab.world.world import World
 
 
 def plural(settings: Settings) -> str:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from swaylab.support.errors import SwaylabError
 
 Array: TypeAlias = NDArray[Any]
+ALL_LANES = np.uint64(2**64 - 1)
 _FEW = 64  # numbers, on which NumPy's fixed costs outweigh its speed
 
 
@@ -27,6 +28,17 @@ def frozen(values: ArrayLike, dtype: DTypeLike) -> Array:
     array = np.array(values, dtype=dtype, order="C")
     array.setflags(write=False)
     return array
+
+
+def packed(lanes: Array) -> Array:
+    """uint64[items] for bool[items, 64]: bit i of a word is lane i."""
+    return np.ascontiguousarray(np.packbits(lanes, axis=1, bitorder="little")).view("<u8").ravel()
+
+
+def unpacked(words: Array) -> Array:
+    """bool[items, 64] for uint64[items]."""
+    octets = np.ascontiguousarray(words, "<u8").view(np.uint8).reshape(-1, 8)
+    return np.unpackbits(octets, axis=1, bitorder="little").view(bool)
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:

@@ -2,28 +2,38 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from swaylab import Array, Context, Diffusion, LiveArcs, Network, Spread, SwaylabError
+from swaylab import (
+    Array,
+    Context,
+    Diffusion,
+    LiveArcs,
+    Network,
+    Process,
+    Spread,
+    Step,
+    SwaylabError,
+)
 
 
 @dataclass(frozen=True)
 class ComplexContagion(Diffusion):
     """A voter is reached once `exposures` live arcs arrive from reached voters.
 
-    Arcs are live as in icm. Seeds work together, so there are no reach sets: it can only be
-    simulated. With `steps`, the vote comes after that many rounds.
+    Arcs are live as in icm. Against a rival or a warning, a voter takes the first message that so
+    many arcs bring from its holders. Seeds work together, so plans can only be simulated.
     """
 
     exposures: int = 2
-    steps: int | None = None
+    if TYPE_CHECKING:  # every diffusion has this option
+        steps: int | None = None
 
     def __post_init__(self) -> None:
         if self.exposures < 1:
             raise SwaylabError(f"diffusion.exposures must be 1 or more, not {self.exposures}.")
-        if self.steps is not None and self.steps < 0:
-            raise SwaylabError(f"diffusion.steps must be 0 or more, or null, not {self.steps}.")
 
     def assumption(self) -> str:
         return (
@@ -31,11 +41,20 @@ class ComplexContagion(Diffusion):
             f"has come from {self.exposures} of their neighbors (complex contagion)."
         )
 
-    def prepare(self, network: Network, weights: Array, context: Context) -> Spread:
-        return _Exposures(network, weights, self.exposures, self.steps)
+    def prepare(self, network: Network, weights: Array, context: Context) -> Process:
+        shortcut = _Exposures(network, weights, self.exposures, self.steps)
+        return Process(self._step, packed=True, shortcut=shortcut)
+
+    def _step(self, state: None, now: Step) -> Array:
+        from swaylab_plugins.diffusion.exposure_kernel import exposed
+
+        needed = min(self.exposures, len(now.heard) + 1)
+        return exposed(now.ties.offsets, now.heard & now.live, needed)
 
 
 class _Exposures(Spread):
+    """The whole cascade in one call, which looks only at the arcs that it comes to."""
+
     needs_seeds, slowness = True, 1
 
     def __init__(self, network: Network, weights: Array, exposures: int, steps: int | None) -> None:

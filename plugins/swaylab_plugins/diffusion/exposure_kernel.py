@@ -10,6 +10,22 @@ NONE, ALL = np.uint64(0), np.uint64(2**64 - 1)
 
 
 @kernel
+def exposed(offsets: Array, arcs: Array, exposures: int) -> Array:
+    """uint64[voters]: the lanes that are set in so many of the arcs that each voter hears."""
+    enough = np.zeros(len(offsets) - 1, np.uint64)
+    at_least = np.empty(exposures + 1, np.uint64)
+    for voter in range(len(enough)):
+        if offsets[voter + 1] - offsets[voter] >= exposures:
+            at_least.fill(0)
+            at_least[0] = ALL
+            for word in arcs[offsets[voter] : offsets[voter + 1]]:
+                for count in range(exposures if word != NONE else 0, 0, -1):
+                    at_least[count] |= at_least[count - 1] & word
+            enough[voter] = at_least[exposures]
+    return enough
+
+
+@kernel
 def expose(
     offsets: Array,
     heads: Array,

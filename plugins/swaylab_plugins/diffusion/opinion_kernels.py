@@ -19,14 +19,22 @@ _LARGE = 2**16  # voters, beyond which waiting for memory would take most of the
 
 @kernel
 def copy(
-    offsets: Array, speakers: Array, weights: Array, zealots: Array, keys: Array, both: Array
+    offsets: Array,
+    speakers: Array,
+    weights: Array,
+    zealots: Array,
+    keys: Array,
+    old: Array,
+    new: Array,
 ) -> Array:
-    """The ballots after a round of the voter model for each key, from both[0], in 64 lanes.
+    """The ballots after a round of the voter model for each key, in 64 lanes.
+
+    `old` has them now, and `new` is room to work in. The two change places in each round.
 
     A voter's arcs lie side by side on their coin. Each lane has its own first 15 binary digits,
     and the lanes share the next 40. So each arc is picked with just its weight, at half the cost.
     """
-    old, new, ends = both[0], both[1], np.empty(len(weights), np.int64)
+    ends = np.empty(len(weights), np.int64)
     for voter in range(len(old)):
         total = 0.0
         for arc in range(offsets[voter], offsets[voter + 1]):
@@ -128,16 +136,17 @@ def average(
     anchors: Array,
     voting: Array,
     steps: int,
+    initial: Array,
     opinions: Array,
     rows: Array,
     zeros: tuple[int, ...],
 ) -> None:
-    """All rounds of Friedkin and Johnsen's model, on as many columns at a time as are `zeros`.
+    """Rounds of Friedkin and Johnsen's model, on as many columns at a time as are `zeros`.
 
     `rows` is room to work in: zeros[5, voters * that many].
     """
     (voters, lanes, candidates), width = opinions.shape, len(zeros)
-    columns = opinions.reshape(voters, -1)
+    columns, firsts = opinions.reshape(voters, -1), initial.reshape(voters, -1)
     x, heard, own, fixed, free = rows[0], rows[1], rows[2], rows[3], rows[4]
     for first in range(0, lanes * candidates, width):
         lane_of = np.arange(first, min(first + width, lanes * candidates)) // candidates
@@ -145,7 +154,8 @@ def average(
             for column in range(len(lane_of)):
                 at, lane = np.uint64(voter * width + column), np.uint64(lane_of[column])
                 x[at], heard[at] = columns[voter, np.uint64(first + column)], voting[voter, lane]
-                fixed[at], free[at] = anchors[voter, lane] * x[at], 1 - anchors[voter, lane]
+                fixed[at] = anchors[voter, lane] * firsts[voter, np.uint64(first + column)]
+                free[at] = 1 - anchors[voter, lane]
         # A non-voter's opinions are 0, and the weight of an arc from one stays with the listener.
         for voter in range(voters):
             gather(

@@ -36,9 +36,11 @@ class Voter(Dynamics):
         from swaylab_plugins.diffusion.opinion_kernels import copy
 
         arcs = start.ties.offsets, start.ties.speakers, start.ties.weights
-        both = _zeros((2, *start.ballots.shape), start.ballots.dtype)
-        both[0] = start.ballots
-        return copy(*arcs, start.zealots, _keys(draws, start.steps), both)
+        if (both := start.memory.get("ballots")) is None:
+            both = start.memory["ballots"] = _zeros((2, *start.ballots.shape), start.ballots.dtype)
+            both[0] = start.ballots
+        old, new = both[start.done % 2], both[1 - start.done % 2]
+        return copy(*arcs, start.zealots, _keys(draws, start.steps)[start.done :], old, new)
 
 
 @dataclass(frozen=True)
@@ -63,17 +65,18 @@ class Majority(Dynamics):
     def run(self, start: Start, draws: int | None) -> Array:
         from swaylab_plugins.diffusion.opinion_kernels import first_choices, follow
 
-        ties, rankings = start.ties, start.rankings()
-        old, new = _zeros((2, ties.voters, rankings.shape[2]), np.dtype(np.uint64))
-        free, heard = (
-            first_choices(rankings, start.zealots, old),
-            -(ties.weights > 0).astype(np.uint64),
-        )
-        for key in _keys(draws or 0, start.steps):
+        ties, heard = start.ties, -(start.ties.weights > 0).astype(np.uint64)
+        if not start.memory:
+            rankings = start.rankings()
+            old, new = _zeros((2, ties.voters, rankings.shape[2]), np.dtype(np.uint64))
+            start.memory["state"] = rankings, first_choices(rankings, start.zealots, old), old, new
+        rankings, free, old, new = start.memory["state"]
+        for key in _keys(draws or 0, start.steps)[start.done :]:
             heard = heard if draws is None else np.ascontiguousarray(ties.live(key))
             follow(ties.offsets, ties.speakers, heard, free, old, new, rankings)
             old, new = new, old
-        return rankings
+        start.memory["state"] = rankings, free, old, new
+        return np.asarray(rankings)
 
 
 @dataclass(frozen=True)
@@ -111,12 +114,15 @@ class FriedkinJohnsen(Dynamics):
     def run(self, start: Start, draws: None) -> Array:
         from swaylab_plugins.diffusion.opinion_kernels import average
 
-        ties, opinions = start.ties, start.opinions()
+        ties, first = start.ties, start.opinions()
+        opinions = start.memory.setdefault("opinions", first)
         anchors = np.where(start.zealots, 1.0, start.stubbornness[:, None])
         arcs = ties.offsets, ties.speakers, ties.weights
         zeros = (0,) * (4 if opinions[0].size <= 4 else 8)
         rows = _zeros((5, ties.voters * len(zeros)), np.dtype(float))
-        average(*arcs, anchors, start.voting(), start.steps, opinions, rows, zeros)
+        average(
+            *arcs, anchors, start.voting(), start.steps - start.done, first, opinions, rows, zeros
+        )
         return start.ranked(opinions)
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from weakref import WeakKeyDictionary
 
-from swaylab.model.shuffle import shuffled
-from swaylab.model.world import World
 from swaylab.problem import Problem
-from swaylab.study.checks import Checks
 from swaylab.study.session import Session
+from swaylab.world.checks import Checks
+from swaylab.world.shuffle import shuffled
+from swaylab.world.world import World
 
 
 class Beliefs:

@@ -7,24 +7,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swaylab.gains.sample import Sample
-from swaylab.model.network import Network
-from swaylab.model.world import World
+from swaylab.influence.sample import Sample
 from swaylab.plugin.interfaces import Dynamics
-from swaylab.plugin.options import kind_option
 from swaylab.plugin.registry import installed
 from swaylab.problem import Problem, usable
 from swaylab.study import record
-from swaylab.study.assembly.edits import of_each_voter
 from swaylab.study.assembly.electorate import electorate
 from swaylab.study.assembly.knowledge import Beliefs
-from swaylab.study.assembly.laws import PluginLaws
-from swaylab.study.checks import Checks
 from swaylab.study.holdout import MOST
 from swaylab.study.planning import refuse_unsuited
 from swaylab.study.session import Session
 from swaylab.support.arrays import frozen
 from swaylab.support.errors import SwaylabError
+from swaylab.world import follows
+from swaylab.world.attacks import of_each_voter, rival_of
+from swaylab.world.checks import Checks
+from swaylab.world.refusals import checked
+from swaylab.world.world import World
 
 _USUAL = 1024  # scenarios in the sample
 
@@ -40,44 +39,41 @@ def build(session: Session) -> Built:
     settings, context = session.settings, session.shared
     for fault in installed().problems:
         context.note(fault)
-    laws, (voters, ballots, scores) = PluginLaws(session), electorate(session)
+    voters, ballots, scores = electorate(session)
     campaign, network = voters.campaign, voters.campaign.network
     for name in settings["show_attributes"]:
         network.texts(name, "show_attributes", needed=False)  # a typo should not wait for the end
-    if not len(moves := laws.moves(campaign)):
+    if not len(moves := follows.offered(session, campaign)):
         lever, plural = settings.name("lever"), record.plural(settings)
         raise SwaylabError(f"lever={lever} has no {plural} to offer in this network.")
-    chosen = settings["rival"].choose(laws.rival(campaign), session.context("rival"))
+    chosen = settings["rival"].choose(rival_of(session, campaign), session.context("rival"))
     rivals = frozen(Checks(settings, "rival").among(chosen, network.voters, "voters"), np.int32)
-    if ballots.ratings is not None and not isinstance(settings["diffusion"], Dynamics):
+    talks = isinstance(settings["diffusion"], Dynamics)
+    if ballots.ratings is not None and not talks:
         ballots = replace(ballots, ratings=None)  # nothing else reads them
-    detailed, chance = (
-        ballots if ballots.detailed else None,
-        of_each_voter(session, campaign, "chance"),
-    )
+    detailed = ballots if ballots.detailed else None
     del ballots  # on a large network, their ids take much memory
-    election = laws.attacked(voters, chance, moves, bool(len(rivals)))
+    chance = of_each_voter(session, campaign, "chance")
+    election = follows.attacked(session, voters, chance, moves, bool(len(rivals)), talks)
     weights = settings["weights"].assign(network, session.context("weights"))
-    weights = Checks(settings, "weights").weights(weights, network)
     world = World(
-        laws=laws,
-        election=election,
+        parts=session,
+        campaign=campaign,
         detailed=detailed,
         chance=chance,
-        weights=weights,
-        spread=laws.spread(network, weights),
-        moves=moves,
-        steps=_steps(session, network),
+        unscaled=Checks(settings, "weights").weights(weights, network),
+        given_steps=None if talks else _deadline(session),  # its steps are rounds
         rivals=rivals,
         warns=settings["defense"].spreads,
-    ).checked()
-    problem = _problem(session, world)
+    ).knowing(offered=moves, election=election)
+    problem = _problem(session, checked(world))
+    world, election = problem.world, problem.election
     refuse_unsuited(session, problem)
     if world.fixed_baseline and election.before.success[0]:
         context.note(f"The attacker already succeeds without any {record.plural(settings)}.")
     if not world.election.persuadable.any():
         context.note("Nobody is persuadable: the attack changes no ballot's part in the count.")
-    rival = laws.rival(campaign) if len(rivals) else None
+    rival = rival_of(session, campaign) if len(rivals) else None
     return Built(problem, record.facts(session, world, scores, rival))
 
 
@@ -111,16 +107,17 @@ def _problem(session: Session, world: World) -> Problem:
         sample_given=bool(settings["scenarios"]),
         knowledge=Beliefs(session),
     )
+    if react := settings["reaction"].prepare(problem, session.context("reaction")):
+        Checks(settings, "reaction").expect(callable(react), "a function, or None")
+        problem = problem.changed(reactions=[react])
     # Large networks average over more voters, and so need fewer scenarios. The size is the one
     # that the attacker believes in, or the sample would tell it of the rest.
     usual = int(np.clip(2**30 // problem.believed().world.size // 64 * 64, 128, _USUAL))
     return problem.changed(scenarios=settings["scenarios"] or usual)
 
 
-def _steps(session: Session, network: Network) -> int | None:
-    if isinstance(session.settings["diffusion"], Dynamics):  # its steps are rounds, not a deadline
-        return None
-    steps: int | None = kind_option(session.settings["diffusion"], "steps")
+def _deadline(session: Session) -> int | None:
+    steps: int | None = session.settings.option("diffusion", "steps")
     if steps is not None and steps < 0:
         raise SwaylabError(f"diffusion.steps must be 0 or more, or null, not {steps}.")
-    return None if steps is None or steps >= network.voters else steps  # no path is that long
+    return steps

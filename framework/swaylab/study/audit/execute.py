@@ -142,7 +142,7 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
             yield
     for race in reversed(cases.races):
         known, rng = cases.more[race], session.context("lone seed").rng
-        known["spread"] = spread.lone_seed(race.problem.world, rng)
+        known["spread"] = spread.lone_seed(race.fresh, rng)
         for variant in variants.variants(session, race.problem, undefended):
             if found := variant.audited(session, race.problem):
                 _store(session, known, variant, found)

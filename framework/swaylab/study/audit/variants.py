@@ -109,9 +109,9 @@ def _spread(factor: float, undefended: Problem, session: Session, problem: Probl
     except Unsuited:  # the defense gave a spread that only the defense can make anew
         changed = undefended.changed(weight_factor=factor)
         defended = protect(session, changed)
-        notes += [*changed.world.laws.notes, "The defense was applied anew to these weights."]
+        notes += [*changed.world.parts.notes, "The defense was applied anew to these weights."]
         return session, problem.on(defended.world if defended else changed.world).changed(), notes
-    notes += [] if changed.world is problem.world else changed.world.laws.notes
+    notes += [] if changed.world is problem.world else changed.world.parts.notes
     return session, changed, notes
 
 

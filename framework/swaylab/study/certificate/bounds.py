@@ -17,7 +17,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from swaylab.model.scenarios import Scenarios
+from swaylab.influence.scenarios import Scenarios
 from swaylab.problem import Problem
 from swaylab.support.arrays import Array
 

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swaylab.gains.relaxation import Relaxation, merged
+from swaylab.influence.cascade.relaxation import Relaxation, merged
+from swaylab.influence.sample import Sample
 from swaylab.model.estimates import mean_at_most, share_at_most
-from swaylab.model.scenarios import Scenarios
 from swaylab.problem import Problem
 from swaylab.study.certificate import wording
 from swaylab.study.certificate.bounds import Argument, Bound, Cover, Moves, Pilot
@@ -142,7 +142,7 @@ class _Proof:
         count = int(np.clip(2**31 // (network.voters + network.arcs), 512, 2**16))
         count = min(count, 1024 * network.voters)
         pilot, self._fresh = (
-            Scenarios(problem.world, problem.objective, stream, size, self._context)
+            Sample(problem.world, problem.objective, stream, size, self._context)
             for stream, size in zip(streams, (max(count // 16, 64), count), strict=True)
         )
         self.pilot = Pilot(problem, pilot, self._context.rng)

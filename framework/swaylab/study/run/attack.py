@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import Estimate, mean_of, mov_of
 from swaylab.model.outcomes import Outcomes, joined
-from swaylab.model.scenarios import Scenarios
 from swaylab.problem import Plan, Problem
 from swaylab.study import holdout, record
 from swaylab.study.planning import carried_out, solve
@@ -71,11 +71,17 @@ class ScoredAttack:
         """Each event that the holdout may have missed: its chance, and how the election ends."""
         fresh, election, found = self.fresh, self.problem.election, []
         if (self.shortened or self.cut) and fresh.random and fresh.count < holdout.MOST:
-            found.append((holdout.UNSEEN / fresh.count, fresh.first(64).outcomes(())))
+            found.append(
+                (
+                    holdout.UNSEEN / fresh.count,
+                    fresh.of_plan(fresh.first(64).outcomes(()), self.plan.seeds),
+                )
+            )
         if self.rare:
             ends = election.outcomes(election.counts(self.problem.world.unprotected))
             start = (self.outcomes.margin - self.outcomes.gain).mean()
-            found.append((self.rare, replace(ends, gain=ends.margin - start)))
+            ends = replace(ends, gain=ends.margin - start, reached=np.array([election.votes.size]))
+            found.append((self.rare, fresh.of_plan(ends, self.plan.seeds)))
         return found
 
     def scored(self) -> dict[str, Any]:
@@ -133,9 +139,7 @@ def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredA
 def _measured(session: Session, problem: Problem, plan: Plan, least: int) -> ScoredAttack:
     given = session.settings["holdout"]
     fresh, blocks = session.holdout(problem), list[Outcomes]()
-    looks = [given] if given else holdout.looks(problem.world.size)
-    if problem.world.dynamics and not given:
-        looks = [max(holdout.most(fresh), least)]
+    looks = [given] if given else holdout.looks(problem.world.size, max(holdout.most(fresh), least))
     for count in (count for count in looks if count >= least):
         tried = _scored(problem, plan, fresh.resized(count), blocks)
         if tried.cut or count == looks[-1] or tried.tight:
@@ -165,5 +169,5 @@ def _scored(problem: Problem, plan: Plan, fresh: Scenarios, blocks: list[Outcome
                 blocks.append(block)
         except KeyboardInterrupt:
             blocks, cut = blocks or [fresh.first(64).outcomes(plan.seeds)], True
-    outcomes = joined(blocks)[: fresh.count]
+    outcomes = fresh.of_plan(joined(blocks)[: fresh.count], plan.seeds)
     return ScoredAttack(problem, plan, fresh.first(len(outcomes.success)), outcomes, cut)

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from swaylab.config.settings import Settings, resolve
+from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import mov_of
-from swaylab.model.scenarios import Scenarios
 from swaylab.plugin.options import plain
 from swaylab.plugin.registry import installed
 from swaylab.store.result import StoredResult

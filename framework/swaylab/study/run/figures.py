@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import mov_of
-from swaylab.model.scenarios import Scenarios
-from swaylab.model.world import World
 from swaylab.study.contributions import contributions
 from swaylab.study.run import network_map
 from swaylab.study.run.attack import ScoredAttack
 from swaylab.support.arrays import Array
+from swaylab.world.world import World
 
 _MARGINS = 400
 _STEPS = 20  # of a cascade that are told apart; the last stands for all later ones
@@ -84,27 +84,21 @@ def voters(fresh: Scenarios, moves: Array, stream: np.random.SeedSequence) -> di
         "heads": ties[:, 1],
         "choices": [(*campaign.candidates, "")[first] for first in campaign.rankings[shown, 0]],
         "attributes": network_map.attributes(world.network, shown),
-        "cascade": _cascade(world, moves, fresh.keys[:1], shown),
+        "cascade": _cascade(fresh, moves, shown),
     }
 
 
-def _cascade(world: World, plan: Array, key: Array, shown: Array) -> dict[str, Any] | None:
+def _cascade(fresh: Scenarios, plan: Array, shown: Array) -> dict[str, Any] | None:
     """The scenario of median reach in one batch: the step at which the attacker reaches each voter
     that is shown, or -1, and how many of all voters it has reached by each step.
     """
-    if not world.live:
+    if (end := next(fresh.frames(plan, ()), None)) is None:
         return None
-
-    def words(steps: int | None) -> Array:
-        return np.asarray(
-            np.bitwise_or.reduce(replace(world, steps=steps).reach(plan, key).messages)[0]
-        )
-
-    end, lanes = words(world.steps), np.uint64(1) << np.arange(64, dtype=np.uint64)
+    lanes = np.uint64(1) << np.arange(64, dtype=np.uint64)
     sizes = [np.count_nonzero(end & lane) for lane in lanes]
     lane, steps, reached = int(np.argsort(sizes, kind="stable")[32]), np.full(len(shown), -1), []
-    for step in range(_STEPS + 1):
-        now = (words(step) if step < _STEPS else end) & lanes[lane] > 0
+    for step, words in enumerate(fresh.frames(plan, range(_STEPS))):
+        now = words & lanes[lane] > 0
         steps[now[shown] & (steps < 0)] = step
         reached.append(int(now.sum()))
         if reached[-1] >= sizes[lane]:

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from swaylab.gains.reverse_sets import ReverseSets
-from swaylab.model.coverage import CoverageProblem
+from swaylab.influence.cascade.coverage import CoverageProblem
+from swaylab.influence.cascade.reverse_sets import ReverseSets
+from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import mean_of
-from swaylab.model.scenarios import Scenarios
 from swaylab.model.spread import LiveArcs
 from swaylab.study.holdout import UNSEEN
 from swaylab.support.arrays import Array
@@ -25,7 +25,7 @@ def chance(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) ->
     """The chance of unseen cascades. 0 unless they could move `persuaded` beyond its interval."""
     world, election = fresh.world, fresh.world.election
     removes = len(world.moves.cuts.moves) or len(world.moves.silences.moves)
-    if not isinstance(world.spread, LiveArcs) or removes or not len(plan):
+    if not (world.live and isinstance(world.spread, LiveArcs)) or removes or not len(plan):
         return 0.0
     usual = mean_of(persuaded)
     large = max(2 * (persuaded.max() - usual.mean), _FEWEST_VOTERS * election.unit)

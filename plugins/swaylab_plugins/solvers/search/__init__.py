@@ -61,7 +61,9 @@ class Search(Solver):
         if inherited or _few(problem, self.effort) or not problem.election.kinds:
             return None
         if not (problem.world.live or problem.world.dynamics):
-            problem = problem.changed(spread=LiveArcs(problem.network, problem.weights))
+            problem = problem.changed(
+                spread=LiveArcs(problem.network, problem.weights), reactions=()
+            )
         with Clock(None) as clock:
             search = partial(self.plan, context=context, clock=clock)
             state = State(problem, context, clock, Effort.times(self.effort), None, search)

@@ -44,8 +44,6 @@ def improve(state: State) -> None:
             little = np.array([np.inf, min(little[1], 10 * _LITTLE * widths[0])])
         if (state.level - before <= little).all():
             break
-    if not (not_linear(problem) or state.clock.stop() or _out_of_reach(state)):
-        last_swaps(state)
 
 
 def swaps(state: State, starts: Sequence[Moves]) -> None:
@@ -116,27 +114,6 @@ def overfills(state: State) -> None:
 def _thinned(plan: Moves, rng: np.random.Generator) -> Moves:
     part = rng.uniform(0.1, 0.5)
     return tuple(move for move in plan if rng.random() > part)
-
-
-def last_swaps(state: State) -> None:
-    """Part of the sample was enough to find the promising plans. These swaps use all of it.
-
-    For POV they climb a smoothed step at the winning line, which they sharpen in stages.
-    """
-    problem, best = state.problem, state.best(by_margin=True)[0]
-    other = next((plan for plan in state.best() if plan != best), best)
-    jobs = [(best, [0.0, *_widths(problem, best)[1:]]), (other, _widths(problem, other) or [0.0])]
-    if len(jobs[0][1] + jobs[1][1]) > 2 or state.sketch().sample.count < problem.sample.count:
-        state.context.progress("Swapping moves on the whole sample")
-        _exact(state, problem, jobs)
-
-
-def _out_of_reach(state: State) -> bool:
-    """Whether the best plan fails by so much that fine swaps cannot give it any chance."""
-    if state.problem.objective.measure != "success" or state.level[0]:
-        return False
-    ends = next(state.outcomes(state.best(by_margin=True)[:1], 1024))
-    return bool(-ends.margin.max() > 5 * ends.margin.std() + 0.25 * abs(ends.gain.mean()))
 
 
 def shortlist(state: State, problem: Problem, plan: Moves, size: int) -> list[int]:

@@ -25,7 +25,7 @@ class Groups(NamedTuple):
     """float32[groups, opponents]."""
 
 
-class State(NamedTuple):
+class Counts(NamedTuple):
     reaching: Array
     """The seeds that reach each group."""
     gains: Array
@@ -61,7 +61,7 @@ def fill(groups: Groups, gains: Array) -> None:
 
 
 @kernel
-def toggle(groups: Groups, state: State, own_groups: Array, sign: Any) -> None:
+def toggle(groups: Groups, state: Counts, own_groups: Array, sign: Any) -> None:
     """Add a seed who reaches `own_groups` (`sign` 1), or take it out (-1)."""
     _, _, ends, voters, scenarios, starts, below_hub, effects = groups
     reaching, gains, leads = state
@@ -126,7 +126,7 @@ def score(gains: Array, leads: Array, real: Array, goal: Goal) -> Array:
 
 
 @kernel
-def swaps(groups: Groups, state: State, seeds: Array, real: Array, goal: Goal) -> Array:
+def swaps(groups: Groups, state: Counts, seeds: Array, real: Array, goal: Goal) -> Array:
     """float[seeds, pool]: the `score` with each seed out in turn.
 
     A batch at a time, as one batch of the table fits the processor's cache and the whole does not.

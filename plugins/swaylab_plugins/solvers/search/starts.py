@@ -54,7 +54,7 @@ def drafted(state: State) -> Moves:
 def _starts(world: World) -> tuple[Callable[[State], Plans], ...]:
     if world.dynamics:
         return true_worth, each_opponent, across_districts, across_parties, across_prices
-    return STARTS if world.live else (plain_cascade, simulated_greedy)
+    return STARTS if world.live else (plain_cascade,)
 
 
 def _papers_greedy(state: State) -> Moves:
@@ -210,18 +210,10 @@ def gambles(state: State) -> Plans:
 def plain_cascade(state: State) -> Plans:
     """A diffusion that can only be simulated still has a network: plan for a cascade on it."""
     problem = state.problem
-    proxy = problem.changed(spread=LiveArcs(problem.network, problem.weights))
+    proxy = problem.changed(spread=LiveArcs(problem.network, problem.weights), reactions=())
     count = max(problem.sample.count, 2048 if problem.world.size <= 50_000 else 0)
     state.unfitted = state.add(state.search(proxy.changed(scenarios=count)).seeds)
     yield from state.unfitted
-
-
-def simulated_greedy(state: State) -> Plans:
-    """Where seeds work together, a plain cascade misleads. So simulate greedy, if that is cheap."""
-    problem = state.problem
-    work = 64 * len(problem.eligible) * problem.most * problem.sample.work
-    if work < 8 * state.effort.simulation:
-        yield state.filled(problem.slopes(), on=state.sketch(256))
 
 
 STARTS: tuple[Callable[[State], Plans], ...] = (

@@ -87,7 +87,7 @@ class _Table:
         from swaylab_plugins.solvers.search import kernels
 
         self._kernels, self._pool, self._clock = kernels, pool, clock
-        self._state = kernels.State(
+        self._state = kernels.Counts(
             reaching=np.zeros(len(pool.groups.effects), np.int32),
             gains=np.zeros(pool.shape, np.float32),
             leads=np.array(pool.base, np.float32, order="C"),

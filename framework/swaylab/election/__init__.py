@@ -1,0 +1,1 @@
+"""What edits of ballots do to the count, under any diffusion."""

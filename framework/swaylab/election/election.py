@@ -1,0 +1,320 @@
+"""What reaching voters does to the count.
+
+An edit of a ballot adds a fixed vector to the tally. Edits with the same vector form a class, so a
+scenario is no more than the number of edits made in each class.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swaylab.election.classes import Classes
+from swaylab.election.counting import Count, Counting, Districts, SeatCount, count_of
+from swaylab.election.edits import Edits
+from swaylab.model.campaign import Campaign
+from swaylab.model.outcomes import Outcomes
+from swaylab.support.arrays import Array, distinct_numbers, distinct_rows, frozen
+from swaylab.support.errors import Unsuited
+
+Item = TypeVar("Item")
+SINGLE_VOTES = "it counts voters, and here a voter moves other than one vote"
+_WIDE = 100  # numbers a scenario, beyond which counting takes longer than comparing
+
+
+@dataclass(frozen=True, eq=False)
+class Leads:
+    """The attacker's lead against each opponent, under an additive rule.
+
+    With `counts` edits in each class, the leads are `base + counts @ effects`. The margin is the
+    least of them in constructive control, and the greatest in destructive control.
+    """
+
+    base: Array
+    """float[opponents]."""
+    effects: Array
+    """float[classes, opponents]."""
+    tolerance: float
+    """A margin no larger than this is a draw: it absorbs rounding in fractional points."""
+
+
+class Election:
+    """The ballots, the edits and the rule, reduced to `kinds` classes.
+
+    The layers of `edits` are the voters' own if `uncertain`, the rival's if `contested`, and then
+    one for each of the attacker's messages. `sides` is int[classes]: 1 for the attacker's edits,
+    -1 for the rival's and 0 for the voters' own. `leads` is None unless the rule is additive.
+    `before` is the outcome of the expected count before any campaign.
+    """
+
+    def __init__(
+        self,
+        rule: Counting | Districts,
+        edits: Edits,
+        campaign: Campaign,
+        *,
+        uncertain: bool = False,
+        contested: bool = False,
+    ) -> None:
+        self.campaign, self.uncertain, self.contested = campaign, uncertain, contested
+        self.target, self.constructive = campaign.target, campaign.constructive
+        self.districts = rule if isinstance(rule, Districts) else None
+        self.votes: Array = np.broadcast_to(1.0, edits.voters)
+        """float[voters]: the most votes that each can cast."""
+        if edits.counts is not None:
+            self.votes = np.bincount(edits.owners[: edits.starting], edits.counts, edits.voters)
+        self.unit = _unit(edits)
+        """The votes that reaching one voter moves, roughly."""
+        self.rule, self.count = rule, count_of(rule, edits.rankings, self.unit)
+        messages = len(edits.layers) - uncertain - contested
+        sides = [0] * uncertain + [-1] * contested + [1] * messages
+        self._base, self._changes, kinds, places = _reduced(
+            self.count, self.districts, edits, sides
+        )
+        self.sides, self.district_of = places
+        self.kinds = len(self.sides)
+        self.edits = Classes(edits, kinds, self.kinds, messages)
+        self.persuadable = self.edits.persuadable
+        self.ballots = edits.ballots[: edits.voters]
+        """int[voters]: the row of `count.rankings` that each holds before any campaign."""
+
+        # The margin and the tolerance for draws are read off the unattacked count.
+        self._start = self._tolerance = 0.0
+        sizes = [x for x in (edits.counts, *(x.votes for x in edits.layers)) if x is not None]
+        fractions = any((size % 1).any() for size in sizes)
+        # Equal sums of fractions differ in their last digits, which must not settle a draw.
+        self._digits = 11 - int(np.log10(max(self.votes.sum(), 1e-9)) // 1) if fractions else None
+        self.whole = not (fractions or (np.append(self._base, self._changes.data) % 1).any())
+        """Whether every tally is a whole number."""
+        usual = self.expected(0.0, [0.0] * messages)[None]
+        scores = self.outcomes(usual).scores
+        if self.count.has_scores and not (self.whole and self.count.additive):
+            self._tolerance = 1e-12 * float(np.abs(scores).max()) * (1 + 20 * fractions)
+        self._start = float(self.margins(scores)[0])
+        self.before = self.outcomes(usual)
+        self.leads = None
+        if self.count.additive:
+            base, effects = self.leads_in(self._base[None])[0], self._changes.T.toarray()
+            self.leads = Leads(
+                frozen(base, float), frozen(self.leads_in(effects), float), self._tolerance
+            )
+
+    def renumbered(self, number: Array, campaign: Campaign) -> Self:
+        """The same election where voter v has the number `number[v]`, as in that campaign."""
+        new, order = copy.copy(self), np.argsort(number)
+        new.campaign, new.edits = campaign, self.edits.renumbered(number)
+        new.votes, new.persuadable = self.votes[order], self.persuadable[order]
+        new.ballots = self.ballots[order]
+        if self.districts:
+            of = frozen(self.districts.of[order], np.int64)
+            new.rule = new.districts = replace(self.districts, of=of)
+        return new
+
+    @property
+    def classes(self) -> Array:
+        """int32[voters]: each voter's class, or -1. Only where a reached voter's edit is sure."""
+        if self.edits.weighted:
+            raise Unsuited(SINGLE_VOTES)
+        if not self.edits.certain or self.edits.messages != 1:
+            raise Unsuited("it needs one sure edit for each voter, and here that is a lottery")
+        return self.edits.by_voter
+
+    @property
+    def width(self) -> int:
+        """The numbers held for each scenario while it is counted: a measure of its cost."""
+        return len(self._base) + self.kinds
+
+    @property
+    def never_hurts(self) -> bool:
+        """Whether no edit by the attacker lowers a lead. False unless the rule is additive."""
+        leads = self.leads
+        return leads is not None and bool((leads.effects[self.sides > 0] >= -leads.tolerance).all())
+
+    def tallies(self, counts: Array) -> Array:
+        """float[scenarios, width], for float[scenarios, classes] edits made."""
+        return self._rounded((self._changes @ counts.T).T + self._base)
+
+    def _rounded(self, tallies: Array) -> Array:
+        return np.asarray(tallies if self._digits is None else tallies.round(self._digits))
+
+    def by_candidate(self) -> Array | None:
+        """float[classes, candidates]: the change in each one's total, where tallies are totals."""
+        changes, candidates = self._changes.tocoo(), self.count.candidates
+        if len(self._base) != candidates * (len(self.districts.names) if self.districts else 1):
+            return None
+        totals = np.zeros((self.kinds, candidates))
+        np.add.at(totals, (changes.col, changes.row % candidates), changes.data)
+        return totals
+
+    def outcomes(self, counts: Array) -> Outcomes:
+        """The outcomes for float[scenarios, classes] edits made. `gain` counts from `before`."""
+        if self.width > _WIDE and len(counts) > 1:  # where little is random, scenarios repeat
+            new = np.append(True, (counts[1:] != counts[:-1]).any(axis=1))
+            if not new.all():
+                return self.outcomes(counts[new])[np.cumsum(new) - 1]
+        persuaded = counts[:, : np.count_nonzero(self.sides > 0)].sum(axis=1)
+        return self.read(self.count, self.tallies(counts), persuaded)
+
+    def read(self, count: Count, tallies: Array, persuaded: Array) -> Outcomes:
+        """The outcomes of float[scenarios, width] tallies, as that count reads them."""
+        if count.has_scores:
+            scores = count.scores(tallies)
+            margin = self.margins(scores)
+            success, plain = margin > 0, margin
+        else:
+            always, ever = count.elected(tallies)
+            success = always[:, self.target] if self.constructive else ~ever[:, self.target]
+            scores, margin = np.full(ever.shape, np.nan), np.full(len(tallies), np.nan)
+            plain = success.astype(float)
+        guide = count.guide(tallies, self.target)
+        if guide is not None:
+            guide = guide * (1 if self.constructive else -1)
+        else:
+            soft = count.soft(tallies, self.target)
+            guide = plain if soft is None else self.margins(soft)
+        return Outcomes(success, margin, margin - self._start, guide, persuaded, scores, persuaded)
+
+    def standings(self, counts: Array, around: Array, opponent: int | None = None) -> Array:
+        """float[scenarios, districts]: how well the attacker stands in each, as a smooth function.
+
+        Without districts there is one column. It is the lead against `opponent`, if given. If not,
+        opponents count as they are likely to set the margin under the counts `around`.
+        """
+        count, sign = self.count, 1 if self.constructive else -1
+        tallies = self.tallies(counts)
+        if isinstance(count, SeatCount):
+            scores = count.soft_seats(tallies, self.target)
+            usual = count.soft_seats(self.tallies(around), self.target).sum(axis=2)
+        elif not count.has_scores or (opponent is None and count.steers(self.target)):
+            return self.outcomes(counts).guide[:, None]
+        elif opponent is not None and tallies.shape[1] == count.candidates:
+            scores, usual = tallies[:, :, None], tallies  # votes are finer than the seats they give
+        else:
+            scores, usual = count.scores(tallies)[:, :, None], count.scores(self.tallies(around))
+        if self.campaign.allies and opponent is None:
+            return np.asarray(np.einsum("scd,c->sd", scores, sign * self._camps))
+        # Opponents who are level share the weight, where a hard maximum would be flat.
+        usual = np.where(np.arange(count.candidates) == self.target, -np.inf, usual)
+        unit = np.abs(self.leads.effects).max(initial=1e-9) * self.unit if self.leads else 2
+        weights = np.exp(4 / unit * (usual - usual.max(axis=1, keepdims=True)))
+        weights = (weights / weights.sum(axis=1, keepdims=True)).mean(axis=0)
+        weights = weights if opponent is None else np.eye(count.candidates)[opponent]
+        return np.asarray(sign * (scores[:, self.target] - np.einsum("scd,c->sd", scores, weights)))
+
+    def counts(self, voters: ArrayLike) -> Array:
+        """float[1, classes]: the expected counts when exactly these voters are reached."""
+        reached = np.zeros(len(self.persuadable))
+        reached[np.asarray(voters) if np.size(voters) else []] = 1
+        return self.expected(0.0, [reached] * self.edits.messages)[None]
+
+    def expected(self, rival: Array | float, messages: Sequence[Array | float]) -> Array:
+        """float[classes]: the expected counts, given each campaign's chance with each voter."""
+        return self.edits.expected(self.layered(1.0, rival, messages))
+
+    def worth(
+        self, values: ArrayLike, message: int = 0, others: Sequence[Array | float] | None = None
+    ) -> Array:
+        """float[2, voters]: the expected worth of giving each voter the message.
+
+        `values` is the worth of an edit of each class. Row 1 is for a voter whom the rival would
+        otherwise take, and row 0 for any other. `others` has each message's chance with each voter.
+        """
+
+        def given(rival: float, own: float) -> Array:
+            chances = list(others or [0.0] * self.edits.messages)
+            chances = [0.0] * len(chances) if rival else chances
+            chances[message] = own
+            return self.total(np.asarray(values, float), rival, chances)
+
+        taken = given(0, 1)
+        free = taken if self.edits.single else taken - given(0, 0)
+        return np.stack([free, taken - given(1, 0)] if self.contested else [free, free])
+
+    def total(self, values: Array, rival: float, messages: Sequence[Array | float]) -> Array:
+        """float[voters]: the expected worth of each one's edits, given each campaign's chance."""
+        return self.edits.worth(values, self.layered(1.0, rival, messages))
+
+    def layered(self, own: Item, rival: Item, messages: Sequence[Item]) -> list[Item]:
+        """One of these for each layer of the edits."""
+        return [own] * self.uncertain + [rival] * self.contested + list(messages)
+
+    def leads_in(self, scores: Array) -> Array:
+        """float[scenarios, opponents]: the attacker's lead against each, given the scores.
+
+        A coalition has one opponent: all others together.
+        """
+        if self.campaign.allies:
+            leads = scores @ self._camps[:, None]
+        else:
+            leads = scores[:, self.target, None] - scores[:, self._opponents]
+        return np.asarray(leads if self.constructive else -leads)
+
+    @cached_property
+    def _opponents(self) -> Array:
+        return np.delete(np.arange(self.count.candidates), self.target)
+
+    @cached_property
+    def _camps(self) -> Array:
+        return np.where(np.isin(range(self.count.candidates), self.campaign.allies), 1.0, -1.0)
+
+    def margins(self, scores: Array) -> Array:
+        """float[scenarios]: the attacker's margin, given float[scenarios, candidates] scores."""
+        leads = self.leads_in(scores)
+        margin = leads.min(axis=1) if self.constructive else leads.max(axis=1)
+        return np.where(np.abs(margin) <= self._tolerance, 0.0, margin)
+
+
+def _unit(edits: Edits) -> float:
+    if not edits.layers or (last := edits.layers[-1]).votes is None or not last.votes.any():
+        return 1.0
+    first = np.unique(last.blocs, return_index=True)[1]
+    return float(last.votes[first].sum() / len(np.unique(last.voters)))
+
+
+def _reduced(
+    count: Count, districts: Districts | None, edits: Edits, sides: Sequence[int]
+) -> tuple[Array, Any, list[Array], tuple[Array, Array]]:
+    """The tally at the start, sparse [width, classes] changes to it, each layer's classes, and
+    each class's side and district. The attacker's classes come first.
+    """
+    from scipy import sparse
+
+    tally, ballots = count.tally(), len(edits.rankings)
+    parts, width = len(districts.names) if districts else 1, tally.shape[1]
+    start = edits.ballots[: edits.starting].astype(np.int64)
+    if districts:
+        start += districts.of[edits.owners[: edits.starting]] * ballots
+    cast = np.bincount(start, edits.counts, parts * ballots).reshape(parts, ballots)
+    base = np.asarray(cast @ tally, float).ravel()
+    if not edits.layers:
+        return base, sparse.csc_array((len(base), 0)), [], (frozen((), np.int8), frozen((), int))
+
+    # First the distinct changes to a district's tally, then who makes them where.
+    codes = [layer.before.astype(np.int64) * ballots + layer.after for layer in edits.layers]
+    pairs, change = distinct_numbers(np.concatenate(codes))
+    changes = tally[pairs % ballots] - tally[pairs // ballots]
+    if not sparse.issparse(changes) and len(pairs):
+        changes, merged = distinct_rows(changes)
+        change = merged[change]
+    changes = sparse.csr_array(changes, dtype=float)
+    changes.eliminate_zeros()
+    rows = max(changes.shape[0], 1)
+    by_layer = np.split(change, np.cumsum([len(code) for code in codes]))
+    for layer, side, own in zip(edits.layers, sides, by_layer, strict=False):
+        own += rows * ((1 - side) * parts + (districts.of[layer.voters] if districts else 0))
+    used, kind = distinct_numbers(change)
+    moved = np.diff(changes.indptr)[used % rows] > 0
+    kind = np.where(moved, np.cumsum(moved) - 1, -1).astype(np.int32)[kind]
+    place, row = np.divmod(used[moved], rows)
+    side, district = 1 - place // parts, place % parts
+    own = changes[row]
+    entries = own.indices + width * district.repeat(np.diff(own.indptr))
+    table = sparse.csc_array((own.data, entries, own.indptr), (parts * width, len(row)))
+    kinds = np.split(kind, np.cumsum([len(code) for code in codes]))[:-1]
+    return base, table, kinds, (frozen(side, np.int8), frozen(district, np.int64))

@@ -1,0 +1,1 @@
+"""The spread of messages: its simulators, and its estimators of gains."""

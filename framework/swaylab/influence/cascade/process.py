@@ -1,0 +1,86 @@
+"""Runs a user's process for each campaign, and settles who takes which."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, cached_property, partial
+
+import numpy as np
+
+from swaylab.influence.cascade.simulator import MessageSimulator, Race, Spreading, by_item
+from swaylab.model.events import SIDES, Event
+from swaylab.model.network import Network
+from swaylab.model.process import Process, Step
+from swaylab.model.ties import Ties
+from swaylab.support.arrays import ALL_LANES, Array, packed
+from swaylab.world.world import World
+
+
+class ProcessSimulator(MessageSimulator):
+    def __init__(self, world: World, process: Process, network: Network, weights: Array) -> None:
+        super().__init__(world, network)
+        self._process, self._weights = process, weights
+        if world.moves.sure and not (world.moves.step or world.contested):
+            self.whole = process.shortcut
+
+    def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
+        ties, open = self._arcs(state.events)
+        closed, barred = state.closed, state.barred
+        seeds = np.zeros_like(race.held)
+        for event in arrivals:
+            assert event.side
+            np.bitwise_or.at(
+                seeds[SIDES.index(event.side)].T, event.items, event.words(state.keys).T
+            )
+        for row, key in enumerate(state.keys.tolist()):
+            held, live = race.held[:, row], cache(partial(ties.live, key))
+            for step in range(state.next_step, until + 1):
+                taken = before = np.bitwise_or.reduce(held)
+                for side, holders in enumerate(held):
+                    wanted = seeds[side, row] * np.uint64(step == state.next_step)
+                    if running := np.bitwise_or.reduce(holders):
+                        now = Step(step, ties, holders.copy(), open, live, self._process.packed)
+                        wanted |= self._wanted(race, (side, key), now) & running
+                    wanted[closed] = 0
+                    new = wanted & ~(taken | barred[side] if len(barred) else taken)
+                    held[side] |= new
+                    taken = taken | new
+                if len(race.newest):
+                    race.newest[row] = taken ^ before
+                if not self._process.retries and np.array_equal(taken, before):
+                    break
+
+    def _wanted(self, race: Race, name: tuple[int, int], now: Step) -> Array:
+        """uint64[voters]: the process's answer for one side and key, checked."""
+        process, voters = self._process, self.network.voters
+        if name not in race.memory:
+            rng = np.random.default_rng(name[1])
+            race.memory[name] = process.start(now.ties, rng) if process.start else None
+        answer = np.asarray(process.step(race.memory[name], now))
+        dtype, shape = ("uint64", (voters,)) if process.packed else ("bool", (voters, 64))
+        if answer.dtype != dtype or answer.shape != shape:
+            raise self._fault(f"its step gave {answer.dtype}{answer.shape}, not {dtype}{shape}")
+        return answer if process.packed else packed(answer)
+
+    def _arcs(self, events: Sequence[Event]) -> tuple[Ties, Array]:
+        """The arcs with those added so far, and uint64[arcs]: the lanes in which each is open."""
+        added = [event for event in events if event.effect == "add"]
+        ties = self._with(added) if added else self._ties
+        arcs, open = self.network.arcs, np.full(len(ties.numbers), ALL_LANES)
+        old = ties.numbers < arcs
+        for event in events:
+            if event.effect == "cut":
+                open[old] &= ~by_item(event, arcs)[ties.numbers[old]]
+            elif event.effect == "silence":
+                open[old] &= ~by_item(event, ties.voters)[ties.speakers[old]]
+            elif event.effect == "add" and event.lanes is not None:
+                order = np.argsort(ties.numbers)
+                open[order[np.searchsorted(ties.numbers[order], arcs + event.coins)]] = event.lanes
+        return ties, open
+
+    @cached_property
+    def _ties(self) -> Ties:
+        return self._with([])
+
+    def _with(self, added: Sequence[Event]) -> Ties:
+        return Ties.of(self.network, np.arange(self.network.arcs), self._weights, added)

@@ -1,0 +1,149 @@
+"""Follows messages through the network, and counts the edits that they cause."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from swaylab.election.counting import SeatCount
+from swaylab.influence.cascade.gains import estimator
+from swaylab.influence.cascade.live import LiveSimulator
+from swaylab.influence.cascade.process import ProcessSimulator
+from swaylab.influence.cascade.reactions import watcher
+from swaylab.influence.cascade.sample import LiveSample
+from swaylab.influence.cascade.simulator import MessageSimulator, Spreading
+from swaylab.influence.events import events_of
+from swaylab.influence.gains import Gains, Query
+from swaylab.influence.loop import play
+from swaylab.influence.scoring import Reached, Trial
+from swaylab.model.outcomes import Outcomes
+from swaylab.model.process import Process
+from swaylab.model.spread import LiveArcs, Renumbered, Spread
+from swaylab.support.arrays import Array
+from swaylab.world.world import NOBODY, World
+
+
+class Cascades:
+    """The `Scoring` where a message travels."""
+
+    random, most_work = True, math.inf
+
+    def __init__(self, world: World) -> None:
+        self._world, self._election = world, world.election
+        self._baselines: dict[tuple[bytes, int], Array] = {}
+        self._renumbered = world.spread if isinstance(world.spread, Renumbered) else None
+
+    @cached_property
+    def work(self) -> float:
+        world, election, whole = self._world, self._election, self._simulator.whole
+        slowness = whole.slowness if whole else max(world.spread.slowness, 6)
+        work = world.size / 16 * election.edits.messages * slowness + 3 * election.width
+        # A reaction runs in Python, on a bool for each voter and lane, after every step.
+        return work + len(world.reactions) * (world.steps or 8) * (world.network.voters + 2000)
+
+    def batches(self, each: int) -> int:
+        network, election = self._world.network, self._election
+        size = network.voters + network.arcs // 8 + election.edits.size + 64 * election.width
+        return min(2**19 // size, 64)
+
+    def outcomes(self, trials: Sequence[Trial]) -> Outcomes:
+        from swaylab.engine import cascades
+
+        layers, keys = self._layers(trials)
+        counts, persuaded = self._election.edits.counted(layers, keys)
+        ends, own = self._election.outcomes(counts), layers[-self._election.edits.messages :]
+        known: dict[str, Any] = {
+            "reached": cascades.sizes(np.bitwise_or.reduce(own) if own[1:] else own[0])
+        }
+        if persuaded is not None:
+            known["persuaded"] = persuaded
+        if not self._world.fixed_baseline and self._election.count.has_scores:
+            baselines = [x for trial in trials for x in self._baseline(trial.world, trial.keys)]
+            known["gain"] = ends.margin - np.concatenate(baselines)
+        return replace(ends, **known)
+
+    def counts(self, trials: Sequence[Trial]) -> Array:
+        return self._election.edits.counted(*self._layers(trials))[0]
+
+    def seats(self, trial: Trial) -> Array:
+        count = self._election.count
+        assert isinstance(count, SeatCount)
+        return count.seats(self._election.tallies(self.counts([trial])))
+
+    def reached(self, trial: Trial) -> Reached:
+        if len(trial.keys) == 1 or not self._world.reactions:
+            return next(self._played(trial))
+        # A reaction sees one batch at a time.
+        parts = [self.reached(trial._replace(keys=key)) for key in trial.keys[:, None]]
+        nobody = np.zeros_like(parts[0].messages[0])
+        rows = [[nobody if x is None else x for x in (*part[:2], *part.messages)] for part in parts]
+        warning, rival, *messages = map(np.concatenate, zip(*rows, strict=True))
+        return Reached(warning if warning.any() else None, rival, messages)
+
+    def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Array]:
+        for reached in self._played(trial, stops) if self._world.spread.stepwise else ():
+            yield np.bitwise_or.reduce(reached.messages)[0]
+
+    def standings(self, trial: Trial, stops: Sequence[int]) -> Iterator[Array]:
+        return iter(())
+
+    def gains(self, sample: LiveSample, query: Query, room: float) -> Gains:
+        return estimator(sample, query, room)
+
+    def _played(self, trial: Trial, stops: Sequence[int] = ()) -> Iterator[Reached]:
+        events, simulator, true = (
+            events_of(trial.world, trial.plan),
+            self._simulator,
+            self._renumbered,
+        )
+        if true:
+            events = [
+                event._replace(
+                    items=(true.arcs if event.effect == "cut" else true.order)[event.items]
+                )
+                for event in events
+            ]
+        watchers = [
+            watcher(react, simulator, trial.keys[0], number)
+            for number, react in enumerate(self._world.reactions)
+        ]
+        for state in play(simulator, Spreading(trial.keys), events, stops, watchers):
+            reached = simulator.holders(state)
+            if true:
+                warning, rival = (None if x is None else x.take(true.order, 1) for x in reached[:2])
+                reached = Reached(warning, rival, [x.take(true.order, 1) for x in reached.messages])
+            yield reached
+
+    @cached_property
+    def _simulator(self) -> MessageSimulator:
+        world, true = self._world, self._renumbered
+        law, network = (true.law, true.network) if true else (world.spread, world.network)
+        if isinstance(law, Process):
+            weights = world.weights[np.argsort(true.arcs)] if true else world.weights
+            return ProcessSimulator(world, law, network, weights)
+        assert isinstance(law, Spread)
+        if isinstance(law, LiveArcs):
+            return LiveSimulator(world, network, law)
+        return MessageSimulator(world, network, law)
+
+    def _layers(self, trials: Sequence[Trial]) -> tuple[list[Any], Array]:
+        """The arguments of `Classes.counted`, for all the trials at once."""
+        reached = map(self.reached, trials)
+        by_trial = [self._election.layered(None, own.rival, own.messages) for own in reached]
+        if len(trials) == 1:
+            return by_trial[0], trials[0].keys
+        layers = [None if x[0] is None else np.concatenate(x) for x in zip(*by_trial, strict=True)]
+        return layers, np.concatenate([trial.keys for trial in trials])
+
+    def _baseline(self, world: World, keys: Array) -> list[Array]:
+        """float[64] for each key: the empty plan's margins."""
+        names = [(world.protected.tobytes(), key) for key in keys.tolist()]
+        if not all(name in self._baselines for name in names):
+            margins = world.election.outcomes(self.counts([Trial(world, NOBODY, keys)])).margin
+            self._baselines.update(zip(names, margins.reshape(-1, 64), strict=True))
+        return [self._baselines[name] for name in names]

@@ -1,0 +1,177 @@
+"""What all simulators of messages share: who holds which campaign, and who may take one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from swaylab.influence.cascade.coverage import deadline
+from swaylab.influence.scoring import Reached
+from swaylab.model.events import SIDES, Event
+from swaylab.model.network import Network
+from swaylab.model.spread import Spread
+from swaylab.support.arrays import ALL_LANES, Array, contained, frozen
+from swaylab.support.errors import PluginFault, SwaylabError
+from swaylab.world.world import NOBODY, World
+
+_NONE = np.zeros((0, 0), np.uint64)
+_NEVER = 2**30  # the last step where a reaction may act at any time
+
+
+@dataclass
+class Race:
+    """One of the attacker's messages against the other campaigns."""
+
+    held: Array
+    """uint64[sides, keys, voters]."""
+    newest: Array
+    """uint64[keys, voters]: the lanes that were taken in the latest step."""
+    memory: dict[Any, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Spreading:
+    """The state of the scenarios of some keys, before the step `next_step`."""
+
+    keys: Array
+    next_step: int = 0
+    events: list[Event] = field(default_factory=list)
+    """Those that have happened."""
+    closed: Array = field(default_factory=lambda: NOBODY)
+    """The voters who take no campaign."""
+    barred: Array = field(default_factory=lambda: _NONE)
+    """uint64[sides, voters]: further lanes in which a voter does not take one. It may be empty."""
+    sways: list[tuple[Event, Array]] = field(default_factory=list)
+    """Each with uint64[voters]: the lanes in which it took effect."""
+    races: dict[int, Race] = field(default_factory=dict)
+    """By message. Messages do not block each other, so each runs a race of its own."""
+    floods: list[Array] = field(default_factory=list)
+    """In place of the races, where the spread was asked for the whole at once."""
+    memory: dict[str, Any] = field(default_factory=dict)
+    """What the simulator keeps for all races."""
+
+
+class MessageSimulator:
+    """Asks the spread for the whole at once where only sure seeds act. Subclasses also step."""
+
+    def __init__(self, world: World, network: Network, spread: Spread | None = None) -> None:
+        self.network, self._world = network, world
+        open_ended = world.steps is None and world.reactions
+        self.last_step = _NEVER if open_ended else deadline(world)
+        self.messages = world.election.edits.messages
+        self.whole = spread if world.moves.sure and not world.timed else None
+        """What to ask where only seeds act, if anything."""
+
+    def advance(self, state: Spreading, events: Sequence[Event], until: int) -> Spreading:
+        state.events += events
+        for event in events:
+            if event.effect == "protect":
+                self._protect(state, event)
+            elif event.effect == "sway":
+                self._sway(state, event)
+        at_once = until == self.last_step and not state.next_step
+        if at_once and self.whole and all(x.side in (None, "attacker") for x in events):
+            state.floods = [self._flood(state, message) for message in range(self.messages)]
+        else:
+            sent = {0, *(event.message for event in events)} if at_once else range(self.messages)
+            shape = len(state.keys), self.network.voters
+            for message in sent:
+                if message not in state.races:
+                    newest = np.zeros((0, 0) if at_once else shape, np.uint64)
+                    state.races[message] = Race(np.zeros((len(SIDES), *shape), np.uint64), newest)
+                arrivals = [x for x in events if x.effect == "reach" and concerns(x, message)]
+                self._run(state, state.races[message], arrivals, until)
+        state.next_step = until + 1
+        return state
+
+    def settled(self, state: Spreading) -> bool:
+        moving = (race.newest.any() for race in state.races.values())
+        return self._world.steps is None and not any(moving)
+
+    def holders(self, state: Spreading) -> Reached:
+        """uint64[keys, voters] for each campaign."""
+        if state.floods:
+            return _swayed(state, Reached(None, None, state.floods))
+        held = [race.held for race in state.races.values()]
+        # The others keep only the voters whom they reach before every message.
+        warning, rival, _ = np.bitwise_and.reduce(held) if len(held) > 1 else held[0]
+        nobody, races = np.zeros_like(rival), state.races
+        messages = [races[m].held[-1] if m in races else nobody for m in range(self.messages)]
+        warned = any(event.side == "warning" for event in state.events)
+        others = warning if warned else None, rival if self._world.contested else None
+        return _swayed(state, Reached(*others, messages))
+
+    def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
+        """Run the race from the next step, at which these arrive, through the step `until`."""
+        raise NotImplementedError
+
+    def _protect(self, state: Spreading, event: Event) -> None:
+        if event.side is None and event.lanes is None:
+            state.closed = frozen(np.append(state.closed, event.items), np.int32)
+            return
+        if not len(state.barred):
+            state.barred = np.zeros((len(SIDES), self.network.voters), np.uint64)
+        sides = SIDES if event.side is None else [event.side]
+        state.barred[[*map(SIDES.index, sides)]] |= by_item(event, self.network.voters)
+
+    def _sway(self, state: Spreading, event: Event) -> None:
+        assert event.side
+        lanes = by_item(event, self.network.voters)
+        lanes[state.closed] = 0
+        if len(state.barred):
+            lanes &= ~state.barred[SIDES.index(event.side)]
+        state.sways.append((event, lanes))
+
+    def _flood(self, state: Spreading, message: int) -> Array:
+        """The spread's own answer, checked."""
+        assert self.whole
+        told = [x.items for x in state.events if x.effect == "reach" and x.message == message]
+        protected, seeds = state.closed, told[0] if told else NOBODY
+        if len(told) > 1 or not self._world.moves.are_seeds:
+            seeds = np.unique(np.concatenate([NOBODY, *told]))
+        seeds = frozen(seeds[~contained(seeds, protected)] if len(protected) else seeds, np.int32)
+        shape = len(state.keys), self.network.voters
+        try:
+            words = np.ascontiguousarray(self.whole.reach(seeds, protected, state.keys))
+            if words.dtype != np.uint64 or words.shape != shape:
+                raise SwaylabError(f"it gave {words.dtype}{words.shape}, not uint64{shape}")
+            if len(protected) and words[:, protected].any():
+                raise SwaylabError("it reached a protected voter")
+        except SwaylabError as error:
+            raise self._fault(error) from None
+        return words
+
+    def _fault(self, error: object) -> PluginFault:
+        name = self._world.parts.settings.name("diffusion")
+        return PluginFault(f"The diffusion {name} failed: {error}.")
+
+
+def concerns(event: Event, message: int) -> bool:
+    """Whether the event has a part in the race of that message."""
+    return event.side != "attacker" or event.message == message
+
+
+def by_item(event: Event, count: int) -> Array:
+    """uint64[count]: the lanes in which the event concerns each voter, or each arc."""
+    words = np.zeros(count, np.uint64)
+    np.bitwise_or.at(words, event.items, ALL_LANES if event.lanes is None else event.lanes)
+    return words
+
+
+def _swayed(state: Spreading, reached: Reached) -> Reached:
+    """A voter who is swayed loses any other side's campaign."""
+    if not state.sways:
+        return reached
+    warning, rival = (None if words is None else words.copy() for words in reached[:2])
+    messages = [words.copy() for words in reached.messages]
+    for event, lanes in state.sways:
+        for words in (warning, rival, *messages * (event.side != "attacker")):
+            if words is not None:
+                words &= ~lanes
+        own = {"warning": warning, "rival": rival}.get(event.side or "", messages[event.message])
+        if own is not None:
+            own |= lanes
+    return Reached(warning, rival, messages)

@@ -1,0 +1,1 @@
+"""Opinion dynamics: their simulator, and their estimator of gains."""

@@ -1,0 +1,66 @@
+"""A plan, a rival, a warning and a defense, as one table of events."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from swaylab.model.events import Effect, Event
+from swaylab.model.moves import Parts
+from swaylab.support.arrays import Array, contained
+from swaylab.world.world import World
+
+
+def events_of(world: World, plan: Array, lanes: Array | None = None) -> list[Event]:
+    """All that is settled before step 0. With uint64[plan], each move is made in those `lanes`."""
+    events = [
+        Event("protect", world.closed),
+        Event("reach", world.warners, "warning"),
+        Event("reach", world.rivals, "rival"),
+        Event("reach", world.moves.sources, "attacker"),
+    ]
+    if len(world.held):
+        events += _moves(world, world.held, None)
+    return [event for event in (*events, *_moves(world, plan, lanes)) if len(event.items)]
+
+
+def _moves(world: World, plan: Array, lanes: Array | None) -> Iterator[Event]:
+    moves = world.moves
+    if moves.are_seeds:
+        yield Event("reach", plan, "attacker", 0, lanes)
+        return
+
+    def rows_of(effect: Effect, parts: Parts, spared: Array | None = None) -> Iterator[Event]:
+        """An event for each message. Moves do not act on the voters who are `spared`."""
+        rows, sizes = parts.rows_and_sizes(plan)
+        if not len(rows):
+            return
+        words, tells = None if lanes is None else lanes.repeat(sizes), effect in ("reach", "sway")
+        sends = moves.sends[parts.moves[rows]] * tells
+        if spared is not None and len(spared):
+            sends = np.where(contained(parts.items[rows], spared), -1, sends)
+        for message in set(sends.tolist()) - {-1}:
+            own, more = sends == message, dict[str, Any]()
+            if effect in ("reach", "add"):
+                chance = moves.chance[parts.moves[rows[own]]]
+                more["chance"] = None if (chance == 1).all() else chance
+                more["coins"] = rows[own] + len(moves.reaches.moves) * (effect == "add")
+            if tells:
+                more |= {"side": "attacker", "message": message}
+            step = step_of_moves(world) * (effect == "reach")
+            some = None if words is None else words[own]
+            yield Event(effect, parts.items[rows[own]], step=step, lanes=some, **more)
+
+    yield from rows_of("reach", moves.reaches)
+    yield from rows_of("add", moves.adds)
+    yield from rows_of("cut", moves.cuts)
+    yield from rows_of("silence", moves.silences, world.protected)
+    if len(moves.sways.moves):
+        yield from rows_of("sway", moves.sways, np.append(world.protected, world.rivals))
+
+
+def step_of_moves(world: World) -> int:
+    """The step at which moves reach voters. Where it cannot matter, 0 saves a stop."""
+    return world.moves.step * (world.spread.stepwise and (world.timed or not world.live))

@@ -1,0 +1,51 @@
+"""Whether the weights make any difference to a diffusion."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from swaylab.influence.scenarios import Scenarios
+from swaylab.influence.scoring import Trial
+from swaylab.model.dynamics import OpinionLaw
+from swaylab.model.moves import Moves
+from swaylab.model.spread import LiveArcs
+from swaylab.world.changes import changed
+from swaylab.world.world import NOBODY, World
+
+_DENSITIES = 0.01, 0.1, 0.5  # of the seeds from which a simulation is tried
+
+
+def ignores_weights(scenarios: Scenarios) -> bool:
+    """Whether the diffusion does just the same with small, uneven weights as with weights of 1."""
+    world, rng = scenarios.world, np.random.default_rng(0)
+    network = world.network
+    if not network.arcs:
+        return False
+    if isinstance(world.spread, OpinionLaw):
+        return world.spread.ignores_weights(world.moves, len(world.campaign.candidates))
+    extremes = rng.uniform(1e-4, 1e-3, network.arcs), np.ones(network.arcs)
+    one, other = (changed(world, {"weights": weights}) for weights in extremes)
+    if isinstance(one.spread, LiveArcs) and isinstance(other.spread, LiveArcs):
+        return all(map(np.array_equal, one.spread.coins.law, other.spread.coins.law))
+    draws, keys = rng.random(network.voters), rng.integers(2**64, size=1, dtype=np.uint64)
+    draws[network.out_degrees.argmax()] = 0
+    both = [scenarios.on(seeds_alone(x)) for x in (one, other)]
+    for density in _DENSITIES:
+        seeds = np.flatnonzero(draws < density).astype(np.int32)
+        one_way, other_way = (x.scoring.reached(Trial(x.world, seeds, keys)).messages for x in both)
+        if not np.array_equal(one_way[0], other_way[0]):
+            return False
+    return True
+
+
+def seeds_alone(world: World) -> World:
+    """The world in which move v seeds voter v, and no other campaign stands in the way.
+
+    It is for asking who is reached. Its election is still the old one.
+    """
+    network = world.network
+    seeds = Moves(network, {"voter": network.ids}, reaches=np.arange(network.voters))
+    alone = replace(world, rivals=NOBODY, warns=False, held=NOBODY, reactions=())
+    return alone.knowing(offered=seeds, election=world.election)
