@@ -44,10 +44,10 @@ def test_any_damage_is_harmless_or_refused(folder, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("command", "folder", "key", "expected"),
     [
-        ("report", "run", "election", "election should be an object"),
-        ("repeat", "run", "config", "config should be an object"),
-        ("repeat", "audit", "curve", "curve should be a list"),
-        ("report", "sweep", "jobs", "jobs should be a list"),
+        ("report", "run", "election", "Expected `object`, got `int` - at `election`"),
+        ("repeat", "run", "config", "Expected `object`, got `int` - at `config`"),
+        ("repeat", "audit", "curve", "Expected `array`, got `int` - at `curve`"),
+        ("report", "sweep", "jobs", "Expected `array`, got `int` - at `jobs`"),
     ],
 )
 def test_the_message_names_the_place(swaylab_command, command, folder, key, expected):  # noqa: F811
@@ -55,3 +55,31 @@ def test_the_message_names_the_place(swaylab_command, command, folder, key, expe
     file.write_text(json.dumps(json.loads(file.read_text("utf-8")) | {key: 5}))
     said = swaylab_command(command, file if command == "repeat" else folder, status=2)
     assert re.search(f"{FILES[folder]} is not .*{expected}", said.err)
+
+
+def rewritten(folder, change):
+    data = json.loads((STORED / "run" / "result.json").read_text("utf-8"))
+    change(data)
+    (folder / "result.json").write_text(json.dumps(data))
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        (lambda data: data["figures"]["curve"][1]["pov"].pop("low"), r"`low`.*curve\[1\]\.pov"),
+        (lambda data: data["network"].update(voters=True), "got `bool` - at `network.voters`"),
+        (lambda data: data["sample"].update(status="\ud800"), "is not a result.json"),
+        (lambda data: data.update(more=json.loads("[" * 40 + "]" * 40)), "nested over 40 levels"),
+        (lambda data: data.update(format=2, sample=None), "has format 2. Upgrade swaylab"),
+    ],
+)
+def test_damage_deep_in_a_file_is_refused(change, expected, tmp_path):
+    with pytest.raises(swaylab.SwaylabError, match=f"result.json.*{expected}"):
+        swaylab.Result.load(rewritten(tmp_path, change))
+
+
+def test_unknown_keys_are_let_through_and_whole_numbers_stay_whole(tmp_path):
+    rewritten(tmp_path, lambda data: data.update(new=1) or data["sample"].update(new=2, value=3))
+    sample = swaylab.Result.load(tmp_path).sample
+    assert (sample.new, repr(sample.value)) == (2, "3")

@@ -231,7 +231,7 @@ def test_a_district_without_one_of_its_figures_is_a_damaged_file(key):
     data = json.loads(file.read_text())
     del data["districts"][0][key]
     file.write_text(json.dumps(data))
-    with pytest.raises(swaylab.SwaylabError, match=rf"lacks districts\[0\].{key}"):
+    with pytest.raises(swaylab.SwaylabError, match=rf"missing .*`{key}` - at `districts\[0\]`"):
         swaylab.Result.load(file)
 
 

@@ -30,7 +30,7 @@ class Shown:
         A run has "standings", "rounds", "margin", "districts", "budget", "network" and "cascade".
         An audit has "tipping" and "assumptions", a sweep of audits "tipping", and a sweep of runs
         "paired", "means" and "heat". A name that does not apply raises an error that lists those
-        that do.
+        that do. A sweep of runs gives "paired" by default, unless it compares cases or nothing.
 
         `color` is what the colors of "network" stand for: "reach" (the default), "first_choice",
         or the name of a voter attribute. Neither pyplot nor any global style is touched.

@@ -16,8 +16,9 @@ from swaylab.cli.values import members
 from swaylab.config.settings import Settings, resolve
 from swaylab.plugin import options
 from swaylab.plugin.registry import installed
-from swaylab.report.saved import load
+from swaylab.report.saved import find, load
 from swaylab.store.result import StoredResult
+from swaylab.store.schema import read
 from swaylab.store.stored import Stored
 from swaylab.study.sweep.grid import Grid, flattened
 from swaylab.support.errors import SwaylabError
@@ -27,7 +28,7 @@ _CIRCUMSTANCES = "seconds", "versions", "inputs", "config", "notes", "figures"
 
 
 def again(path: str, words: Sequence[str]) -> Exit:
-    saved = load(Path(path).expanduser())
+    saved = load(file := find(Path(path).expanduser()))
     audit, config = not isinstance(saved, StoredResult), flattened(saved.to_dict()["config"])
     typed = Typed.of(words)
     typed.check_removed(config)
@@ -37,8 +38,9 @@ def again(path: str, words: Sequence[str]) -> Exit:
     (keys,) = grid.combinations()
     terminal.notes(_changes(saved, resolve(keys, audit=audit)))
     result, status = single.perform(keys, audit=audit)
-    old, new = saved.to_dict(), result.to_dict()
-    differing = [key for key in old if key not in _CIRCUMSTANCES and not _same(old[key], new[key])]
+    old, new = read(file), result.to_dict()  # what was not recorded then cannot differ
+    compared = [key for key in new if key in old and key not in _CIRCUMSTANCES]
+    differing = [key for key in compared if not _same(old[key], new[key])]
     if differing:
         terminal.say(f"This differs from the saved result in: {', '.join(differing)}.")
     else:

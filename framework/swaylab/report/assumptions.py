@@ -59,7 +59,7 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
     elif chance != 1:
         yield f"{who} yields with a chance of {chosen(chance)}."
     else:
-        policy = found.defense and found.defense.get("policy")
+        policy = found.defense and found.defense.policy
         yield f"{who} always yields (full persuasion){', but for the policy' * bool(policy)}."
     yield _of(config, "attack")
     if found.election.get("single_votes"):
@@ -74,8 +74,7 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             "A voter here is a node that may hold many votes. It is reached, and yields, as a "
             f"whole, and then {'all' if share == 1 else some} of its ballots are edited."
         )
-    if "lever" in config:
-        yield _of(config, "lever")
+    yield _of(config, "lever")
     if sources := found.lever.sources:
         voters = counted(len(sources), "voter")
         yield f"The message starts at no cost from {voters}{names(sources)}."
@@ -84,8 +83,8 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             f"A rival campaign {'opposes' if talks(found) else 'races'} the attacker's with the "
             f"message {rival.message} from {counted(len(rival.seeds), 'seed')}{names(rival.seeds)}."
         )
-    yield _of({"knowledge": {"plugin": "full"}, **config}, "knowledge")
-    if found.defense and found.defense.get("policy"):
+    yield _of(config, "knowledge")
+    if found.defense and found.defense.policy:
         yield f"{_of(config, 'defense')} The policy acts on every campaign."
     if found.defense and found.defense.protected and config.defense.get("spreads"):
         yield "The protected voters start a warning, which races every campaign."

@@ -96,7 +96,7 @@ def _draw(audit: StoredAudit) -> Figure:
     axes.set_ylabel("Chance of success")
     handles[f"Level, {chosen(audit.level)}"] = level
     # The box must hold for each race in its panel.
-    if least := min((race.get("certified") or {}).get("seeds") or 0 for race in races.values()):
+    if least := min((race["certified"] or {}).get("seeds") or 0 for race in races.values()):
         assert audit.certified
         both = " for both" * bool(audit.defense)
         name = f"Ruled out{both} ({chosen(audit.certified.confidence)} confidence)"

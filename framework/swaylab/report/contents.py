@@ -79,7 +79,7 @@ def plot(found: Found, name: str | None, color: str | None, completed: Completio
     known = plots(_of(found, color, named=True)[1])
     if not known:
         raise SwaylabError("There is nothing to plot, since no job has finished.")
-    # Released programs get the paired differences by default, though a page opens with the means.
+    # As `plot` documents, the paired differences come first, though a page opens with the means.
     if isinstance(found, StoredSweep) and "case" not in Design(found.entries).factors:
         known = dict(sorted(known.items(), key=lambda item: item[0] != "paired"))
     if name is not None and name not in known:
@@ -94,7 +94,7 @@ def _of(found: Found, color: str | None, *, named: bool = False) -> Contents:
             run_text.answer(found),
             *run_text.summary(found, None),
             *_notes(found),
-            *moves.table(found, found.figures.get("contributions") if found.figures else None),
+            *moves.table(found, found.figures.contributions if found.figures else None),
             *run_plots.sections(found, color, named=named),
             _provenance([found]),
         ]

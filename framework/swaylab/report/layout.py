@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from swaylab.plugin.options import build, defaults
 from swaylab.plugin.registry import installed
@@ -36,9 +36,7 @@ class Layout:
 
     @classmethod
     def of(cls, sweep: StoredSweep) -> Layout:
-        layout: Layout = build(cls, "report", "sweep", sweep.report)
-        # Earlier releases stored this word where no title was given.
-        return replace(layout, title="") if layout.title == "Sweep" else layout
+        return build(cls, "report", "sweep", sweep.report)
 
     def check(self, jobs: Sequence[Job]) -> None:
         """Catch a misspelling before the sweep, not after it."""

@@ -71,11 +71,10 @@ class Map:
                 f"A sample of {shown:,} of the {voters:,} voters, taken around the plan; their "
                 "ties to the rest are hidden."
             )
-        # Earlier versions kept 6,000 ties at random.
-        if thinned := "choices" not in self._data and len(self._ties) >= 6000:
-            said.append("This result holds only 6,000 of the ties. Repeat the run to get them all.")
+        if "note" in self._data:
+            said.append(self._data.note)
         if not self._kept.all():
-            where = " among these" * (thinned or shown < voters)
+            where = " among these" * (shown < voters)
             said.append(f"Not drawn: {lone} without a tie{where}.")
         if self._unmarked:
             said.append(f"{self._unmarked:,} of the marks lie outside the sample.")
@@ -120,9 +119,9 @@ class Map:
     def draw(self) -> Figure:
         points = self._layout.points
         campaigns = {"The attacker's message": (self._data.chances, _BLUES)}
-        if self._data.get("rival"):
+        if self._data.rival:
             campaigns["The rival's message"] = self._data.rival, _PURPLES
-        if self._data.get("warning"):
+        if self._data.warning:
             campaigns["The warning"] = self._data.warning, _GREENS
         count = min(len(campaigns), 2)
         figure, plots = style.panels(len(campaigns), count, height=5.6 if count == 1 else 3.7)
@@ -154,10 +153,8 @@ class Map:
         """Each voter's value of what the colors stand for; None for the chance of being reached."""
         if self._color == REACH:
             return None
-        if "choices" not in self._data:
-            raise SwaylabError("This result is too old to color its map. Repeat the run.")
         known = {column.name: column["values"] for column in self._data.attributes}
-        known |= {REACH: None, FIRST_CHOICE: self._data.choices}
+        known |= {REACH: None} | ({FIRST_CHOICE: self._data.choices} if self._data.choices else {})
         if self._color not in known:
             raise SwaylabError(
                 f"{unknown('color', self._color, known)} A map takes no attribute that is text "

@@ -14,7 +14,7 @@ from swaylab.support.words import number, percent
 def race(found: StoredResult | StoredAudit) -> Section:
     election, shown = found.election, leaders(found)
     unit = "score" if election.scores_are == "scores" else election.scores_are
-    before = f"Expected {unit} before" if election.get("uncertain") else f"{unit} before"
+    before = f"Expected {unit} before" if election.uncertain else f"{unit} before"
     after = {}
     if talk := found.talk:
         before, after = f"{before} the talk", {"After it": talk.without.scores}
@@ -58,7 +58,7 @@ def aim(found: StoredResult | StoredAudit) -> str:
     if allies := election.get("coalition"):
         side = "more" if gains else "fewer"
         return f"the coalition of {together(allies)} to have {side} seats than all others together"
-    seats = len([*election.get("winners", ())]) + election.get("empty_seats", 0)
+    seats = len(election.winners or ()) + (election.empty_seats or 0)
     if election.margin is None and seats > 1:
         return f"{election.target} {'not ' * (not gains)}to be elected"
     return f"{election.target} to {'win' if gains else 'lose'} outright"
@@ -66,15 +66,15 @@ def aim(found: StoredResult | StoredAudit) -> str:
 
 def _winners(found: StoredResult | StoredAudit) -> str:
     election, said = found.election, []
-    winners, drawn = election.get("winners", ()), election.get("drawn", ())
+    winners, drawn = election.winners, election.drawn
     wins = "has the most seats" if election.scores_are == "seats" else "wins"
     if winners:
         said.append(f"{together(winners)} {wins if len(winners) == 1 else 'are elected'}")
     if drawn:
         said.append(f"{together(drawn)} draw")
-    when = "On the expected count before" if election.get("uncertain") else "Before"
+    when = "On the expected count before" if election.uncertain else "Before"
     text = f"{when} any campaign{' or talk' * talks(found)}, {', and '.join(said)}." * bool(said)
-    if empty := election.get("empty_seats"):
+    if empty := election.empty_seats:
         left = f"{counted(empty, 'seat')} {'is' if empty == 1 else 'are'} left empty"
         text += f" {left}, by a draw or for want of votes."
     return text
@@ -89,9 +89,7 @@ def leaders(found: StoredResult | StoredAudit) -> list[str]:
 
 def contested(found: StoredResult | StoredAudit) -> bool:
     """Whether the count can differ from the standings though the attacker does nothing."""
-    return bool(
-        found.rival or found.election.get("uncertain") or found.lever.sources or talks(found)
-    )
+    return bool(found.rival or found.election.uncertain or found.lever.sources or talks(found))
 
 
 def talks(found: StoredResult | StoredAudit) -> bool:

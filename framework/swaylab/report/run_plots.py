@@ -51,7 +51,7 @@ def sections(result: StoredResult, color: str | None, *, named: bool) -> list[Se
     if result.figures and "map" in result.figures:
         network = Map(result, color, named=named)
         blocks.append(Plot("network", network.caption(), network.draw))
-        if (cascade := result.figures.map.get("cascade")) and len(cascade.reached) > 1:
+        if (cascade := result.figures.map.cascade) and len(cascade.reached) > 1:
             caption = (
                 "One typical cascade of the attacker's message: of 64 fresh scenarios, that with "
                 "the median reach. Voters stand as on the map, and the counts are of all voters."

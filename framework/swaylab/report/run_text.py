@@ -168,7 +168,7 @@ def _defense(result: StoredResult, most: int | None) -> list[Section]:
     if result.mov:
         rows.insert(0, ["Margin gained", interval(without.mov), interval(result.mov)])
     what = value_name(result).lower()
-    if contested(result) and without.get("margin"):
+    if contested(result) and without.margin:
         rows.insert(1, ["Final margin", interval(without.margin), interval(result.margin)])
         what = "final margin" if result.measure == "gain" else what
     change, verb = defense.reduction, "lowers"
@@ -178,7 +178,7 @@ def _defense(result: StoredResult, most: int | None) -> list[Section]:
     blocks: list[str | Table] = [
         f"On the same scenarios, defense={result.config.defense.plugin} {verb} the attacker's "
         f"{what} by {effect}. The solver is asked again, knowing "
-        f"{'the policy' if defense.get('policy') else 'who is protected'}.",
+        f"{'the policy' if defense.policy else 'who is protected'}.",
         Table(["", "Without the defense", "With the defense"], rows),
     ]
     if protected := defense.protected:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
-from swaylab.store.shapes import read
+from swaylab.store.schema import read
 from swaylab.support.errors import SwaylabError
 
 _KINDS: tuple[type[StoredResult | StoredAudit], ...] = StoredResult, StoredAudit
@@ -16,16 +16,10 @@ def in_folder(folder: Path) -> list[StoredResult | StoredAudit]:
     return [kind.load(folder) for kind in _KINDS if (folder / kind.FILE).is_file()]
 
 
-def load(path: Path) -> StoredResult | StoredAudit:
-    """The result or audit in that file, whatever its name, or in that folder."""
-    if path.is_file():
-        audit = isinstance(data := read(path), dict) and "tipping_budget" in data
-        return (
-            StoredAudit.load(path)
-            if audit or path.name == StoredAudit.FILE
-            else StoredResult.load(path)
-        )
-    found = in_folder(path)
+def find(path: Path) -> Path:
+    """That file, or the one result or audit in that folder."""
+    found = [path] if path.is_file() else [path / kind.FILE for kind in _KINDS]
+    found = list(filter(Path.is_file, found))
     if len(found) > 1:
         raise SwaylabError(
             f"{path} holds both {StoredResult.FILE} and {StoredAudit.FILE}. Name one of them."
@@ -36,3 +30,9 @@ def load(path: Path) -> StoredResult | StoredAudit:
             "A sweep keeps one for each job, under jobs/."
         )
     return found[0]
+
+
+def load(file: Path) -> StoredResult | StoredAudit:
+    """The result or audit in that file, whatever its name."""
+    audit = isinstance(data := read(file), dict) and "tipping_budget" in data
+    return (StoredAudit if audit or file.name == StoredAudit.FILE else StoredResult).load(file)

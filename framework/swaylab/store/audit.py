@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
 
 from swaylab.model.estimates import Estimate
-from swaylab.store.shapes import CONTRIBUTIONS, ESTIMATE, NUMBER, POINT, shaped
-from swaylab.store.stored import Record, Stored
+from swaylab.store.schema import keys
+from swaylab.store.stored import CONTRIBUTIONS, POINT, Object, Record, Stored
 
-_FINDING: dict[str, Any] = {
-    **{"tipping_budget": NUMBER, "seeds": ([str], None), "pov": (ESTIMATE, None)},
-    **{"everyone_succeeds": bool, "impossible": bool, "curve": [{"budget": float, **POINT}]},
-    **{"moves?": ([{}], None), "close_calls?": [float], "exhausted?": bool},
+_POINT: Any = keys(budget=float, **POINT)
+_FOUND: dict[str, Any] = {
+    **{"tipping_budget": float | None, "seeds": list[str] | None, "pov": Estimate | None},
+    **{"everyone_succeeds": bool, "impossible": bool, "curve": list[_POINT]},
 }
-_CERTIFIED = {"confidence": float, "seeds": NUMBER, "on_average": NUMBER, "no_budget?": bool}
-_BOUNDED = _FINDING | {
-    "lower_bound": ({"seeds": float, "scenarios": int}, None),
-    "certified?": (_CERTIFIED, None),
-}
-_VARIATION = {"factor": float, "notes": [str], **_FINDING}
-_YARDSTICKS = {f"{name}?": NUMBER for name in ("no_spread", "blind", "degree", "random")}, None
-_SPREAD = {"reach": ESTIMATE, "large": int, "take_off": float}, None
-_VARIED = {"sensitivity?": [_VARIATION], "persuasion?": [_VARIATION]}
-_VARIED_TOO = {"yardsticks?": _YARDSTICKS, "spread?": _SPREAD}
-_DEFENSE = {"protected": [str], "policy?": bool, "without": _BOUNDED | _VARIED | _VARIED_TOO}
+_LATER = {"moves": list[Object] | None, "close_calls": list[float], "exhausted": bool}
+_ROW: Any = keys(_LATER, factor=float, notes=list[str], **_FOUND)
+_BEYOND = dict.fromkeys(["no_budget", "no_budget_on_average"], bool | None)
+_CERTIFIED = keys(_BEYOND, confidence=float, seeds=float | None, on_average=float | None) | None
+_BOUND = keys(seeds=float, scenarios=int) | None
+_YARDSTICKS = keys(dict.fromkeys(["no_spread", "blind", "degree", "random"], float | None)) | None
+_SPREAD = keys(reach=Estimate, large=int, take_off=float) | None
+_VARIED = {"sensitivity": list[_ROW], "persuasion": list[_ROW], "yardsticks": _YARDSTICKS}
+_WITHOUT = keys(
+    {**_LATER, **_VARIED, "certified": _CERTIFIED, "spread": _SPREAD}, lower_bound=_BOUND, **_FOUND
+)
+_DEFENSE = keys({"policy": bool}, protected=list[str], without=_WITHOUT) | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -33,50 +34,43 @@ class StoredAudit(Stored):
 
     FILE: ClassVar[str] = "audit.json"
 
-    level: float = field(metadata=shaped(float))
-    tipping_budget: float | None = field(metadata=shaped(_FINDING["tipping_budget"]))
+    level: float
+    tipping_budget: float | None
     """The cost of the cheapest attack found to succeed with probability `level`. A cheaper one
     may exist. It is an int, the number of moves, unless they are priced."""
-    seeds: tuple[str, ...] | None = field(metadata=shaped(_FINDING["seeds"]))
-    pov: Estimate | None = field(metadata=shaped(_FINDING["pov"]))
-    lower_bound: Record | None = field(metadata=shaped(_BOUNDED["lower_bound"]))
+    seeds: tuple[str, ...] | None
+    pov: Estimate | None
+    lower_bound: Annotated[Record | None, _BOUND]
     """{seeds, scenarios}: on that one sample, no smaller budget reaches the level."""
-    everyone_succeeds: bool = field(metadata=shaped(bool))
+    everyone_succeeds: bool
     """Whether reaching every voter who is not protected would win the expected count."""
-    impossible: bool = field(metadata=shaped(bool))
+    impossible: bool
     """Whether it is proven that no attack succeeds, whatever its budget."""
-    curve: tuple[Record, ...] = field(metadata=shaped(_FINDING["curve"]))
+    curve: Annotated[tuple[Record, ...], list[_POINT]]
     """{budget, pov, mov} for each budget tried, on the holdout."""
-    sensitivity: tuple[Record, ...] = field(metadata=shaped([_VARIATION]))
+    sensitivity: Annotated[tuple[Record, ...], list[_ROW]]
     """{factor, tipping_budget, seeds, pov, curve, …} with the weights times each factor."""
-    defense: Record | None = field(metadata=shaped((_DEFENSE, None)))
+    defense: Annotated[Record | None, _DEFENSE]
     """{protected, without}; `without` is {tipping_budget, seeds, pov, curve, lower_bound, …}."""
-    findings: tuple[str, ...] = field(metadata=shaped([str]))
+    findings: tuple[str, ...]
     """All of the above in plain words."""
-    moves: tuple[Record, ...] | None = field(default=None, metadata=shaped(([{}], None)))
-    certified: Record | None = field(default=None, metadata=shaped((_CERTIFIED, None)))
+    moves: Annotated[tuple[Record, ...] | None, list[Object] | None] = None
+    certified: Annotated[Record | None, _CERTIFIED] = None
     """{confidence, seeds, on_average, no_budget}: no budget below `seeds` truly reaches the level,
     and none below `on_average` wins the expected count. With `no_budget`, `seeds` is more than all
     moves cost."""
-    close_calls: tuple[float, ...] = field(default=(), metadata=shaped([float]))
+    close_calls: tuple[float, ...] = ()
     """The budgets, up to the tipping one, whose chance could not be told from the level."""
-    persuasion: tuple[Record, ...] = field(default=(), metadata=shaped([_VARIATION]))
+    persuasion: Annotated[tuple[Record, ...], list[_ROW]] = ()
     """As `sensitivity`, with the chance of yielding times each factor."""
-    yardsticks: Record | None = field(default=None, metadata=shaped(_YARDSTICKS))
+    yardsticks: Annotated[Record | None, _YARDSTICKS] = None
     """The tipping budget with `no_spread`, for a `blind` attacker who knows no ballots, and with
     the solvers `degree` and `random`. One that had to be left out has no key."""
-    spread: Record | None = field(default=None, metadata=shaped(_SPREAD))
+    spread: Annotated[Record | None, _SPREAD] = None
     """{reach, large, take_off}: the voters that one random seed reaches, and the share of its
     cascades that reach `large` voters or more."""
-    contributions: tuple[Record, ...] | None = field(default=None, metadata=shaped(CONTRIBUTIONS))
+    contributions: Annotated[tuple[Record, ...] | None, CONTRIBUTIONS] = None
     """{ties, mov, pov} for each of the `moves`: what the plan would lose without it."""
-
-    @staticmethod
-    def _migrated(data: dict[str, Any]) -> dict[str, Any]:
-        seeds = data["seeds"]
-        if seeds is not None and data.get("moves") is None:
-            data["moves"] = [{"voter": voter} for voter in seeds]
-        return data
 
     def __repr__(self) -> str:
         return f"Audit(level={self.level:g}, tipping_budget={self.tipping_budget})"

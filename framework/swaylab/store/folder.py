@@ -11,21 +11,21 @@ import json
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from swaylab.store.audit import StoredAudit
 from swaylab.store.jobs import Entry, Job, cut_short
+from swaylab.store.migration import migrate
 from swaylab.store.result import StoredResult
-from swaylab.store.shapes import FORMAT, check, read, refuse
+from swaylab.store.schema import FORMAT, checked, keys, names
 from swaylab.store.table import TABLE
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable, locked, next_backup, retire_page, write_atomically
 
 MANIFEST, ERROR = "sweep.json", "error.txt"
-_JOB = {"id": str, "config": {}, "inputs": {"*": str}, "fault?": (str, None), "audit?": bool}
-_SHAPE = {"format": int, "report": {}, "jobs": [_JOB]}
+_MANIFEST = keys(format=int, report=dict[str, Any], jobs=list[Job])
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,8 @@ class Folder:
     def load(cls, path: Path) -> Self:
         """Read sweep.json."""
         advice = " Remove it and run the sweep again; the finished jobs are kept."
-        check(data := read(path / MANIFEST, advice), _SHAPE, MANIFEST, path / MANIFEST, advice)
-        keys = [item.name for item in fields(Job)]
-        jobs = [Job(**{key: job[key] for key in keys if key in job}) for job in data["jobs"]]
-        if not all(isinstance(job.case, str | int | None) for job in jobs):
-            refuse(iter(["a case should be a name or a number"]), MANIFEST, path / MANIFEST, advice)
+        migrate(data := checked(path / MANIFEST, _MANIFEST, MANIFEST, advice), MANIFEST)
+        jobs = [Job(**{key: job[key] for key in names(Job) if key in job}) for job in data["jobs"]]
         return cls(path, jobs, data["report"])
 
     def save(self, *, keep_old: bool = False) -> None:

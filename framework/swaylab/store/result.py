@@ -3,37 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, field
-from typing import Any, ClassVar, get_args
+from dataclasses import astuple, dataclass
+from typing import Annotated, Any, ClassVar, Literal
 
 from swaylab.model.estimates import Estimate
 from swaylab.problem import Status
-from swaylab.store.shapes import CONFIG, CONTRIBUTIONS, ESTIMATE, NUMBER, POINT, shaped
-from swaylab.store.stored import Record, Stored
+from swaylab.store.schema import keys
+from swaylab.store.stored import CONTRIBUTIONS, POINT, Object, Record, Scores, Stored, config_keys
 from swaylab.support.words import percent
 
-_SCORED = {"seeds": [str], "value": ESTIMATE, **POINT, "moves?": ([{}], None), "cost?": NUMBER}
-_SCORED |= {"believed?": (POINT, None), "margin?": (ESTIMATE, None)}
-_SAMPLE = {"value": float, "bound": NUMBER, "status": set(get_args(Status)), "scenarios": int}
-_HOLDOUT = {
-    **{"scenarios": int, "persuaded": ESTIMATE, "scores": ({"*": float}, None)},
-    "margins": ({"values": [float], "counts": [int]}, None),
+_SAMPLE = keys(value=float, bound=float | None, status=Status, scenarios=int)
+_MARGINS = keys(values=list[float], counts=list[int])
+_HOLDOUT = keys(scenarios=int, persuaded=Estimate, scores=Scores | None, margins=_MARGINS | None)
+_BELIEVED = keys(**POINT) | None
+_LATER = {"moves": list[Object], "cost": float, "believed": _BELIEVED, "margin": Estimate | None}
+_WITHOUT = keys(_LATER, seeds=list[str], value=Estimate, **POINT)
+_DEFENSE = keys({"policy": bool}, protected=list[str], without=_WITHOUT, reduction=Estimate)
+_COLUMN: Any = keys(name=str, values=list[str])
+_COLORS = dict.fromkeys(["rival", "warning"], list[float] | None) | {
+    **{"choices": list[str] | None, "attributes": list[_COLUMN], "note": str},
+    "cascade": keys(steps=list[int], reached=list[int]) | None,
 }
-_DEFENSE = {"protected": [str], "policy?": bool, "without": _SCORED, "reduction": ESTIMATE}
-_MAP = {"ids": [str], "chances": [float], "tails": [int], "heads": [int]}
-_COLORS = {
-    **{"rival?": ([float], None), "warning?": ([float], None), "choices?": [str]},
-    "attributes?": [{"name": str, "values": [str]}],
-    "cascade?": ({"steps": [int], "reached": [int]}, None),
-}
-_FIGURES = {"scenarios": int, "curve": [{"seeds": int, **POINT}], "map?": _MAP | _COLORS}
-_FIGURES["contributions?"] = CONTRIBUTIONS
-_BASELINE = {"margin": (ESTIMATE, None), "pov": ESTIMATE}
-_DISTRICT = {
-    **{"name": str, "seats": float, "flips": float},
-    **{"before": {"*": float}, "after": {"*": float}},
-}
-_CERTIFICATE = {"confidence": float, "upper": float, "lead": NUMBER, "text": str}
+_MAP = {"ids": list[str], "chances": list[float], "tails": list[int], "heads": list[int]}
+_STEP: Any = keys({"cost": float}, seeds=int, **POINT)
+_FIGURES = keys(
+    {"map": keys(_COLORS, **_MAP), "contributions": CONTRIBUTIONS}, scenarios=int, curve=list[_STEP]
+)
+_DISTRICT = keys(name=str, seats=float, flips=float, before=Scores, after=Scores)
+_CERTIFICATE = keys(confidence=float, upper=float, lead=float | None, text=str)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,24 +39,24 @@ class StoredResult(Stored):
 
     FILE: ClassVar[str] = "result.json"
 
-    config: Record = field(metadata=shaped(CONFIG | {"budget": float}))
-    seeds: tuple[str, ...] = field(metadata=shaped([str]))
-    mov: Estimate | None = field(metadata=shaped((ESTIMATE, None)))
-    pov: Estimate = field(metadata=shaped(ESTIMATE))
-    value: Estimate = field(metadata=shaped(ESTIMATE))
-    sample: Record = field(metadata=shaped(_SAMPLE))
-    holdout: Record = field(metadata=shaped(_HOLDOUT))
-    margin: Estimate | None = field(default=None, metadata=shaped((ESTIMATE, None)))
-    measure: str | None = field(default=None, metadata=shaped(({"gain", "success"}, None)))
-    believed: Record | None = field(default=None, metadata=shaped((POINT, None)))
-    guarantee: Record | None = field(default=None, metadata=shaped(({"text": str}, None)))
-    defense: Record | None = field(default=None, metadata=shaped((_DEFENSE, None)))
-    figures: Record | None = field(default=None, metadata=shaped((_FIGURES, None)))
-    moves: tuple[Record, ...] = field(default=(), metadata=shaped(([{}], None)))
-    cost: float = field(default=0, metadata=shaped(NUMBER))
-    baseline: Record | None = field(default=None, metadata=shaped((_BASELINE, None)))
-    districts: tuple[Record, ...] | None = field(default=None, metadata=shaped(([_DISTRICT], None)))
-    certificate: Record | None = field(default=None, metadata=shaped((_CERTIFICATE, None)))
+    config: Annotated[Record, config_keys(budget=float)]
+    seeds: tuple[str, ...]
+    mov: Estimate | None
+    pov: Estimate
+    value: Estimate
+    sample: Annotated[Record, _SAMPLE]
+    holdout: Annotated[Record, _HOLDOUT]
+    margin: Estimate | None = None
+    measure: Annotated[str | None, Literal["gain", "success"] | None] = None
+    believed: Annotated[Record | None, _BELIEVED] = None
+    guarantee: Annotated[Record | None, keys({"text": str}) | None] = None
+    defense: Annotated[Record | None, _DEFENSE | None] = None
+    figures: Annotated[Record | None, _FIGURES | None] = None
+    moves: Annotated[tuple[Record, ...], list[Object]] = ()
+    cost: float = 0
+    baseline: Annotated[Record | None, keys(margin=Estimate | None, pov=Estimate) | None] = None
+    districts: Annotated[tuple[Record, ...] | None, list[_DISTRICT] | None] = None
+    certificate: Annotated[Record | None, _CERTIFICATE | None] = None
 
     def __getstate__(self) -> dict[str, Any]:
         """The fields alone. What is kept beside them, to make figures from, is not copied."""
@@ -80,20 +77,6 @@ class StoredResult(Stored):
             inside = all(0 <= voter < len(ids) for voter in (*tails, *heads))
             if not inside or (len(ids), len(tails)) != (len(chances), len(heads)):
                 yield "the lists of figures.map do not fit each other"
-
-    @staticmethod
-    def _migrated(data: dict[str, Any]) -> dict[str, Any]:
-        if data.get("moves") is None:
-            data |= {"moves": [{"voter": x} for x in data["seeds"]], "cost": len(data["seeds"])}
-        if "measure" not in data:
-            name, value = data["config"]["objective"]["plugin"], data["value"]
-            same = "gain" if value == data["mov"] else "success" if value == data["pov"] else None
-            data["measure"] = {"mov": "gain", "pov": "success"}.get(name.partition("_")[0], same)
-        if "margin" not in data and data["mov"]:
-            start = (data.get("baseline") or {}).get("margin")
-            start = start or dict.fromkeys(ESTIMATE, data["election"]["margin"] or 0)
-            data["margin"] = {end: start[end] + data["mov"][end] for end in ESTIMATE}
-        return data
 
     def __repr__(self) -> str:
         margin = f"mov={self.mov}, " if self.mov else ""

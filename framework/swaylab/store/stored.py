@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NotRequired, Self
 
 from swaylab.model.estimates import Estimate
+from swaylab.store import migration, schema
 from swaylab.store.outputs import without_outputs
-from swaylab.store.shapes import CONFIG, FORMAT, NUMBER, check, read, refuse, shape_of, shaped
+from swaylab.store.schema import FORMAT, keys
 from swaylab.support.files import retire_page, write_atomically
 
 _BY_CANDIDATE = (
@@ -20,15 +21,30 @@ _BY_CANDIDATE = (
     "after",
     "by_round",
 )  # no estimates, though one may be called "mean"
-_SEEDS = {"verb": "pick", "noun": "seed", "plural": "seeds", "priced": False, "sources": ()}
-_LEVER = {"verb": str, "noun": str, "plural": str, "priced": bool, "sources": [str]}
-_SUPPORT = {"scores": {"*": float}, "by_round": {"*": [float]}}
-_TALK = {"rounds": [int], "scenarios": int, "without": _SUPPORT, "attacked": _SUPPORT}
-_ELECTION = {
-    **{"target": str, "scores": {"*": float}, "scores_are": str, "direction": str},
-    **{"margin": NUMBER, "success": bool, "ballots": float, "persuadable": float},
-    **{"winners?": [str], "drawn?": [str], "empty_seats?": int, "coalition?": [str]},
-}
+Scores = dict[str, float]
+Object = dict[str, Any]
+POINT: dict[str, Any] = {"mov": Estimate | None, "pov": Estimate}
+_ATTRIBUTE: Any = keys(name=str, value=str)
+_ADDED: Any = keys({"ties": int, "attributes": list[_ATTRIBUTE]}, mov=Estimate | None, pov=float)
+CONTRIBUTIONS: Any = list[_ADDED] | None
+_PART = keys(plugin=str)
+_KINDS = "network weights preferences diffusion attack rule objective solver defense"
+_LEVER = keys(verb=str, noun=str, plural=str, priced=bool, sources=list[str])
+_SUPPORT = keys(scores=Scores, by_round=dict[str, list[float]])
+_TALK = keys(rounds=list[int], scenarios=int, without=_SUPPORT, attacked=_SUPPORT)
+_ELECTION = keys(
+    dict.fromkeys(["winners", "drawn"], list[str] | None)
+    | {"empty_seats": int | None, "coalition": list[str]},
+    **{"target": str, "scores": Scores, "scores_are": str, "direction": str},
+    **{"margin": float | None, "success": bool, "ballots": float, "persuadable": float},
+)
+
+
+def config_keys(**more: Any) -> Any:
+    """The type of a stored config."""
+    later = dict.fromkeys(["lever", "rival", "knowledge"], _PART)
+    parts = dict.fromkeys(_KINDS.split(), _PART)
+    return keys(later, **parts, holdout=int | None, random_seed=int, **more)
 
 
 class Record(Mapping[str, Any]):
@@ -86,21 +102,19 @@ class Stored:
 
     FILE: ClassVar[str]
 
-    notes: tuple[str, ...] = field(metadata=shaped([str]))
-    network: Record = field(metadata=shaped({"voters": int, "arcs": int}))
-    election: Record = field(metadata=shaped(_ELECTION))
-    seconds: Record = field(metadata=shaped({"*": float}))
-    config: Record = field(metadata=shaped(CONFIG))
-    inputs: Record = field(metadata=shaped({"*": str}))
-    versions: Record = field(metadata=shaped({"*": str}))
-    lever: Record = field(default_factory=lambda: Record(_SEEDS), metadata=shaped(_LEVER))
-    rival: Record | None = field(
-        default=None, metadata=shaped(({"seeds": [str], "message": str}, None))
-    )
-    talk: Record | None = field(default=None, metadata=shaped((_TALK, None)))
+    notes: tuple[str, ...]
+    network: Annotated[Record, keys(voters=int, arcs=int)]
+    election: Annotated[Record, _ELECTION]
+    seconds: Annotated[Record, dict[str, float]]
+    config: Annotated[Record, config_keys()]
+    inputs: Annotated[Record, dict[str, str]]
+    versions: Annotated[Record, dict[str, str]]
+    lever: Annotated[Record, NotRequired[_LEVER]]
+    rival: Annotated[Record | None, keys(seeds=list[str], message=str) | None] = None
+    talk: Annotated[Record | None, _TALK | None] = None
     """Under opinion dynamics: the count after the talk and by round, `without` and `attacked`."""
-    interrupted: bool = field(default=False, metadata=shaped(bool))
-    exhausted: bool = field(default=False, metadata=shaped(bool))
+    interrupted: bool = False
+    exhausted: bool = False
     """Whether the solver ran out of effort, so that more might find a stronger attack."""
 
     def __post_init__(self) -> None:
@@ -110,8 +124,7 @@ class Stored:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the file, as plain data."""
-        shared = {item.name for item in fields(Stored)}
-        names = sorted((item.name for item in fields(self)), key=lambda name: name in shared)
+        names = sorted(schema.names(type(self)), key=schema.names(Stored).__contains__)
         return {"format": FORMAT} | {name: _thawed(getattr(self, name)) for name in names}
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
@@ -126,19 +139,15 @@ class Stored:
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read the file, or the one in that folder."""
         file = Path(path) / cls.FILE if Path(path).is_dir() else Path(path)
-        check(data := read(file), shape_of(cls), cls.FILE, file)
-        refuse(cls._disagreements(data), cls.FILE, file)
-        data = cls._migrated(data)
-        return cls(**{item.name: data[item.name] for item in fields(cls) if item.name in data})
-
-    @staticmethod
-    def _migrated(data: dict[str, Any]) -> dict[str, Any]:
-        """The content of a file, with the keys that an earlier release did not write."""
-        return data
+        data = schema.checked(file, schema.of_fields(cls), cls.FILE)  # type: ignore[arg-type]
+        for fault in cls._disagreements(data):
+            raise schema.damaged(file, cls.FILE, fault)
+        migration.migrate(data, cls.FILE)
+        return cls(**{name: data[name] for name in schema.names(cls) if name in data})
 
     @staticmethod
     def _disagreements(data: dict[str, Any]) -> Iterator[str]:
-        """The ways in which fields that each have their shape do not fit together."""
+        """The ways in which fields that each have their type do not fit together."""
         talk, names = data.get("talk") or {}, data["election"]["scores"].keys()
         for side in (talk["without"], talk["attacked"]) if talk else ():
             lengths = {len(talk["rounds"]), *map(len, side["by_round"].values())}

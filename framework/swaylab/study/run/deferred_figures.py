@@ -99,7 +99,7 @@ def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
     if settings.inputs() != dict(result.inputs):
         raise SwaylabError("An input file has changed, or is gone.")
     problem = build(session).problem
-    if result.defense and result.defense.get("policy"):
+    if result.defense and result.defense.policy:
         defended = protect(session, problem)
         problem = problem.on(defended.world) if defended else problem
     elif result.defense:
