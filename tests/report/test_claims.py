@@ -12,6 +12,7 @@ import swaylab
 from cli.driving import QUICK, SMALL, rows, saved, write_election
 from elections import election, map_of
 from report.reading import Page, figures
+from swaylab.study.audit.findings import findings
 
 KEYS = {"solver": "degree", "scenarios": 64, "holdout": 200, "threads": 1}
 BARE = {"sensitivity": [], "persuasion": [], "yardsticks": False}
@@ -250,6 +251,13 @@ def test_budgets_are_rounded_and_rounding_is_no_contradiction():
     keys = with_prices(20) | {"lever.cost": "price", "solver": "greedy", "prover": "highs"}
     keys["preferences"] = election([], [[1, 0]] * 10 + [[0, 1]] * 10, 2)["preferences"]
     audit = swaylab.audit(**keys)
-    assert audit.answer.startswith("A budget of 2.06434 is enough")
+    assert audit.answer.startswith("A cost of 2.06434 is enough")
     assert max(audit.certified.seeds, audit.lower_bound.seeds) <= audit.tipping_budget
     assert not any("came out as" in note for note in audit.notes)
+
+
+def test_an_audits_findings_follow_from_what_it_stores(tmp_path):
+    knowledge = {"plugin": "partial", "ballots": 0.5}
+    made = swaylab.audit(**TOWN | BARE, knowledge=knowledge, defense="degree", output=tmp_path)
+    assert made.conditions.partial_knowledge
+    assert tuple(findings(swaylab.Audit.load(tmp_path))) == made.findings

@@ -24,7 +24,7 @@ from swaylab.study.sweep.grid import Grid, flattened
 from swaylab.support.errors import SwaylabError
 
 # What may differ between two runs that found the same thing.
-_CIRCUMSTANCES = "seconds", "versions", "inputs", "config", "notes", "figures"
+_CIRCUMSTANCES = "seconds", "versions", "inputs", "config", "notes", "findings", "figures"
 
 
 def again(path: str, words: Sequence[str]) -> Exit:

@@ -14,13 +14,13 @@ from swaylab.cli.terminal import Exit
 from swaylab.config.settings import resolve
 from swaylab.plugin import options
 from swaylab.report import sweep_text
-from swaylab.report.blocks import counted
 from swaylab.report.layout import Layout
 from swaylab.study.sweep.jobs import plan
 from swaylab.study.sweep.launch import launch
 from swaylab.study.sweep.tally import Tally
 from swaylab.support.errors import setting
 from swaylab.support.progress import showing
+from swaylab.support.words import counted
 
 
 def sweep(request: Request, composer: Composer) -> Exit:

@@ -9,8 +9,9 @@ from contextlib import suppress
 from typing import Any
 
 from swaylab.plugin.registry import make
-from swaylab.report.blocks import Section, chosen, counted, level, listed
+from swaylab.report.blocks import Section, level, listed
 from swaylab.report.race_text import talks
+from swaylab.support.words import chosen, counted
 
 _NUMBER = re.compile(r"(?<![\w.])(\d+(?:[,.]\d+)*%?)(?!\w)")
 _NOUNS = {"weights": "The weights are", "lever": "The moves are", "defense": "The policy is"}

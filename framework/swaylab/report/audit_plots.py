@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from swaylab.report import moves, style, talk_plot
-from swaylab.report.audit_cases import at_most, cases, sides
-from swaylab.report.blocks import Plot, Section, chosen
+from swaylab.report.blocks import Plot, Section
 from swaylab.store.audit import StoredAudit
+from swaylab.study.audit.findings import cases, needed, sides
+from swaylab.support.words import chosen
 
 
 def sections(audit: StoredAudit) -> list[Section]:
@@ -56,7 +57,8 @@ def _ranked(audit: StoredAudit, budgets: list[float]) -> Figure:
                 end = place(finding["tipping_budget"])
                 alpha = 1 if case.assumption else 0.45
                 axes.barh(y, end - start, 0.9 * thickness, start, color=color, alpha=alpha)
-                text, (dx, ha) = at_most(finding, ""), (-3, "right") if end < start else (3, "left")
+                text = needed(audit, finding, "cell").removeprefix("at most ")
+                dx, ha = (-3, "right") if end < start else (3, "left")
                 look: Any = {"textcoords": "offset points", "va": "center", "fontsize": 8}
                 axes.annotate(text.split(" (")[0], (end, y), (dx, 0), ha=ha, **look)
     room = (most / least) ** 0.2
@@ -84,7 +86,8 @@ def _draw(audit: StoredAudit) -> Figure:
         if name in others:
             look = {"markerfacecolor": "white", "markeredgewidth": 0.8}
         budgets, chances = ([point[key] for point in case["curve"]] for key in ("budget", "pov"))
-        handles[f"{name}: {at_most(case)}"] = style.measured(axes, budgets, chances, number, **look)
+        label = f"{name}: {needed(audit, case, 'cell')}"
+        handles[label] = style.measured(axes, budgets, chances, number, **look)
         if tipping := case["tipping_budget"]:
             axes.vlines(tipping, -1, case["pov"].mean, color=color, linewidth=0.8, linestyle=":")
     for axes, title in zip(panels, ("The race as set", "With another spread"), strict=False):

@@ -8,9 +8,9 @@ from typing import Any
 
 from swaylab.model.estimates import Estimate
 from swaylab.report import moves, over_seeds
-from swaylab.report.audit_cases import at_least, at_most
 from swaylab.report.blocks import Section, Table, interval
 from swaylab.report.design import Design, Run, grouped
+from swaylab.study.audit.findings import at_least, needed
 from swaylab.support.words import number
 
 ABOUT = (
@@ -39,7 +39,7 @@ def tipping(design: Design) -> Section:
     rows = []
     for levels, runs in grouped(design.runs, design.factors).items():
         audit = runs[0].result
-        cells = [at_least(vars(audit)), at_most(vars(audit))]
+        cells = [at_least(audit), needed(audit, vars(audit), "cell")]
         if len(runs) > 1:
             least, most = _mean(True, runs), _mean(False, runs)
             missed = sum(run.result.tipping_budget is None for run in runs)

@@ -86,18 +86,9 @@ def interval(estimate: Estimate | None, form: Callable[[float], str] = number) -
     return f"{form(estimate.mean)} ({form(estimate.low)} to {form(estimate.high)})"
 
 
-def chosen(share: float) -> str:
-    """A level or a confidence: set, not measured, so it needs no decimal."""
-    return f"{100 * share:g}%"
-
-
 def points(difference: float) -> str:
     """A difference between two chances."""
     return f"{percent(difference).removesuffix('%')} pts"
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def level(value: Any, most: int | None = None) -> str:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 
-from swaylab.report.blocks import Block, Section, Table, counted
+from swaylab.report.blocks import Block, Section, Table
 from swaylab.study.inspection import Counts, Inspection
 from swaylab.support.context import Reading
 from swaylab.support.errors import setting
-from swaylab.support.words import percent
+from swaylab.support.words import counted, percent
 
 _COLUMNS, _LETTERS, _CANDIDATES = 10, 24, 40
 

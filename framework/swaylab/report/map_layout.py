@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from swaylab.report.blocks import counted
 from swaylab.report.placement import communities, placed
 from swaylab.store.stored import Record
 from swaylab.support.arrays import Array
+from swaylab.support.words import counted
 
 _NAMED, _BANDS = 12, 25  # the most communities to label, and the most bands to draw wide
 _FEW_TIES = 100  # so few need no thinning in a small panel

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from swaylab.report.blocks import Section, Table, counted, interval, listed, points
+from swaylab.report.blocks import Section, Table, interval, listed, points
 from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Record
-from swaylab.support.words import cost
+from swaylab.support.words import cost, counted
 
 
 def unit(found: StoredResult | StoredAudit) -> str:

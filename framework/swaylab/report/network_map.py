@@ -16,12 +16,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from swaylab.report import style
-from swaylab.report.blocks import counted
 from swaylab.report.map_layout import MapLayout, lines
 from swaylab.report.race_text import talks
 from swaylab.store.result import StoredResult
 from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError, unknown
+from swaylab.support.words import counted
 
 REACH, FIRST_CHOICE = "reach", "first_choice"
 _FAINT = "#d4d4d4"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from swaylab.report.blocks import Section, Table, counted, interval, together
+from swaylab.report.blocks import Section, Table, interval, together
 from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
-from swaylab.support.words import number, percent
+from swaylab.support.words import counted, number, percent
 
 
 def race(found: StoredResult | StoredAudit) -> Section:

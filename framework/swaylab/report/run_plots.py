@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from swaylab.report import moves, style, talk_plot
-from swaylab.report.blocks import Plot, Section, counted
+from swaylab.report.blocks import Plot, Section
 from swaylab.report.network_map import Map
 from swaylab.report.race_text import leaders, own_baseline
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Record
-from swaylab.support.words import percent
+from swaylab.support.words import counted, percent
 
 _DISTRICTS = 40
 NEED_DATA = "budget", "network", "cascade"  # drawn from `result.figures`

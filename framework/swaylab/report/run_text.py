@@ -10,7 +10,6 @@ from swaylab.report.assumptions import assumed
 from swaylab.report.blocks import (
     Section,
     Table,
-    counted,
     interval,
     is_chance,
     listed,
@@ -21,7 +20,7 @@ from swaylab.report.blocks import (
 from swaylab.report.race_text import aim, contested, own_baseline, race
 from swaylab.store.jobs import cut_short
 from swaylab.store.result import StoredResult
-from swaylab.support.words import number, percent
+from swaylab.support.words import counted, number, percent
 
 _STATUS = {
     "optimal": "optimal on this sample. No plan does better on these scenarios, within the "

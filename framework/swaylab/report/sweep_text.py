@@ -12,7 +12,6 @@ from swaylab.report.blocks import (
     Block,
     Section,
     Table,
-    counted,
     interval,
     is_chance,
     level,
@@ -26,7 +25,7 @@ from swaylab.report.race_text import contested
 from swaylab.store.jobs import Entry
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Stored
-from swaylab.support.words import number, percent
+from swaylab.support.words import counted, number, percent
 
 MEANS = (
     "Each 95% interval is over random_seed, which draws the election too where it is generated. "

@@ -58,7 +58,7 @@ class StoredAudit(Stored):
     certified: Annotated[Record | None, _CERTIFIED] = None
     """{confidence, seeds, on_average, no_budget}: no budget below `seeds` truly reaches the level,
     and none below `on_average` wins the expected count. With `no_budget`, `seeds` is more than all
-    moves cost."""
+    moves cost, and with `no_budget_on_average` so is `on_average`."""
     close_calls: tuple[float, ...] = ()
     """The budgets, up to the tipping one, whose chance could not be told from the level."""
     persuasion: Annotated[tuple[Record, ...], list[_ROW]] = ()
@@ -71,6 +71,9 @@ class StoredAudit(Stored):
     cascades that reach `large` voters or more."""
     contributions: Annotated[tuple[Record, ...] | None, CONTRIBUTIONS] = None
     """{ties, mov, pov} for each of the `moves`: what the plan would lose without it."""
+    conditions: Annotated[Record | None, Object | None] = None
+    """{partial_knowledge, any_move, fixed_baseline, everyone_reachable}: the facts about the race
+    that `findings` need, beside those above."""
 
     def __repr__(self) -> str:
         return f"Audit(level={self.level:g}, tipping_budget={self.tipping_budget})"

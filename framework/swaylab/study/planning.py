@@ -17,6 +17,7 @@ from swaylab.study.checks import Checks
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError, Unsuited
+from swaylab.support.words import out_of_effort
 
 
 def refusal(part: Solver | Defense, problem: Problem) -> str | None:
@@ -113,13 +114,7 @@ def _asked(session: Session, problem: Problem, *, quick: bool) -> Plan | None:
 
 def exhausted(session: Session, subject: str) -> str:
     """The sentence that says that a solver ran out of effort."""
-    effort = getattr(session.settings["solver"], "effort", None)
-    advice = (
-        f" To search further, set solver.effort={4 * effort:g}."
-        if isinstance(effort, float | int)
-        else ""
-    )
-    return f"{subject} ran out of effort, so a stronger attack may exist.{advice}"
+    return out_of_effort(subject, getattr(session.settings["solver"], "effort", None))
 
 
 class Defended(NamedTuple):

@@ -42,3 +42,20 @@ def percent(share: float, *, up: bool | None = None) -> str:
         if abs(float(text[:-1])) not in (0, 100):
             break
     return text
+
+
+def chosen(share: float) -> str:
+    """A level or a confidence: set, not measured, so it needs no decimal."""
+    return f"{100 * share:g}%"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def out_of_effort(subject: str, effort: object) -> str:
+    """The sentence that says that a solver ran out of `effort`, if it has that option."""
+    said = f"{subject} ran out of effort, so a stronger attack may exist."
+    if isinstance(effort, float | int):
+        said += f" To search further, set solver.effort={4 * effort:g}."
+    return said

@@ -20,7 +20,7 @@ from swaylab.store.stored import Record
 from swaylab.study import record, rounds
 from swaylab.study.assembly.problem import build
 from swaylab.study.audit import spread, variants
-from swaylab.study.audit.findings import Findings
+from swaylab.study.audit.findings import findings
 from swaylab.study.audit.tipping import Tipping
 from swaylab.study.certificate import certify
 from swaylab.study.contributions import contributions
@@ -85,24 +85,38 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
         defense = cases.defense | {"without": without[0]}
     elif not finished and settings["defense"].protects_anybody:
         session.notes.append("The audit was interrupted before the defense, so it is without it.")
-    words = Findings(session, cases.races[-1].problem)
     last, talk, added = cases.races[-1], None, None
     if finished:
         talk = rounds.by_round(last.fresh, () if last.found is None else last.plan)
         shown = settings["show_attributes"]
         added = contributions(last.fresh, last.plan, shown) if last.found else None
-    return StoredAudit(
+    audit = StoredAudit(
         talk=Record(talk) if talk else None,
         level=level,
         **finding,
         contributions=tuple(map(Record, added)) if added else None,
         defense=Record(defense) if defense else None,
-        findings=tuple(words.findings(finding, defense, finished=finished)),
+        findings=(),
+        conditions=_conditions(last.problem),
         interrupted=not finished,
         seconds=Record({"load": loading, "solve": time.perf_counter() - started - loading}),
         **facts,
         **record.provenance(session, inputs),
     )
+    return replace(audit, findings=tuple(findings(audit)))
+
+
+def _conditions(problem: Problem) -> Record:
+    world = problem.world
+    # Only here is reaching everyone one definite event, and one that may be bought.
+    reachable = problem.election.edits.single and world.fixed_baseline and world.moves.allowed.all()
+    facts = {
+        "partial_knowledge": problem.believed() is not problem,
+        "any_move": len(world.eligible),
+        "fixed_baseline": world.fixed_baseline,
+        "everyone_reachable": reachable,
+    }
+    return Record({name: bool(holds) for name, holds in facts.items()})
 
 
 @dataclass
@@ -167,7 +181,8 @@ def _certified(session: Session, problem: Problem, race: Tipping) -> dict[str, f
     seeds, on_average = (race.at_least(certified[key]) for key in ("seeds", "on_average"))
     seeds = _at_most_found(session, "certified least budget", seeds, race)
     everything = problem.changed(budget=math.inf).budget
-    return certified | {"seeds": seeds, "on_average": on_average, "no_budget": seeds > everything}
+    beyond = {"no_budget": seeds > everything, "no_budget_on_average": on_average > everything}
+    return certified | {"seeds": seeds, "on_average": on_average} | beyond
 
 
 def _at_most_found(session: Session, name: str, bound: float, race: Tipping) -> float:
