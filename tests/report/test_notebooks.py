@@ -4,6 +4,7 @@ import gc
 import io
 import pickle
 import weakref
+from dataclasses import replace
 
 import matplotlib
 import numpy as np
@@ -89,6 +90,48 @@ def test_figures_are_not_made_from_files_that_have_changed(tmp_path):
     with pytest.raises(swaylab.SwaylabError, match="changed"):
         job.plot("network")
     assert "changed" in Page(swaylab.write_report(job, tmp_path).parent).text
+
+
+@pytest.fixture(scope="module")
+def loaded():
+    """A result that must load its election again."""
+    return pickle.loads(pickle.dumps(swaylab.run(**SMALL | {"weights.p": 0.2})))
+
+
+def moved(estimate, widths):
+    """The estimate, moved by that many half-widths of its interval."""
+    shift = widths * (estimate.high - estimate.mean)
+    return swaylab.Estimate(estimate.mean + shift, estimate.low + shift, estimate.high + shift)
+
+
+@pytest.mark.parametrize("key", ["value", "mov"])
+def test_only_another_versions_result_may_differ_and_only_by_sampling_error(loaded, key):
+    near, far = (replace(loaded, **{key: moved(getattr(loaded, key), by)}) for by in (1, 4))
+    earlier = {**loaded.versions, "swaylab": "0.3.0"}
+    assert replace(near, versions=earlier).plot("network").axes
+    for result in (near, replace(far, versions=earlier)):
+        with pytest.raises(swaylab.SwaylabError, match="no longer scores what it did"):
+            result.plot("network")
+
+
+def test_figures_are_not_made_from_another_election(loaded):
+    scores = {name: score + 1 for name, score in loaded.election.scores.items()}
+    for changes in (
+        {"network": {**loaded.network, "arcs": loaded.network.arcs + 1}},
+        {"election": {**loaded.election, "scores": scores}},
+    ):
+        with pytest.raises(swaylab.SwaylabError, match="no longer what they were"):
+            replace(loaded, **changes).plot("network")
+
+
+def test_what_makes_the_map_is_neither_compared_nor_stored_nor_pickled(found):
+    run = found["run"]
+    assert run.plot("network").axes
+    assert run.figures is None and "_make_figures" not in run.to_dict()
+    copied = pickle.loads(pickle.dumps(run))
+    assert copied == run
+    with pytest.raises(swaylab.SwaylabError, match="given in memory"):
+        copied.plot("network")
 
 
 def test_a_result_lets_go_of_a_large_network_and_still_has_its_map():

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import astuple, dataclass
-from typing import Annotated, Any, ClassVar, Literal
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import astuple, dataclass, field
+from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 from swaylab.model.estimates import Estimate
 from swaylab.problem import Status
@@ -12,6 +12,8 @@ from swaylab.store.schema import keys
 from swaylab.store.stored import CONTRIBUTIONS, POINT, Object, Record, Scores, Stored, config_keys
 from swaylab.support.words import percent
 
+Figures: TypeAlias = Mapping[str, Any]
+FigureMaker: TypeAlias = Callable[["StoredResult"], Figures]
 _SAMPLE = keys(value=float, bound=float | None, status=Status, scenarios=int)
 _MARGINS = keys(values=list[float], counts=list[int])
 _HOLDOUT = keys(scenarios=int, persuaded=Estimate, scores=Scores | None, margins=_MARGINS | None)
@@ -57,10 +59,11 @@ class StoredResult(Stored):
     baseline: Annotated[Record | None, keys(margin=Estimate | None, pov=Estimate) | None] = None
     districts: Annotated[tuple[Record, ...] | None, list[_DISTRICT] | None] = None
     certificate: Annotated[Record | None, _CERTIFICATE | None] = None
+    _make_figures: FigureMaker | None = field(default=None, compare=False)
+    """Makes `figures` with the map. It may hold the voters' data, so it is not stored or copied."""
 
     def __getstate__(self) -> dict[str, Any]:
-        """The fields alone. What is kept beside them, to make figures from, is not copied."""
-        return {name: vars(self)[name] for name in vars(self) if not name.startswith("_")}
+        return vars(self) | {"_make_figures": None}
 
     @staticmethod
     def _disagreements(data: dict[str, Any]) -> Iterator[str]:

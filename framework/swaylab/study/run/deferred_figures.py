@@ -7,8 +7,9 @@ shows confidential data, so it is always made from the inputs, and never stored.
 from __future__ import annotations
 
 import json
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -16,11 +17,11 @@ from typing import Any
 import numpy as np
 
 from swaylab.config.settings import Settings, resolve
-from swaylab.model.estimates import mov_of
+from swaylab.model.estimates import Estimate, mean_of
 from swaylab.model.scenarios import Scenarios
 from swaylab.plugin.options import plain
 from swaylab.plugin.registry import installed
-from swaylab.store.result import StoredResult
+from swaylab.store.result import FigureMaker, Figures, StoredResult
 from swaylab.store.stored import Record
 from swaylab.study.assembly.problem import build
 from swaylab.study.planning import protect
@@ -30,36 +31,37 @@ from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError, without_data
 
 _SMALL = 50_000  # voters and arcs that a result may keep alive: a megabyte or two
+_LEEWAY = 2  # times the 95% interval of a difference: about four standard errors
 _OBJECT = re.compile(r'"<\w+>"')
-_MAKER = "_make_figures"  # kept beside a result's fields, and so not compared, stored or copied
 
 
-def provide(
-    result: StoredResult, session: Session, fresh: Scenarios, plan: Array, alone: bool
-) -> None:
-    """Keep what `completed` will need. A job that is not `alone` gets no time, and little room."""
-    small, stored = fresh.world.size <= _SMALL, result.figures
+def maker(
+    settings: Settings, fresh: Scenarios, plan: Array, stored: Figures | None, *, alone: bool
+) -> FigureMaker | None:
+    """What `completed` will call. None leaves it to load the election from the stored config.
+
+    A job that is not `alone`, but one of a sweep, must neither take long nor keep its election.
+    """
+    small = fresh.world.size <= _SMALL
     if small and alone:
-        make = cache(partial(_made, session.settings, fresh.on(fresh.world), plan, stored))
-        vars(result)[_MAKER] = lambda _: make()
-    elif _loads_again(session.settings) or not (small or alone):
-        return
-    elif small:
-        vars(result)[_MAKER] = partial(_rebuilt, session.settings)
-    else:
-        # Large, and given in memory: it is now or never, on few enough scenarios to go unnoticed.
-        few = fresh if stored else fresh.first(max(fresh.count // 4096, 1) * 64)
-        data = _made(session.settings, few, plan, stored, points=3)
-        vars(result)[_MAKER] = lambda _: data
+        make = cache(partial(_made, settings, fresh.on(fresh.world), plan, stored))
+        return lambda _: make()
+    if _loads_again(settings) or not (small or alone):
+        return None
+    if small:
+        return partial(_rebuilt, settings)
+    # Large, and given in memory: it is now or never, on few enough scenarios to go unnoticed.
+    few = fresh if stored else fresh.first(max(fresh.count // 4096, 1) * 64)
+    data = _made(settings, few, plan, stored, points=3)
+    return lambda _: data
 
 
 def completed(result: StoredResult) -> StoredResult:
     """The result with all its `figures`, the map included."""
     if result.figures and "map" in result.figures:
         return result
-    make: Callable[[StoredResult], Any] = vars(result).get(_MAKER) or _from_config
     try:
-        data = make(result)
+        data = (result._make_figures or _from_config)(result)
     except SwaylabError as error:
         what = "The map is" if result.figures else "The budget curve and the map are"
         reason = without_data(str(error), result.config)
@@ -67,11 +69,11 @@ def completed(result: StoredResult) -> StoredResult:
             f"{what} made from the inputs, which cannot be loaded again. {reason} Repeat the run "
             "with its inputs, and report on that: in Python, by write_report(result, folder)."
         ) from None
-    return replace(result, figures=data)
+    return replace(result, figures=Record(data))
 
 
 def _made(
-    settings: Settings, fresh: Scenarios, plan: Array, stored: Record | None, points: int = 13
+    settings: Settings, fresh: Scenarios, plan: Array, stored: Figures | None, points: int = 13
 ) -> dict[str, Any]:
     data = stored or figures.plan(fresh, plan, settings["show_attributes"], points)
     stream = Session(settings).stream("figures")
@@ -94,11 +96,14 @@ def _from_config(result: StoredResult) -> dict[str, Any]:
 
 
 def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
-    """Load the election again, and check that the plan fares just as it did."""
+    """Load the election again, and check that it is the one that the result is about."""
     session = Session(settings)
     if settings.inputs() != dict(result.inputs):
         raise SwaylabError("An input file has changed, or is gone.")
-    problem = build(session).problem
+    problem, facts = build(session)
+    scores = facts["election"]["scores"]
+    if facts["network"] != result.network or not _same_scores(scores, result.election.scores):
+        raise SwaylabError("The network or the ballots are no longer what they were.")
     if result.defense and result.defense.policy:
         defended = protect(session, problem)
         problem = problem.on(defended.world) if defended else problem
@@ -108,7 +113,24 @@ def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
         )
     fresh = session.holdout(problem).first(result.holdout.scenarios)
     ends = fresh.outcomes(plan := problem.moves.find(result.moves))
-    then, now = ((mov.mean if mov else 0) for mov in (result.mov, mov_of(ends.gain)))
-    if not np.allclose([then, result.pov.mean], [now, ends.success.mean()], rtol=1e-9):
+    exactly = settings.versions()["swaylab"] == result.versions.get("swaylab")
+    pairs = (
+        (result.value, problem.values(ends)),
+        (result.pov, ends.success),
+        (result.mov, ends.gain),
+    )
+    if not all(_agrees(then, now, exactly=exactly) for then, now in pairs if then):
         raise SwaylabError("The plan no longer scores what it did, so something has changed.")
     return _made(settings, fresh, plan, result.figures)
+
+
+def _same_scores(now: Mapping[str, float], then: Mapping[str, float]) -> bool:
+    return now.keys() == then.keys() and all(np.isclose(now[x], then[x], rtol=1e-9) for x in now)
+
+
+def _agrees(then: Estimate, values: Array, *, exactly: bool) -> bool:
+    """Whether the values have that mean. Another version of swaylab draws other scenarios."""
+    now = mean_of(values.astype(float))
+    errors = (max(x.high - x.mean, x.mean - x.low) for x in (then, now))
+    allowed = 0 if exactly else _LEEWAY * math.hypot(*errors)
+    return bool(np.isclose(now.mean, then.mean, rtol=1e-9, atol=allowed + 1e-8))

@@ -57,7 +57,8 @@ def execute(
         stopped = True
     if stopped and settings["certify"]:
         session.notes.append("There is no certificate: the run was interrupted.")
-    result = StoredResult(
+    plan, drawn = np.asarray(attack.plan.seeds), details["figures"]
+    return StoredResult(
         **scored | details | facts,
         measure=problem.objective.measure,
         certificate=plain(certificate),
@@ -67,9 +68,8 @@ def execute(
         exhausted=attack.plan.exhausted,
         seconds=plain(session.seconds),
         **record.provenance(session, inputs),
+        _make_figures=deferred_figures.maker(settings, attack.fresh, plan, drawn, alone=alone),
     )
-    deferred_figures.provide(result, session, attack.fresh, np.asarray(attack.plan.seeds), alone)
-    return result
 
 
 def _guarantee(attack: ScoredAttack) -> Mapping[str, Any] | None:
