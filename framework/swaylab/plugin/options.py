@@ -20,7 +20,7 @@ from swaylab.support.errors import SwaylabError, unknown
 
 Built = TypeVar("Built")
 REQUIRED = "???"  # OmegaConf's mark for a value that must be given
-_KIND = "_kind_options"  # where an instance keeps those that could not become fields
+_KIND = "of the kind"  # marks the annotation of an option that the core declared
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -127,9 +127,10 @@ def value_of(plugin: object, name: str) -> Any:
 
 def kind_option(plugin: Any, name: str) -> Any:
     """An option that the core sees to. It has its default if the plugin has one so named."""
+    annotation, default = plugin.kind_options[name]
     if _field(type(plugin), name) and name in _of_kind(type(plugin)):
-        return convert(name, getattr(plugin, name), plugin.kind_options[name][0])
-    return vars(plugin).get(_KIND, {}).get(name, plugin.kind_options[name][1])
+        return convert(name, getattr(plugin, name), annotation)
+    return default
 
 
 def _of_kind(cls: type) -> dict[str, Any]:
@@ -143,8 +144,9 @@ def _with_kind_options(plugin: Built, kind: str, options: Mapping[str, Any]) -> 
             value = convert(f"{kind}.{name}", options[name], annotation)
             if _field(type(plugin), name):
                 object.__setattr__(plugin, name, value)
-            else:
-                vars(plugin)[_KIND] = vars(plugin).get(_KIND, {}) | {name: value}
+            else:  # it may mean something else by that name, so it gets a default of its own
+                own = {**plugin.kind_options, name: (annotation, value)}  # type: ignore[attr-defined]
+                object.__setattr__(plugin, "kind_options", own)
     return plugin
 
 
