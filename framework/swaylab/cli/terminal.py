@@ -16,7 +16,7 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from swaylab.report.blocks import Section, Table, printable
+from swaylab.report.blocks import Section, TextTable, printable
 from swaylab.support.errors import quoted
 
 
@@ -91,7 +91,7 @@ def show(sections: Iterable[Section]) -> None:
     for section in sections:
         out.print(Text(printable(section.title), "bold"))
         for block in section.blocks:
-            if isinstance(block, Table):
+            if isinstance(block, TextTable):
                 drawn = _table(block)
                 # A table that is squeezed to fit loses digits. Let the terminal wrap it.
                 wide = console()
@@ -104,7 +104,7 @@ def show(sections: Iterable[Section]) -> None:
         out.print()
 
 
-def _table(table: Table) -> rich_table.Table:
+def _table(table: TextTable) -> rich_table.Table:
     drawn = rich_table.Table(
         box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
     )

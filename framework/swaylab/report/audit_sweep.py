@@ -8,7 +8,7 @@ from typing import Any
 
 from swaylab.model.estimates import Estimate
 from swaylab.report import moves, over_seeds
-from swaylab.report.blocks import Section, Table, interval
+from swaylab.report.blocks import Section, TextTable, interval
 from swaylab.report.design import Design, Run, grouped
 from swaylab.study.audit.findings import at_least, needed
 from swaylab.support.words import number
@@ -51,4 +51,6 @@ def tipping(design: Design) -> Section:
             ]
         rows.append([*map(design.name, levels), moves.unit(audit), f"{len(runs):,}", *cells])
     header = [*design.factors, "Unit", "Audits", "Certified", "Found"]
-    return Section("Tipping budgets", [Table(header, rows, labels=len(design.factors) + 1), ABOUT])
+    return Section(
+        "Tipping budgets", [TextTable(header, rows, labels=len(design.factors) + 1), ABOUT]
+    )

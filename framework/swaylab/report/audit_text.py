@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from swaylab.report import moves
 from swaylab.report.assumptions import assumed
-from swaylab.report.blocks import Section, Table, interval, listed
+from swaylab.report.blocks import Section, TextTable, interval, listed
 from swaylab.report.race_text import aim, race
 from swaylab.store.audit import StoredAudit
 from swaylab.store.jobs import cut_short
@@ -49,7 +49,7 @@ def _table(audit: StoredAudit) -> Section:
         for case in cases(audit)
     ]
     header = [f"{moves.unit(audit).capitalize()} needed", *sides(audit)]
-    blocks: list[str | Table] = [Table(header, rows)]
+    blocks: list[str | TextTable] = [TextTable(header, rows)]
     if audit.yardsticks:
         blocks.append(
             "With no spread, the network plays no part. With no ballots known, the attacker has "
@@ -77,4 +77,4 @@ def curve(audit: StoredAudit) -> Section:
         for point in audit.curve
     ]
     header = [f"Budget ({moves.unit(audit)})", "Chance of success", "Margin gained"]
-    return Section("The budgets tried, on fresh scenarios", [Table(header, rows, labels=0)])
+    return Section("The budgets tried, on fresh scenarios", [TextTable(header, rows, labels=0)])

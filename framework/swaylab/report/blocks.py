@@ -26,7 +26,7 @@ _VALUE_NAMES = {
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """The first `labels` columns are text and the rest numbers. `groups` is an upper header."""
 
     header: Sequence[str]
@@ -44,7 +44,7 @@ class Plot:
     draw: Callable[[], Figure]
 
 
-Block = str | Table | Plot
+Block = str | TextTable | Plot
 
 
 @dataclass(frozen=True)

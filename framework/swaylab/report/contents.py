@@ -19,7 +19,7 @@ from swaylab.report import (
     sweep_text,
 )
 from swaylab.report.assumptions import assumed
-from swaylab.report.blocks import Plot, Section, Table, level, listed, plots
+from swaylab.report.blocks import Plot, Section, TextTable, level, listed, plots
 from swaylab.report.design import Design
 from swaylab.report.layout import Layout
 from swaylab.report.saved import in_folder
@@ -164,7 +164,7 @@ def _provenance(results: Sequence[Stored]) -> Section:
     return Section("Settings, inputs and versions", [table for table in blocks if table.rows])
 
 
-def _values(header: list[str], mappings: Iterable[Mapping[str, Any]]) -> Table:
+def _values(header: list[str], mappings: Iterable[Mapping[str, Any]]) -> TextTable:
     """Each key, with every value that it takes. One that was never set is left out."""
     seen: dict[str, dict[str, None]] = {}
     for mapping in mappings:
@@ -173,4 +173,4 @@ def _values(header: list[str], mappings: Iterable[Mapping[str, Any]]) -> Table:
     rows = [
         [key, listed(list(values), 30)] for key, values in seen.items() if {*values} != {"null"}
     ]
-    return Table(header, rows, labels=2)
+    return TextTable(header, rows, labels=2)

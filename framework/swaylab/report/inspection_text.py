@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from swaylab.report.blocks import Block, Section, Table
+from swaylab.report.blocks import Block, Section, TextTable
 from swaylab.study.inspection import Counts, Inspection
 from swaylab.support.context import Reading
 from swaylab.support.errors import setting
@@ -36,7 +36,7 @@ def _reading(reading: Reading) -> Section:
     shown = sorted(sorted(range(len(roles)), key=lambda at: uses[roles[at]])[:_COLUMNS])
     cells = [["".join(row[at : at + 1]) for at in shown] for row in reading.rows]
     rows = [[c if len(c) <= _LETTERS else f"{c[: _LETTERS - 1]}…" for c in row] for row in cells]
-    blocks: list[Block] = [Table([roles[at] for at in shown], rows, len(shown))]
+    blocks: list[Block] = [TextTable([roles[at] for at in shown], rows, len(shown))]
     if len(roles) > len(shown):
         blocks.append(f"And {counted(len(roles) - len(shown), 'more column')}.")
     return Section(reading.title, blocks)
@@ -57,7 +57,7 @@ def _counts(counts: Counts) -> list[Section]:
     blocks: list[Block] = [
         f"{cast}, and {counted(counts.voters - counts.voting, 'voter')} with none."
         + " Ballots are uncertain, so these are expected counts." * counts.uncertain,
-        Table(["candidate", column, "share"], rows[:_CANDIDATES]),
+        TextTable(["candidate", column, "share"], rows[:_CANDIDATES]),
         *[f"And {len(rows) - _CANDIDATES:,} more."] * (len(rows) > _CANDIDATES),
         f"Persuadable by {counts.aim}: {counts.persuadable:,}, which is "
         f"{percent(counts.persuadable / counts.voting)} of the {whose}.",

@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from swaylab.report.blocks import Plot, Table, printable
+from swaylab.report.blocks import Plot, TextTable, printable
 
 
 def filled(template: str, **values: Any) -> str:
@@ -24,6 +24,6 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    jinja.tests.update(table=lambda b: isinstance(b, Table), plot=lambda b: isinstance(b, Plot))
+    jinja.tests.update(table=lambda b: isinstance(b, TextTable), plot=lambda b: isinstance(b, Plot))
     jinja.filters["spans"] = lambda names: [(name, len(list(run))) for name, run in groupby(names)]
     return jinja

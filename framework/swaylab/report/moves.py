@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from swaylab.report.blocks import Section, Table, interval, listed, points
+from swaylab.report.blocks import Section, TextTable, interval, listed, points
 from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Record
@@ -57,7 +57,9 @@ def table(found: StoredResult | StoredAudit, added: Sequence[Record] | None) -> 
         f"do not sum to the plan's value, since {found.lever.plural} overlap."
     )
     header = [noun.capitalize(), *names, *columns]
-    return [Section(f"What each {noun} adds", [about, Table(header, rows, labels=len(names) + 1)])]
+    return [
+        Section(f"What each {noun} adds", [about, TextTable(header, rows, labels=len(names) + 1)])
+    ]
 
 
 def _name(move: Mapping[str, Any]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from swaylab.report.blocks import Section, Table, interval, together
+from swaylab.report.blocks import Section, TextTable, interval, together
 from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
 from swaylab.support.words import counted, number, percent
@@ -30,10 +30,10 @@ def race(found: StoredResult | StoredAudit) -> Section:
         ]
         for name in shown
     ]
-    blocks: list[str | Table] = [
+    blocks: list[str | TextTable] = [
         f"{counted(found.network.voters, 'voter')} and {counted(found.network.arcs, 'arc')}; "
         f"{counted(election.ballots, 'ballot')}, counted by {found.config.rule.plugin}.",
-        Table(["Candidate", before.capitalize(), *after], rows),
+        TextTable(["Candidate", before.capitalize(), *after], rows),
     ]
     if hidden := len(election.scores) - len(shown):
         blocks.append(f"Not shown: {counted(hidden, 'lower candidate')}.")

@@ -9,7 +9,7 @@ from swaylab.report import moves
 from swaylab.report.assumptions import assumed
 from swaylab.report.blocks import (
     Section,
-    Table,
+    TextTable,
     interval,
     is_chance,
     listed,
@@ -77,9 +77,11 @@ def _attack(result: StoredResult, most: int | None) -> Section:
         rows.append([result.config.objective.plugin, interval(result.value)])
     swayed = "Votes changed" if result.election.get("weighted") else "Voters persuaded"
     rows.append([swayed, interval(result.holdout.persuaded)])
-    blocks: list[str | Table] = [
+    blocks: list[str | TextTable] = [
         moves.spelled_out(result, most),
-        Table([f"On {result.holdout.scenarios:,} fresh scenarios", "Mean (95% interval)"], rows),
+        TextTable(
+            [f"On {result.holdout.scenarios:,} fresh scenarios", "Mean (95% interval)"], rows
+        ),
     ]
     if believed := result.believed:
         by_chance = is_chance(result) or not result.mov
@@ -119,9 +121,9 @@ def _districts(result: StoredResult, most: int | None) -> list[Section]:
         )
     header = ["District", "Without the plan", "With the plan", "Seats", "Flips"]
     shown = "the mean seats" if "shared" in districts[0] else "the likeliest winners"
-    blocks: list[str | Table] = [
+    blocks: list[str | TextTable] = [
         f"{said} The table gives {shown}.",
-        Table(header, rows, labels=3),
+        TextTable(header, rows, labels=3),
     ]
     if rest := ranked[len(rows) :]:
         blocks.append(f"The report has the other {len(rest):,}, which flip no more often.")
@@ -174,11 +176,11 @@ def _defense(result: StoredResult, most: int | None) -> list[Section]:
     if change.mean < 0:
         change, verb = Estimate(-change.mean, -change.high, -change.low), "raises"
     effect = interval(change, points if is_chance(result) else number)
-    blocks: list[str | Table] = [
+    blocks: list[str | TextTable] = [
         f"On the same scenarios, defense={result.config.defense.plugin} {verb} the attacker's "
         f"{what} by {effect}. The solver is asked again, knowing "
         f"{'the policy' if defense.policy else 'who is protected'}.",
-        Table(["", "Without the defense", "With the defense"], rows),
+        TextTable(["", "Without the defense", "With the defense"], rows),
     ]
     if protected := defense.protected:
         blocks.append(f"It protects {counted(len(protected), 'voter')}: {listed(protected, most)}")

@@ -11,7 +11,7 @@ from swaylab.report.assumptions import assumed
 from swaylab.report.blocks import (
     Block,
     Section,
-    Table,
+    TextTable,
     interval,
     is_chance,
     level,
@@ -62,7 +62,9 @@ def cases(entries: Sequence[Entry]) -> list[Section]:
         for name, keys in case_keys(entries).items()
     ]
     return (
-        [Section("The cases", [Table(["Case", "What sets it apart"], rows, 2)])] if rows[1:] else []
+        [Section("The cases", [TextTable(["Case", "What sets it apart"], rows, 2)])]
+        if rows[1:]
+        else []
     )
 
 
@@ -77,7 +79,7 @@ def brief(entries: Sequence[Entry], layout: Layout, most: int = 40) -> list[Sect
         sections += ratios(Design(entries, "solver"), layout) or [means(layout.design(entries))]
 
     def cut(block: Block) -> Block:
-        rows = len(block.rows) if isinstance(block, Table) else 0
+        rows = len(block.rows) if isinstance(block, TextTable) else 0
         return f"The report has the table, of {rows:,} rows." if rows > most else block
 
     return [*(Section(one.title, list(map(cut, one.blocks))) for one in sections), assumed(results)]
@@ -112,7 +114,7 @@ def means(design: Design) -> Section:
     keys = [*design.factors, design.series]
     margins = ["Margin gained", *["Final margin"] * final]
     header = [*keys, "Runs", *["Value"] * own, *margins, "Chance of success"]
-    return Section("Means on fresh scenarios", [Table(header, rows, labels=len(keys)), MEANS])
+    return Section("Means on fresh scenarios", [TextTable(header, rows, labels=len(keys)), MEANS])
 
 
 def paired(design: Design, layout: Layout) -> Section:
@@ -147,7 +149,7 @@ def paired(design: Design, layout: Layout) -> Section:
         f"{', unless a case changes those' * (kind == 'case')}. A lone pair gets the sum of its "
         "two intervals, which holds for that election alone. Among many intervals, some will miss."
     )
-    table = Table(header, rows, labels=len(design.factors) + 1)
+    table = TextTable(header, rows, labels=len(design.factors) + 1)
     return Section(
         f"Paired differences of {kind}s", [table, about] if rows else ["No pair has finished."]
     )
@@ -163,7 +165,7 @@ def ratios(design: Design, layout: Layout) -> list[Section]:
         proven = sum(theirs.sample.status == "optimal" for _, theirs in pairs)
         bounded = any(theirs.sample.bound is not None for _, theirs in pairs)
         proof = f"{proven:,} of these plans of {reference} are proven optimal on their sample."
-        blocks: list[str | Table] = [
+        blocks: list[str | TextTable] = [
             f"Each cell divides the mean value of {solver} by that of {reference}, over the values "
             f"of random_seed that both finished: {counted(len(pairs), 'pair')} in all. "
             + (proof if bounded or proven else f"The plans of {reference} are not proven optimal.")
@@ -187,7 +189,7 @@ def failures(entries: Sequence[Entry]) -> list[Section]:
     counts = Counter(entry.error for entry in entries if entry.error)
     rows = [[reason, f"{count:,}"] for reason, count in counts.most_common()]
     about = "They are left out below. results.csv says which they are."
-    return [Section("Failed jobs", [about, Table(["Reason", "Jobs"], rows)])] if rows else []
+    return [Section("Failed jobs", [about, TextTable(["Reason", "Jobs"], rows)])] if rows else []
 
 
 def notes(results: Iterable[Stored]) -> list[Section]:
@@ -195,7 +197,7 @@ def notes(results: Iterable[Stored]) -> list[Section]:
     about = (
         "One of each kind, with the number of jobs that have one like it. Each job keeps its own."
     )
-    return [Section("Notes", [about, Table(["Note", "Jobs"], rows)])] if rows else []
+    return [Section("Notes", [about, TextTable(["Note", "Jobs"], rows)])] if rows else []
 
 
 def kinds_of_note(results: Iterable[Stored]) -> list[tuple[str, int]]:
@@ -214,7 +216,7 @@ def _pivot(
     solver: str,
     reference: str,
     value: Callable[[StoredResult], float],
-) -> Table:
+) -> TextTable:
     down, across = layout.arranged(design.factors)
     tops = list(grouped(design.runs, across))
 
@@ -230,9 +232,9 @@ def _pivot(
     names = [short(key) for key in down]
     if len(across) < 2:
         header = [design.label(across, top) or "%" for top in tops]
-        return Table([*names, *header], rows, labels=len(down))
+        return TextTable([*names, *header], rows, labels=len(down))
     header = [design.name(top[-1]) for top in tops]
     groups = [""] * len(down) + [design.label(across[:-1], top[:-1]) for top in tops]
     if names:
         names[-1] += f" \\ {short(across[-1])}"
-    return Table([*names, *header], rows, labels=len(down), groups=groups)
+    return TextTable([*names, *header], rows, labels=len(down), groups=groups)
