@@ -26,7 +26,7 @@ _VALUE_NAMES = {
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """The first `labels` columns are text and the rest numbers. `groups` is an upper header."""
 
     header: Sequence[str]
@@ -44,7 +44,7 @@ class Plot:
     draw: Callable[[], Figure]
 
 
-Block = str | Table | Plot
+Block = str | TextTable | Plot
 
 
 @dataclass(frozen=True)
@@ -86,18 +86,9 @@ def interval(estimate: Estimate | None, form: Callable[[float], str] = number) -
     return f"{form(estimate.mean)} ({form(estimate.low)} to {form(estimate.high)})"
 
 
-def chosen(share: float) -> str:
-    """A level or a confidence: set, not measured, so it needs no decimal."""
-    return f"{100 * share:g}%"
-
-
 def points(difference: float) -> str:
     """A difference between two chances."""
     return f"{percent(difference).removesuffix('%')} pts"
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def level(value: Any, most: int | None = None) -> str:

@@ -19,7 +19,7 @@ from swaylab.report import (
     sweep_text,
 )
 from swaylab.report.assumptions import assumed
-from swaylab.report.blocks import Plot, Section, Table, level, listed, plots
+from swaylab.report.blocks import Plot, Section, TextTable, level, listed, plots
 from swaylab.report.design import Design
 from swaylab.report.layout import Layout
 from swaylab.report.saved import in_folder
@@ -79,7 +79,7 @@ def plot(found: Found, name: str | None, color: str | None, completed: Completio
     known = plots(_of(found, color, named=True)[1])
     if not known:
         raise SwaylabError("There is nothing to plot, since no job has finished.")
-    # Released programs get the paired differences by default, though a page opens with the means.
+    # As `plot` documents, the paired differences come first, though a page opens with the means.
     if isinstance(found, StoredSweep) and "case" not in Design(found.entries).factors:
         known = dict(sorted(known.items(), key=lambda item: item[0] != "paired"))
     if name is not None and name not in known:
@@ -94,7 +94,7 @@ def _of(found: Found, color: str | None, *, named: bool = False) -> Contents:
             run_text.answer(found),
             *run_text.summary(found, None),
             *_notes(found),
-            *moves.table(found, found.figures.get("contributions") if found.figures else None),
+            *moves.table(found, found.figures.contributions if found.figures else None),
             *run_plots.sections(found, color, named=named),
             _provenance([found]),
         ]
@@ -164,7 +164,7 @@ def _provenance(results: Sequence[Stored]) -> Section:
     return Section("Settings, inputs and versions", [table for table in blocks if table.rows])
 
 
-def _values(header: list[str], mappings: Iterable[Mapping[str, Any]]) -> Table:
+def _values(header: list[str], mappings: Iterable[Mapping[str, Any]]) -> TextTable:
     """Each key, with every value that it takes. One that was never set is left out."""
     seen: dict[str, dict[str, None]] = {}
     for mapping in mappings:
@@ -173,4 +173,4 @@ def _values(header: list[str], mappings: Iterable[Mapping[str, Any]]) -> Table:
     rows = [
         [key, listed(list(values), 30)] for key, values in seen.items() if {*values} != {"null"}
     ]
-    return Table(header, rows, labels=2)
+    return TextTable(header, rows, labels=2)

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from swaylab.report import moves, style, talk_plot
-from swaylab.report.blocks import Plot, Section, counted
+from swaylab.report.blocks import Plot, Section
 from swaylab.report.network_map import Map
 from swaylab.report.race_text import leaders, own_baseline
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Record
-from swaylab.support.words import percent
+from swaylab.support.words import counted, percent
 
 _DISTRICTS = 40
 NEED_DATA = "budget", "network", "cascade"  # drawn from `result.figures`
@@ -51,7 +51,7 @@ def sections(result: StoredResult, color: str | None, *, named: bool) -> list[Se
     if result.figures and "map" in result.figures:
         network = Map(result, color, named=named)
         blocks.append(Plot("network", network.caption(), network.draw))
-        if (cascade := result.figures.map.get("cascade")) and len(cascade.reached) > 1:
+        if (cascade := result.figures.map.cascade) and len(cascade.reached) > 1:
             caption = (
                 "One typical cascade of the attacker's message: of 64 fresh scenarios, that with "
                 "the median reach. Voters stand as on the map, and the counts are of all voters."

@@ -9,8 +9,7 @@ from swaylab.report import moves
 from swaylab.report.assumptions import assumed
 from swaylab.report.blocks import (
     Section,
-    Table,
-    counted,
+    TextTable,
     interval,
     is_chance,
     listed,
@@ -21,7 +20,7 @@ from swaylab.report.blocks import (
 from swaylab.report.race_text import aim, contested, own_baseline, race
 from swaylab.store.jobs import cut_short
 from swaylab.store.result import StoredResult
-from swaylab.support.words import number, percent
+from swaylab.support.words import counted, number, percent
 
 _STATUS = {
     "optimal": "optimal on this sample. No plan does better on these scenarios, within the "
@@ -78,9 +77,11 @@ def _attack(result: StoredResult, most: int | None) -> Section:
         rows.append([result.config.objective.plugin, interval(result.value)])
     swayed = "Votes changed" if result.election.get("weighted") else "Voters persuaded"
     rows.append([swayed, interval(result.holdout.persuaded)])
-    blocks: list[str | Table] = [
+    blocks: list[str | TextTable] = [
         moves.spelled_out(result, most),
-        Table([f"On {result.holdout.scenarios:,} fresh scenarios", "Mean (95% interval)"], rows),
+        TextTable(
+            [f"On {result.holdout.scenarios:,} fresh scenarios", "Mean (95% interval)"], rows
+        ),
     ]
     if believed := result.believed:
         by_chance = is_chance(result) or not result.mov
@@ -120,9 +121,9 @@ def _districts(result: StoredResult, most: int | None) -> list[Section]:
         )
     header = ["District", "Without the plan", "With the plan", "Seats", "Flips"]
     shown = "the mean seats" if "shared" in districts[0] else "the likeliest winners"
-    blocks: list[str | Table] = [
+    blocks: list[str | TextTable] = [
         f"{said} The table gives {shown}.",
-        Table(header, rows, labels=3),
+        TextTable(header, rows, labels=3),
     ]
     if rest := ranked[len(rows) :]:
         blocks.append(f"The report has the other {len(rest):,}, which flip no more often.")
@@ -168,18 +169,18 @@ def _defense(result: StoredResult, most: int | None) -> list[Section]:
     if result.mov:
         rows.insert(0, ["Margin gained", interval(without.mov), interval(result.mov)])
     what = value_name(result).lower()
-    if contested(result) and without.get("margin"):
+    if contested(result) and without.margin:
         rows.insert(1, ["Final margin", interval(without.margin), interval(result.margin)])
         what = "final margin" if result.measure == "gain" else what
     change, verb = defense.reduction, "lowers"
     if change.mean < 0:
         change, verb = Estimate(-change.mean, -change.high, -change.low), "raises"
     effect = interval(change, points if is_chance(result) else number)
-    blocks: list[str | Table] = [
+    blocks: list[str | TextTable] = [
         f"On the same scenarios, defense={result.config.defense.plugin} {verb} the attacker's "
         f"{what} by {effect}. The solver is asked again, knowing "
-        f"{'the policy' if defense.get('policy') else 'who is protected'}.",
-        Table(["", "Without the defense", "With the defense"], rows),
+        f"{'the policy' if defense.policy else 'who is protected'}.",
+        TextTable(["", "Without the defense", "With the defense"], rows),
     ]
     if protected := defense.protected:
         blocks.append(f"It protects {counted(len(protected), 'voter')}: {listed(protected, most)}")
