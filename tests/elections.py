@@ -17,7 +17,7 @@ OBJECTIVES = ["mov_constructive", "mov_destructive", "pov_constructive", "pov_de
 SURE = [name for name in swaylab.plugins()["attack"] if name != "graded"]
 # Opinion dynamics have theirs in test_opinions.py.
 CASCADES = ["icm", "lt", "complex_contagion"]
-SEATS = ("districts", "dhondt", "sainte_lague", "stv")
+SEATS = ("districts", "dhondt", "sainte_lague", "largest_remainder", "stv")
 RULES = [name for name in swaylab.plugins()["rule"] if name not in SEATS]
 
 

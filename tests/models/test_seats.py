@@ -112,3 +112,20 @@ def test_a_dhondt_run_counts_first_preferences_and_leaves_a_tied_seat_empty():
     result = swaylab.run(**keys, rule={"plugin": "dhondt", "seats": 2}, solver=solver)
     assert dict(result.election.scores) == {"A": 0, "B": 1, "C": 0}  # 4, then 2 and 2
     assert (result.mov.mean, result.districts) == (1, None)  # 4 and 3, then 2
+
+
+@pytest.mark.parametrize("seats", [1, 2, 5, 40])
+def test_largest_remainders_agree_with_exact_fractions(seats):
+    rng = np.random.default_rng(seats)
+    votes = rng.integers(7, size=(200, 4)) * rng.choice([1, 99_991], (200, 1))
+    votes = np.vstack([votes, rng.integers(10**8, size=(50, 4))])
+
+    def plainly(row):
+        row = [count if 10 * count >= sum(row) else 0 for count in row]
+        shares = [Fraction(count * seats, sum(row) or 1) for count in row]
+        left = seats - sum(map(int, shares)) if any(row) else 0
+        bar = sorted((share % 1 for share in shares), reverse=True)[left]
+        return [int(share) + (share % 1 > bar) for share in shares]
+
+    rule = swaylab.make("rule", "largest_remainder", seats=seats, threshold=0.1)
+    assert rule.scores(votes, None).tolist() == [plainly(row) for row in votes.tolist()]

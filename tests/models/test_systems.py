@@ -1,6 +1,7 @@
 """Many votes to a node, and the systems that fill several seats, against plain recounts."""
 
 import csv
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
@@ -22,6 +23,7 @@ EVERY_RULE = [
     {"plugin": "dhondt", "seats": 7, "threshold": 0.2},
     {"plugin": "sainte_lague", "seats": 7, "first_divisor": 1.4, "coalition": ["A", "C"]},
     {"plugin": "stv", "seats": 2},
+    {"plugin": "largest_remainder", "seats": 7, "barred": ["B"]},
     DISTRICTS | {"within": "instant_runoff"},
     DISTRICTS | {"within": "sainte_lague", "threshold": 0.2},
 ]
@@ -142,6 +144,45 @@ def test_stv_agrees_with_a_count_by_hand_under_every_way_of_settling_draws():
         assert set(np.flatnonzero(ever)) == frozenset.union(*ways)
         drawn += len(ways) > 1
     assert 30 < drawn < 270
+
+
+@pytest.mark.parametrize(
+    ("rule", "scores", "winners"),
+    [
+        ({"plugin": "dhondt", "seats": 10, "threshold": 0.1}, [6, 4, 0, 0], "A"),
+        (DISTRICTS | {"within": "largest_remainder", "threshold": 0.1}, [3, 2, 0, 0], "A"),
+        (DISTRICTS, [5, 0, 0, 0], "A"),
+        (DISTRICTS | {"within": "instant_runoff"}, [0, 5, 0, 0], "B"),
+        ({"plugin": "stv", "seats": 2}, [30, 21, 9, 40], "AB"),
+    ],
+)
+def test_the_others_win_no_seat_and_count_for_the_threshold(rule, scores, winners):
+    keys = keys_of([("x", [0], 30), ("x", [1], 21), ("x", [2], 9), ("x", [3, 1], 40)])
+    keys["preferences"] = replace(keys["preferences"], candidates=("A", "B", "C", "Others"))
+    keys |= {"objective": "pov_constructive"}
+    with pytest.raises(swaylab.SwaylabError, match=r"rule\.barred=\[Others\]"):
+        seeded(keys, rule=rule)
+    election = seeded(keys, rule=rule | {"barred": ["Others"]}).election
+    assert (list(election.scores.values()), "".join(election.winners)) == (scores, winners)
+    if rule.get("within") != "instant_runoff":
+        election = seeded(keys, rule=rule | {"barred": []}).election
+        assert "Others" in (*election.winners, *election.drawn)
+
+
+def test_stv_counts_shares_as_it_counts_billions_of_votes():
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        ballots, shares = (
+            [rng.permutation(5)[:3].tolist() for _ in range(9)],
+            rng.dirichlet([1] * 9),
+        )
+        rankings = np.pad(ballots, ((0, 0), (0, 2)), constant_values=-1)
+        rule = swaylab.make("rule", "stv", seats=2)
+        rule = rule.suited_to(swaylab.Ballots("ABCDE", rankings, counts=shares))
+        ways = twin.transferable(ballots, [round(10**12 * share) for share in shares], 5, 2)
+        assert set(np.flatnonzero(rule.elected(shares[None], rankings)[1])) == frozenset.union(
+            *ways
+        )
 
 
 def test_the_summary_names_the_winners_and_an_empty_seat():

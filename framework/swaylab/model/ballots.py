@@ -23,7 +23,8 @@ class Ballots:
 
     With `counts`, float[ballots], each row stands for that many votes, and a voter, such as an
     area, may have several rows. If they are `approvals`, a row is a set of candidates, in no order.
-    `seats` is the number to be elected, where the data says.
+    `seats` is the number to be elected, where the data says. `fractional` is whether the counts
+    as first given were not whole. Ballots that were dealt to the voters have their `source`.
     """
 
     candidates: tuple[str, ...]
@@ -35,6 +36,8 @@ class Ballots:
     counts: Array | None = None
     approvals: bool = False
     seats: int | None = None
+    fractional: bool | None = None
+    source: Ballots | None = None
 
     def __post_init__(self) -> None:
         names = tuple(map(str, self.candidates))
@@ -57,6 +60,9 @@ class Ballots:
             object.__setattr__(self, "chances", self._checked_chances())
         if self.counts is not None:
             object.__setattr__(self, "counts", self._checked_counts())
+        if self.fractional is None:
+            parts = self.counts is not None and (self.counts % 1)[self.rankings[:, 0] >= 0].any()
+            object.__setattr__(self, "fractional", bool(parts))
         if self.approvals:
             size = np.int16(len(names))
             ordered = np.sort(np.where(self.rankings < 0, size, self.rankings), axis=1)

@@ -6,7 +6,7 @@ from swaylab_plugins.rules.instant_runoff import InstantRunoff
 from swaylab_plugins.rules.pairwise import Copeland, Maximin
 from swaylab_plugins.rules.plurality import Plurality
 from swaylab_plugins.rules.positional import Approval, Borda, Scoring, Veto
-from swaylab_plugins.rules.proportional import DHondt, SainteLague
+from swaylab_plugins.rules.proportional import DHondt, LargestRemainder, SainteLague
 from swaylab_plugins.rules.runoff import Runoff
 from swaylab_plugins.rules.stv import SingleTransferableVote
 
@@ -23,5 +23,6 @@ PLUGINS: dict[str, type[Plugin]] = {
     "districts": ByDistrict,
     "dhondt": DHondt,
     "sainte_lague": SainteLague,
+    "largest_remainder": LargestRemainder,
     "stv": SingleTransferableVote,
 }

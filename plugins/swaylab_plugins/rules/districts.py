@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from swaylab import Array, Ballots, Districts, Network, Rule, SwaylabError, make
+from swaylab_plugins.rules.barred import Barring, Without
 from swaylab_plugins.rules.proportional import MOST_SEATS, Proportional, SeatRule
+
+_SHARING = "dhondt, sainte_lague or largest_remainder"
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,10 @@ class ByDistrict(SeatRule):
 
     `attribute` names each voter's district. `seats` is one number or a voter attribute. A tied
     district goes to nobody. `within` is a name, or has options as in {plugin:approval,k:3}. If it
-    is dhondt or sainte_lague, it shares each district's seats, among the parties that have the
-    share `threshold` of the whole country's votes; `first_divisor` is passed on to it. With a
-    `coalition` of parties, the margin is their seats less all others.
+    is dhondt, sainte_lague or largest_remainder, it shares each district's seats, among the parties
+    that have the share `threshold` of the whole country's votes; `first_divisor` is passed on to
+    it. The `barred` win no seat. With a `coalition` of parties, the margin is their seats less all
+    others.
     """
 
     attribute: str
@@ -33,11 +36,11 @@ class ByDistrict(SeatRule):
         super().__post_init__()
         shares = self.within != "districts" and isinstance(self._within, Proportional)
         if self.within == "districts" or (not shares and self._within.scores_are == "seats"):
-            raise SwaylabError("rule.within must name one winner, or be dhondt or sainte_lague.")
+            raise SwaylabError(f"rule.within must name one winner, or be {_SHARING}.")
         if self.threshold and not shares:
-            raise SwaylabError("rule.threshold needs rule.within=dhondt or sainte_lague.")
-        for name in self.within if shares and isinstance(self.within, dict) else ():
-            if name in ("seats", "coalition"):
+            raise SwaylabError(f"rule.threshold needs rule.within={_SHARING}.")
+        for name in self.within if isinstance(self.within, dict) else ():
+            if name == "barred" or (shares and name in ("seats", "coalition")):
                 raise SwaylabError(f"Set rule.{name}, and not {name} in rule.within.")
 
     @cached_property
@@ -52,13 +55,13 @@ class ByDistrict(SeatRule):
         except SwaylabError as error:
             hint = "Its options go in braces, as in rule.within={plugin:approval,k:3}."
             raise SwaylabError(f"rule.within={name}: {error} {hint}") from None
-        return rule
+        return replace(rule, barred=()) if isinstance(rule, Barring) else rule
 
-    def suited_to(self, ballots: Ballots) -> Rule:
-        suited = copy.copy(self)
+    def suited_to(self, ballots: Ballots) -> Self:
+        suited = self.barring(ballots.candidates)
         vars(suited)["_within"] = within = self._within.suited_to(ballots)
         if not isinstance(within, Proportional) and (within.seat_count() or 1) > 1:
-            raise SwaylabError("rule.within must name one winner, or be dhondt or sainte_lague.")
+            raise SwaylabError(f"rule.within must name one winner, or be {_SHARING}.")
         return suited
 
     def tally(self, rankings: Array) -> Any:
@@ -72,7 +75,8 @@ class ByDistrict(SeatRule):
         of[placed] = district
         seats = self._seats(network, places, placed, of)
         share = partial(self._shared, seats) if isinstance(self._within, Proportional) else None
-        return Districts(names.tolist(), of, seats, self._within, share)
+        within: Any = Without(self._within, self.out) if self.out and not share else self._within
+        return Districts(names.tolist(), of, seats, within, share)
 
     def _shared(self, seats: Array, votes: Array, soft: bool) -> Array:
         assert isinstance(self._within, Proportional)

@@ -1,4 +1,4 @@
-"""Rules that share seats in proportion to first preferences, by highest averages."""
+"""Rules that share seats in proportion to first preferences."""
 
 from __future__ import annotations
 
@@ -7,14 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from swaylab import Array, Rule, SwaylabError
+from swaylab import Array, SwaylabError
 from swaylab_plugins.named import check_share
+from swaylab_plugins.rules.barred import Barring
 
 MOST_SEATS = 10_000
 
 
 @dataclass(frozen=True)
-class SeatRule(Rule):
+class SeatRule(Barring):
     """What the rules whose score is seats share."""
 
     threshold: float = field(default=0.0, kw_only=True)
@@ -28,20 +29,22 @@ class SeatRule(Rule):
         return self.coalition
 
     def admitted(self, votes: Array, *, soft: bool = False) -> Array:
-        """Whether each party has the threshold's share of float[…, parties] votes.
+        """Whether each party has the threshold's share of float[…, parties] votes, and may stand.
 
         If `soft`, it is a number that passes from 0 to 1 around there.
         """
         needed = self.threshold * votes.sum(axis=-1, keepdims=True)
+        allowed = np.ones(votes.shape[-1], bool)
+        allowed[self.out] = False
         if not (soft and self.threshold):
-            return np.asarray(votes >= needed * (1 - 1e-12))
+            return np.asarray(allowed & (votes >= needed * (1 - 1e-12)))
         excess = votes - needed + 1e-9
-        return np.asarray((1 + excess / np.hypot(excess, needed / 100)) / 2)
+        return np.asarray(allowed * (1 + excess / np.hypot(excess, needed / 100)) / 2)
 
 
 @dataclass(frozen=True)
 class Proportional(SeatRule):
-    """Votes are divided by `first`, then by 1 + `stride`, 1 + 2 * `stride`, and so on."""
+    """By default, votes are divided by `first`, then by 1 + `stride`, 1 + 2 * `stride`, …"""
 
     seats: int = 10
     stride: ClassVar[int]
@@ -74,13 +77,16 @@ class Proportional(SeatRule):
 
         Seats are steps. If `soft`, these are the shares that they round, for a search to steer by.
         """
-        from swaylab_plugins.rules.averages import highest
-
         votes = votes.clip(0)
         votes = np.ascontiguousarray(votes * admitted * self.admitted(votes, soft=soft), float)
         if soft:
             total = np.maximum(votes.sum(axis=2, keepdims=True), 1e-9)
             return np.asarray(votes * seats[:, None] / total)
+        return self._rounded(votes, seats)
+
+    def _rounded(self, votes: Array, seats: Array) -> Array:
+        from swaylab_plugins.rules.averages import highest
+
         return highest(votes, seats.astype(np.int64), self.first, self.stride)
 
 
@@ -90,7 +96,8 @@ class DHondt(Proportional):
 
     A quotient wins a seat if it is strictly above the first that gets none, so a seat that only a
     tie-break could fill stays empty. A party with less than the share `threshold` of the votes gets
-    none. With a `coalition` of parties, the margin is their seats less all others.
+    none, and nor do the `barred`, such as a column of "Others". With a `coalition` of parties, the
+    margin is their seats less all others.
     """
 
     stride = 1
@@ -114,3 +121,21 @@ class SainteLague(Proportional):
     @property
     def first(self) -> float:
         return float(self.first_divisor)
+
+
+@dataclass(frozen=True)
+class LargestRemainder(Proportional):
+    """Each party gets the whole part of its share of the `seats`, by Hare's quota.
+
+    The largest remainders take the rest, and a seat that only a tie-break could fill stays empty.
+    The other options are those of dhondt.
+    """
+
+    def _rounded(self, votes: Array, seats: Array) -> Array:
+        total, level = votes.sum(axis=2, keepdims=True), 1e-14 * seats[:, None]
+        shares = votes * seats[:, None] / np.where(total > 0, total, 1)
+        whole = np.floor(shares + level)
+        left = (seats[:, None] - whole.sum(axis=2, keepdims=True)).clip(0, votes.shape[2] - 1)
+        remainders = shares - whole
+        bar = np.take_along_axis(-np.sort(-remainders, axis=2), left.astype(int), axis=2)
+        return np.asarray(whole + (remainders > bar + level))

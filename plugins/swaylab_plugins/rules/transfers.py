@@ -23,9 +23,14 @@ class _Count(NamedTuple):
     holders: Array
     votes: Array
     status: Array
+    barred: Array
+    whole: bool
+    """Whether votes come in whole numbers, so that the quota is one."""
 
 
-def count(tallies: Array, rankings: Array, seats: int, spared: int) -> tuple[Array, Array, Array]:
+def count(
+    tallies: Array, rankings: Array, seats: int, spared: int, barred: list[int], whole: bool
+) -> tuple[Array, Array, Array]:
     """Who is elected under every way of breaking ties, who under some, and the slack of `spared`.
 
     With a candidate `spared`, ties are broken one way, and they are neither dropped nor elected.
@@ -36,7 +41,8 @@ def count(tallies: Array, rankings: Array, seats: int, spared: int) -> tuple[Arr
     np.copyto(order[:, :-1], rankings, "unsafe", where=rankings >= 0)
     always, ever = np.ones((elections, candidates), bool), np.zeros((elections, candidates), bool)
     slack, cast = np.zeros(elections), np.ascontiguousarray(tallies, float)
-    if not _each(cast, order, seats, spared, always, ever, slack):
+    out = np.array(barred, np.int64)
+    if not _each(cast, order, seats, spared, out, whole, always, ever, slack):
         raise SwaylabError(
             "Under rule=stv, so many candidates are level that not every way of breaking the ties "
             "can be followed. Use more voters or fewer candidates."
@@ -46,7 +52,15 @@ def count(tallies: Array, rankings: Array, seats: int, spared: int) -> tuple[Arr
 
 @kernel
 def _each(
-    cast: Array, order: Array, seats: int, spared: int, always: Array, ever: Array, slack: Array
+    cast: Array,
+    order: Array,
+    seats: int,
+    spared: int,
+    barred: Array,
+    whole: bool,
+    always: Array,
+    ever: Array,
+    slack: Array,
 ) -> bool:
     """Each election is counted again for each way, which `picks` spell out as digits do."""
     candidates = always.shape[1]
@@ -59,7 +73,9 @@ def _each(
         for ballot in range(len(order)):
             used[size] = ballot
             size += cast[election, ballot] > 0
-        state = _Count(order, used[:size], values[:size], holders[:size], votes, status)
+        state = _Count(
+            order, used[:size], values[:size], holders[:size], votes, status, barred, whole
+        )
         seen, fresh, work = {np.uint64(0)}, 0, 0.0
         picks.fill(0)
         while True:
@@ -93,21 +109,26 @@ def _once(
     ever: Array,
 ) -> tuple[int, float]:
     """One count. It gives the ties met, and stops at one that another way has led to already."""
-    _, _, values, holders, votes, status = state
+    _, _, values, holders, votes, status, barred, whole = state
     candidates = len(always)
     votes.fill(0)
     status.fill(_RUNNING)
     for ballot in range(len(values)):
         votes[holders[ballot]] += values[ballot]
     valid = votes[:candidates].sum()
-    quota, level = np.floor(valid / (seats + 1) + 1e-9) + 1, 1e-11 * valid
+    quota, level = valid / (seats + 1), 1e-11 * valid
+    quota, enough = (np.floor(quota + 1e-9) + 1, -level) if whole else (quota, level + 1e-300)
+    for candidate in barred:
+        status[candidate] = _OUT
+    for candidate in barred:
+        _transfer(state, candidate, 1.0)
     depth, safe, best, tied = 0, valid, -valid, np.empty(candidates, np.int64)
     while True:
         elected = running = empty = 0
         most, fewest = -np.inf, np.inf
         for candidate in range(candidates):
             if status[candidate] == _RUNNING and candidate != spared:
-                if votes[candidate] >= quota - level:
+                if votes[candidate] >= quota + enough:
                     status[candidate] = _WAITING if votes[candidate] > quota + level else _ELECTED
                 else:
                     fewest, empty = min(fewest, votes[candidate]), empty + (votes[candidate] == 0)
@@ -115,7 +136,7 @@ def _once(
             elected += status[candidate] == _WAITING or status[candidate] == _ELECTED
             running += status[candidate] == _RUNNING
         if spared >= 0:
-            best = max(best, min(safe, votes[spared] - quota + 1))
+            best = max(best, min(safe, votes[spared] - quota + whole))
         # Those without a vote pass none on. If they cannot all be dropped, any of them may stay.
         drawn = spared < 0 and most < 0 and elected + running - empty < seats < elected + running
         if elected >= seats or elected + running <= seats or drawn:
@@ -148,7 +169,7 @@ def _once(
 
 @kernel
 def _transfer(state: _Count, giver: int, fraction: float) -> None:
-    order, used, values, holders, votes, status = state
+    order, used, values, holders, votes, status, _, _ = state
     for ballot in range(len(holders)):
         if holders[ballot] == giver:
             place = 1
