@@ -29,7 +29,7 @@ def main() -> None:
     arguments.add_argument("--reference", default="search")
     given = arguments.parse_args()
     values, proven = defaultdict(list), defaultdict(list)
-    with (given.folder / "results.csv").open(encoding="utf-8") as file:
+    with (given.folder / "results.csv").open(encoding="utf-8-sig") as file:
         for row in csv.DictReader(file):
             if row["status"] != "done":
                 raise SystemExit("The sweep is not finished.")

@@ -52,7 +52,7 @@ def saved(folder, name="result.json"):
 
 
 def rows(folder):
-    with Path(folder, "results.csv").open(encoding="utf-8", newline="") as file:
+    with Path(folder, "results.csv").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 

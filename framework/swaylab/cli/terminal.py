@@ -65,7 +65,8 @@ def forgiving() -> Iterator[list[OSError]]:
 def console(*, stderr: bool = False) -> Console:
     made = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
     # A name that the terminal cannot encode must not cost the result.
-    if getattr(made.file, "errors", None) == "strict" and hasattr(made.file, "reconfigure"):
+    fussy = getattr(made.file, "errors", None) in ("strict", "surrogateescape")
+    if fussy and hasattr(made.file, "reconfigure"):
         made.file.reconfigure(errors="replace")
     return made
 

@@ -79,7 +79,7 @@ def split(text: str, *, prose: bool = False) -> list[str]:
     """Cut at the commas outside quotes and brackets. In `prose`, "Smith, Jo" stays whole."""
     items, start, depth, at = [], 0, 0, 0
     while at < len(text):
-        opens = at == 0 or text[at - 1] in "[,:"
+        opens = at == 0 or text[at - 1] in "[,:="
         if opens and (quoted := _QUOTED.match(text, at)):
             at = quoted.end()
             continue
@@ -110,6 +110,8 @@ def written(value: Any) -> str:
 
 def _one(text: str, annotation: Any) -> Any:
     types = members(annotation)
+    if Path not in types:  # under an ASCII locale, the shell's UTF-8 arrives undecoded
+        text = text.encode(errors="surrogateescape").decode(errors="replace")
     if NoneType in types and text == "null":
         return None
     lists = [get_args(t)[0] for t in types if get_origin(t) in (tuple, list, Sequence)]

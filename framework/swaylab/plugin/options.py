@@ -175,6 +175,8 @@ def convert(key: str, value: Any, annotation: Any) -> Any:
     if annotation is Path:
         if not isinstance(value, str | os.PathLike):
             raise SwaylabError(f"{key} must be a path, not {value!r}.")
+        if sys.getfilesystemencoding() == "ascii":  # as under LC_ALL=C, where names are UTF-8
+            value = os.fsdecode(str(value).encode(errors="surrogateescape"))
         return Path(os.path.expanduser(value)).absolute()
     return _scalar(key, value, annotation) if annotation in _WORDS else value
 

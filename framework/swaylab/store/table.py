@@ -83,11 +83,13 @@ def write_table(path: Path, entries: Sequence[Entry]) -> Path:
     rows, text = rows_of(entries), io.StringIO()
     writer = csv.writer(text)
     writer.writerows([*rows[:1], *(map(_cell, row.values()) for row in rows)])
+    # Excel takes a file for UTF-8 only by its byte-order mark.
+    table = "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
     try:
-        write_atomically(path / TABLE, text.getvalue())
+        write_atomically(path / TABLE, table)
     except SwaylabError:
         with suppress(SwaylabError):
-            write_atomically(path / SPARE, text.getvalue())
+            write_atomically(path / SPARE, table)
             return path / SPARE
         raise
     with suppress(OSError):

@@ -36,7 +36,8 @@ def write_atomically(path: Path, text: str, *, keep_old: bool = False) -> None:
     """Write all of `text` or nothing. With `keep_old`, an older file becomes NAME.1.json, …"""
     try:
         with drafting(path) as draft:
-            with draft.open("w", encoding="utf-8", newline="") as file:
+            # Under an ASCII locale, a path holds its UTF-8 as escaped bytes.
+            with draft.open("w", encoding="utf-8", errors="surrogateescape", newline="") as file:
                 file.write(text)
                 file.flush()
                 os.fsync(file.fileno())
