@@ -14,11 +14,13 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import scipy.sparse
 
 import swaylab
@@ -69,25 +71,45 @@ def named(rows: int) -> Iterable[str]:
     return edges(rows, "from,to,tie\n", "user_{:07},user_{:07},{}\n")
 
 
+def returns(rows: int) -> Iterable[str]:
+    """Four offices, two ways of voting and five parties in each area."""
+    at, header = np.arange(rows), "area,office,mode,party,votes\n"
+    cells = at // 40, at // 10 % 4, at // 5 % 2, at % 5, RNG.integers(500, size=rows)
+    return table(header, "{},O{},M{},P{},{}\n", *cells)
+
+
+RETURNS = {
+    "voter": "area",
+    "columns": ["party"],
+    "count": "votes",
+    "where": "office=O1",
+    "sum": True,
+}
 LAYOUTS: dict[str, tuple[str, Callable[[int], Iterable[str]], dict[str, Any]]] = {
     "edge list": ("network", edges, {}),
     "edge list of names, `where`": ("network", named, {"where": "tie"}),
+    "the same edges in Parquet": ("network.parquet", named, {"where": "tie"}),
     "nominations": ("network", survey, {"format": "nominations"}),
     "matrix": ("network", matrix, {}),
-    "pandas table": ("pandas", named, {}),
+    "pandas table": ("pandas", named, {"where": ("tie",)}),
     "sparse matrix": ("sparse", edges, {}),
     "ranks": ("preferences", ranks, {}),
     "anonymous ranks": ("preferences", ranks, {"anonymous": True, "repeats": "first"}),
     "ratings": ("preferences", scores, {"layout": "ratings"}),
+    "returns, `where` and `sum`": ("preferences", returns, RETURNS),
+    "the same in Parquet": ("preferences.parquet", returns, RETURNS),
     "attribute": ("attribute", survey, {"format": "nominations"}),
 }
 
 
 def prepared(kind: str, path: Path, rows: int, options: dict[str, Any]) -> Callable[[], object]:
     """The read alone, with all that it starts from in place."""
-    context = swaylab.Context()
+    context, (kind, _, parquet) = swaylab.Context(), kind.partition(".")
+    if parquet:
+        pl.read_csv(path).write_parquet(path := path.with_suffix(".parquet"))
     if kind == "preferences":
-        crowd = swaylab.Network.from_edges(list(map(str, range(rows))), [], [], directed=True)
+        ids = list(map(str, range(rows // 40 if "sum" in options else rows)))
+        crowd = swaylab.Network.from_edges(ids, [], [], directed=True)
         return lambda: swaylab.make(kind, "file", path=path, **options).ballots(crowd, context)
     if kind in ("pandas", "sparse"):
         from swaylab_plugins.networks import adapt
@@ -95,7 +117,7 @@ def prepared(kind: str, path: Path, rows: int, options: dict[str, Any]) -> Calla
         given = pd.read_csv(path, sep="," if kind == "pandas" else "\t")
         if kind == "sparse":
             given = scipy.sparse.coo_array((np.ones(len(given)), given.values.T), (rows // 10,) * 2)
-        return lambda: adapt(given).load(context)
+        return lambda: replace(adapt(given), **options).load(context)
     source = swaylab.make("network", "file", path=path, **options)
     if kind == "network":
         return lambda: source.load(context)

@@ -70,8 +70,8 @@ def named(ballots):
 
 def advice(message, word):
     """The first settings in a message that begin with `word`, as a shell would hand them over."""
-    one = r"""(?:"\w+\.\w+=[^"]*"|\w+\.\w+=(?:\[[^\]]*\]|[^\s,]*[^\s,.]))"""
-    found = re.search(rf"""(?="?\w+\.{word}){one}(?: {one})*""", str(message))
+    one = r"""(?:'\w+\.\w+=[^']*'|"\w+\.\w+=[^"]*"|\w+\.\w+=(?:\[[^\]]*\]|[^\s,]*[^\s,.]))"""
+    found = re.search(rf"""(?=["']?\w+\.{word}){one}(?: {one})*""", str(message))
     assert found, message
     return shlex.split(found[0])
 
@@ -81,7 +81,7 @@ def keys(words):
     parsed = {}
     for key, _, text in (word.partition("=") for word in words):
         listed = [item for item in text[1:-1].split(",") if item]
-        plain = yaml.safe_load(text) if re.fullmatch(r"true|false|[\d.]+", text) else text
+        plain = yaml.safe_load(text) if re.fullmatch(r"true|false|null|[\d.]+", text) else text
         parsed[key] = listed if text.startswith("[") else plain
     return parsed
 

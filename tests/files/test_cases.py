@@ -11,12 +11,13 @@ import polars as pl
 import pytest
 
 import swaylab
-from files.reading import as_csv, keys
+from files.reading import as_csv, keys, refusal
 from swaylab import SwaylabError
 
 DATA = Path(__file__).parents[1] / "data"
-CASES, FIELD = (
-    json.loads((DATA / f"input_{n}.json").read_text("utf-8")) for n in ("cases", "field")
+CASES, FIELD, OFFICIAL = (
+    json.loads((DATA / f"input_{n}.json").read_text("utf-8"))
+    for n in ("cases", "field", "official")
 )
 NAMES = {"ann": "Zoë Day", "bob": "李", "cy": "O'Neil", "Reed": "Müller", "Stone": "de la Peña"}
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -51,8 +52,9 @@ def run(words, **given):
 
 def is_right(result, right):
     found = {"voters": result.network.voters, "arcs": result.network.arcs}
-    found |= {"scores": dict(result.election.scores), "mov": result.mov.mean}
-    slack = 2 * (result.mov.high - result.mov.mean) + 1e-9
+    found |= {"scores": dict(result.election.scores), "winners": sorted(result.election.winners)}
+    found["mov"] = result.mov and result.mov.mean
+    slack = result.mov and 2 * (result.mov.high - result.mov.mean) + 1e-9
     return all(
         found[k] == (pytest.approx(v, abs=slack) if k == "mov" else v) for k, v in right.items()
     )
@@ -72,6 +74,17 @@ def test_declared_is_right_and_bare_is_right_or_hints(case, how, tmp_path, monke
     except SwaylabError as error:
         said = str(error)
     assert not said or (case["hint"] and case["hint"] in said), said
+
+
+@pytest.mark.parametrize("how", ["as given", ";", "utf-16"])
+@pytest.mark.parametrize("case", OFFICIAL, ids=lambda case: case["name"])
+def test_official_returns_are_right_or_stop_and_name_the_key(case, how, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, data in varied(case, how)[0].items():
+        Path(name).write_bytes(data)
+    assert is_right(run(case["bare"] + case["options"]), case["right"])
+    if case["hint"]:
+        assert case["hint"] in refusal(run, case["bare"])
 
 
 @pytest.mark.parametrize("read", [pd.read_csv, pl.read_csv], ids=["pandas", "polars"])

@@ -1,6 +1,8 @@
 """Workbooks, files of statistics programs, and the tables of other libraries."""
 
+import json
 import sys
+from dataclasses import replace
 
 import narwhals
 import numpy as np
@@ -12,6 +14,7 @@ import xlsxwriter
 
 import swaylab
 from files.reading import arcs, cast, followed, load, refusal, write
+from swaylab_plugins import networks
 from swaylab_plugins.files.records import read_records
 
 SURVEY = pd.DataFrame({"id": [1.0, 2, 3], "vote": [1, 2, 9], "friend": [2, 3, 0]})
@@ -113,3 +116,58 @@ def test_a_note_beside_a_plan_shifts_no_cell(tmp_path):
     path = write(tmp_path, "voter,message,\nann,for,ask first\nbob,,\n")
     rows = read_records(path, "solver.plan", swaylab.Context())
     assert rows == [{"voter": "ann", "message": "for"}, {"voter": "bob", "message": ""}]
+
+
+def test_parquet_puts_a_pandas_index_first(tmp_path):
+    def stored(columns, *index):
+        about = {"pandas": json.dumps({"index_columns": index})}
+        pl.DataFrame(columns).write_parquet(tmp_path / "a.parquet", metadata=about)
+        return tmp_path / "a.parquet"
+
+    numbers = {"kind": "range", "name": "member", "start": 7, "stop": 11, "step": 2}
+    assert cast(stored({"vote": ["A", "B"]}, numbers))[0] == [("7", "A", 1), ("9", "B", 1)]
+    assert arcs(load(stored(EDGES, numbers | {"name": None}), directed=True)[0])[0] == ("a", "b")
+    for ends in (["caller", "called"], ["__index_level_0__", "__index_level_1__"]):
+        path = stored({"n": [5, 6], ends[0]: [1, 2], ends[1]: [2, 3]}, *ends)
+        assert arcs(load(path, directed=True)[0]) == [("1", "2"), ("2", "3")]
+
+
+@pytest.mark.parametrize("ending", ["dta", "sav"])
+@pytest.mark.parametrize("end", ["source", "target"])
+def test_value_labels_on_one_end_name_the_voters_at_both(tmp_path, ending, end):
+    table = pd.DataFrame({"source": [1, 2], "target": [2, 3]})
+    path = saved(tmp_path, ending, table, {end: {1: "Ann", 2: "Bo", 3: "Cy"}})
+    assert arcs(load(path, directed=True)[0]) == [("Ann", "Bo"), ("Bo", "Cy")]
+
+
+def test_ends_that_were_encoded_apart_keep_their_own_labels(tmp_path):
+    table = pd.DataFrame({"source": [1, 2], "target": [1, 2]})
+    path = saved(tmp_path, "dta", table, {"source": {1: "a", 2: "b"}, "target": {1: "b", 2: "c"}})
+    assert arcs(load(path, directed=True)[0]) == [("a", "b"), ("b", "c")]
+
+
+def test_ids_that_single_precision_has_merged_are_refused(tmp_path):
+    table = pd.DataFrame({"source": [2**24 + 1, 5], "target": [2**24, 6]})
+    table.astype(float).to_stata(tmp_path / "double.dta", write_index=False)
+    assert load(tmp_path / "double.dta")[0].voters == 4
+    table.astype("float32").to_stata(tmp_path / "float.dta", write_index=False)
+    pl.DataFrame(table.to_dict("list")).cast(pl.Float32).write_parquet(tmp_path / "float.parquet")
+    for name in ("float.dta", "float.parquet"):
+        assert "above 16,777,216 as float" in refusal(load, tmp_path / name)
+    assert "as float" in refusal(given, table.astype("float32"))
+
+
+@pytest.mark.parametrize("library", [pd, pl], ids=["pandas", "polars"])
+def test_a_long_table_of_mixed_columns_reads_as_its_file(tmp_path, library):
+    rng, names = np.random.default_rng(0), [" é", "e\u0301", "a\tb", "7", None]
+    columns = {
+        "from": rng.choice(names, 3000).tolist(),
+        "to": [*map(float, rng.integers(9, size=3000))],
+    }
+    pd.DataFrame(columns).to_csv(tmp_path / "a.csv", index=False, float_format="%g")
+    source = networks.adapt(library.DataFrame(columns))
+    found = replace(source, blank=()).load(swaylab.Context())
+    assert found.ids == tuple(
+        n.replace("\t", " ") for n in load(tmp_path / "a.csv", blank=[])[0].ids
+    )
+    assert found.arcs == 2 * (2 * 9 + 8)

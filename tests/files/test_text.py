@@ -9,7 +9,7 @@ import unicodedata
 import numpy as np
 import pytest
 
-from files.reading import as_csv, load, weights, write
+from files.reading import as_csv, followed, load, refusal, weights, write
 from swaylab import SwaylabError
 from swaylab_plugins.files.cells import PADDING, Cells
 from swaylab_plugins.files.split import split
@@ -20,7 +20,7 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 SAVED = {
     **{
         code: CLEAN.encode(code)
-        for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+        for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
     },
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
@@ -55,10 +55,17 @@ def test_every_way_of_saving_gives_the_same_network(tmp_path, form):
     assert weights(network) == ARCS
 
 
-def test_a_guessed_code_page_is_noted_and_can_be_overridden(tmp_path):
-    path = write(tmp_path, "from,to\nЮля,Лиля\n".encode("cp1251"))
-    assert "line 2: this is not UTF-8, so the file was read as Windows-1252" in load(path)[1]
-    assert load(path, encoding="cp1251")[0].ids == ("Юля", "Лиля")
+def test_a_code_page_is_never_guessed(tmp_path):
+    path = write(tmp_path, "from,to\nJosé,Zoë\n".encode("cp1252"))
+    assert load(path, **followed(refusal(load, path), "encoding"))[0].ids == ("José", "Zoë")
+    assert load(path, encoding="cp1251")[0].ids == ("Josй", "Zoл")
+
+
+@pytest.mark.parametrize("codes", [("cp1252", "utf-8"), ("utf-8", "cp1252")])
+def test_a_code_page_does_not_garble_the_other_table(tmp_path, codes):
+    path = write(tmp_path, "from,to\nJosé,a\na,b\n".encode(codes[0]))
+    nodes = write(tmp_path, "id\nJosé\na\nb\n".encode(codes[1]), "nodes.csv")
+    assert "both as UTF-8" in refusal(load, path, nodes=nodes, encoding="cp1252")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import pytest
 
-from files.reading import arcs, load, weights, workbook, write
+from files.reading import arcs, load, refusal, weights, workbook, write
 from swaylab import SwaylabError
 
 
@@ -65,6 +65,13 @@ def test_titles_headers_and_size_lines_are_told_from_edges(tmp_path, text, found
         ("1 2 3\n2 3\n", 2, {"format": "edgelist"}, "1>2 2>3"),
         ("1 2\n3\n", 2, {"format": "adjacency"}, "1>2"),
         ("a b c d\nb a c d\n", 1, {"format": "edgelist"}, "a>b b>a"),
+        ("1 2 3\n2 3 1\n", 1, {"format": "adjacency"}, "1>2 1>3 2>1 2>3"),
+        ("1 2 3\n2 3 1\n", 1, {"format": "edgelist"}, "1>2 2>3"),
+        ("from,to,n\na,b,2\nTotal,all,2\n", 3, {"where": []}, "Total>all a>b"),
+        ("from,to,met\na,b,1\nb,c,0\n", 1, {"where": []}, "a>b b>c"),
+        ("from,to\na,NA\n", 1, {"blank": []}, "a>NA"),
+        ("from,to\na,b\nNA,b\n", 1, {"blank": "NA"}, "a>b"),
+        ("who,whom\nann,bob\nbob,cy\n", 1, {"header": True}, "ann>bob bob>cy"),
         ("0.5,a,b\n0.2,b,c\n", 1, {"columns": [2, 3]}, "a>b b>c"),
         ("day,caller,called\n1,5,6\n2,6,7\n", 2, {"columns": ["Caller", "called"]}, "5>6 6>7"),
         ("id,p,q\n1,2,3\n2,3,1\n", 2, {"columns": ["p", "q"]}, "2>3 3>1"),
@@ -116,7 +123,9 @@ def test_what_is_no_edge_list_is_refused(tmp_path, text, message):
         ("# This graph is not directed", 2, False),
         ("# directed: false", 2, False),
         ("# Directed by Ann Lee", 2, True),
-        ("# made from a directed graph", 2, True),
+        ("# This is a directed graph", 1, False),
+        ("# Directed weighted network of e-mails", 1, False),
+        ("# made undirected by hand", 2, True),
     ],
 )
 def test_direction_comes_from_the_comments_or_is_noted(tmp_path, comment, count, assumed):
@@ -126,8 +135,35 @@ def test_direction_comes_from_the_comments_or_is_noted(tmp_path, comment, count,
     assert (load(path, directed=True)[0].arcs, load(path, directed=False)[0].arcs) == (1, 2)
 
 
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "made from a directed graph",
+        "Directed graph converted to undirected",
+        "Directed graph (symmetrized)",
+        "The original is directed, but this one is not",
+        "Directed graph\n# Undirected version",
+    ],
+)
+def test_a_remark_about_direction_settles_nothing(tmp_path, comment):
+    assert "network.directed=false" in refusal(load, write(tmp_path, f"# {comment}\n1 2\n"))
+    assert load(write(tmp_path, f"# {comment}\n1 2\n2 1\n"))[0].arcs == 2
+
+
+def test_a_value_for_each_way_needs_the_direction_unless_every_tie_has_both(tmp_path):
+    both = "from,to,weight\na,b,0.1\nb,a,0.2\n"
+    assert weights(load(write(tmp_path, both))[0]) == {("a", "b"): 0.1, ("b", "a"): 0.2}
+    assert "line 2: the way back" in refusal(load, write(tmp_path, both + "b,c,0.1\n"))
+    network, _ = load(write(tmp_path, both.replace("weight", "trust") + "b,c,0.1\n"))
+    assert "network.directed" in refusal(weights, network, "trust")
+
+
+def test_a_column_that_passed_through_floats_names_the_same_voters(tmp_path):
+    assert edges(tmp_path, "from,to\n1,2.0\n2,1.0\n") == "1>2 2>1"
+
+
 def test_each_arc_of_a_pair_keeps_its_own_weight(tmp_path):
-    network, _ = load(write(tmp_path, "a b 0.1 0.7\nb a 0.2 0.8\nb c 30% 0.9\n"))
+    network, _ = load(write(tmp_path, "a b 0.1 0.7\nb a 0.2 0.8\nb c 30% 0.9\n"), directed=False)
     assert list(weights(network).values()) == list(weights(network, "3").values())
     assert weights(network) == {("a", "b"): 0.1, ("b", "a"): 0.2, ("b", "c"): 0.3, ("c", "b"): 0.3}
     assert weights(network, "4")["b", "a"] == 0.8
@@ -158,10 +194,7 @@ def test_a_size_line_declares_isolated_nodes(tmp_path):
     ("text", "note"),
     [
         ("# Nodes: 9 Edges: 9\n1 2\n", "cut short"),
-        ("from,to\n1,2.0\n2,1.0\n", "'2.0' and '2' are two voters"),
-        ("from,to\ncy,cy.\n", "'cy.' and 'cy' are two voters"),
-        ("from,to,n\na,b,2\nTotal,all,2\n", "'Total' as a voter"),
-        ("1 2 3\n2 3 1\n", "network.format=adjacency"),
+        ("from,to\ncy,cy.\n", "1 id(s) differ from another only in case or by a last period"),
     ],
 )
 def test_what_looks_wrong_is_noted(tmp_path, text, note):

@@ -21,11 +21,13 @@ def contacts(network, **options):
 
 
 @pytest.mark.parametrize("name", ["village", "network", "dorf"])
-def test_ids_that_start_again_get_a_note_that_parts_them(tmp_path, name):
+def test_ids_that_start_again_stop_until_they_are_parted_or_not(tmp_path, name):
     path = write(tmp_path, as_csv([("from", "to", name), *((a, b, g) for g, a, b in VILLAGES)]))
-    network, notes = load(path, **followed(load(path)[1], "group"))
+    network, notes = load(path, **followed(refusal(load, path), "group"))
     assert (network.voters, network.ids[0], network.attributes[name][-1]) == (27, "0:1", "2")
     assert "relations" not in notes
+    assert load(path, group=False, relation=[])[0].voters == 9
+    assert load(path, where=f"{name}=1", drop_isolated=True)[0].voters == 9
 
 
 def test_a_column_that_describes_one_end_is_no_group(tmp_path):
@@ -117,7 +119,7 @@ def test_gml_strings_may_hold_quotes_or_end_in_a_backslash(tmp_path, written, re
 def test_the_kinds_of_gexf_edges_are_relations(tmp_path):
     edges = '<edge source="a" target="b" kind="kin"/><edge source="b" target="a" kind="work"/>'
     path = write(tmp_path, f'<gexf><graph><node id="a"/><node id="b"/>{edges}</graph></gexf>')
-    chosen = followed(load(path)[1], "relation")
+    chosen = followed(refusal(load, path), "relation")
     assert arcs(load(path, directed=True, **chosen)[0]) == [("a", "b")]
 
 
@@ -161,3 +163,60 @@ def test_a_district_named_na_wins_a_seat_only_if_it_is_said_to_be_a_name(tmp_pat
         ).election.scores
 
     assert dict(seats(**followed(refusal(seats), "blank"))) == {"A": 1, "B": 1}
+
+
+@pytest.mark.parametrize(
+    ("ids", "links", "found"),
+    [
+        ([0, 1, 2], None, "01"),
+        ([10, 30, 20], None, "1030"),
+        ([2, 0, 1], "ids", "01"),
+        ([2, 0, 1], "positions", "20"),
+    ],
+)
+def test_json_links_are_ids_or_positions(tmp_path, ids, links, found):
+    graph = {
+        "directed": True,
+        "nodes": [{"id": n} for n in ids],
+        "links": [{"source": 0, "target": 1}],
+    }
+    path = write(tmp_path, json.dumps(graph))
+    assert "".join(*arcs(load(path, links=links)[0])) == found
+    assert not links or f"network.links={links}" in refusal(load, path)
+
+
+def test_labels_that_are_the_ids_of_others_stop_ballots_by_id(tmp_path):
+    path = write(tmp_path, "\n".join(nx.generate_gml(nx.Graph([(2, 0), (0, 1)]))))
+    votes = write(tmp_path, "id,vote\n0,A\n1,B\n", "votes.csv")
+    assert "network.ids=label or network.ids=id" in refusal(cast, votes, load(path)[0])
+    for ids in ("label", "id"):
+        assert len(cast(votes, load(path, ids=ids)[0])[0]) == 2
+
+
+@pytest.mark.parametrize("start", [100, 1_600_000_000])
+def test_times_in_the_last_column_are_no_counts(tmp_path, start):
+    path = write(tmp_path, "".join(f"a {'bc'[at % 2]} {start + 20 * at}\n" for at in range(6)))
+    network, _ = load(path, directed=True)
+    assert contacts(network, **followed(refusal(contacts, network), "name")) == {
+        ("a", "b"): 3,
+        ("a", "c"): 3,
+    }
+
+
+def test_a_survey_of_several_waves_is_filtered_before_its_ids_are_checked(tmp_path):
+    path = write(tmp_path, "wave,id,friend\n1,a,b\n1,b,\n2,a,\n2,b,a\n")
+    survey = {"format": "nominations", "columns": ["id", "friend"]}
+    assert arcs(load(path, **survey, **followed(refusal(load, path, **survey), "where"))[0]) == [
+        ("a", "b")
+    ]
+
+
+@pytest.mark.parametrize("key", ["network.nodes", "preferences"])
+def test_na_at_both_ends_is_a_voter_only_if_another_table_knows_it(tmp_path, key):
+    def voters(people):
+        keys = {"network": write(tmp_path, "from,to\na,NA\nNA,b\na,b\n"), "solver": "degree"}
+        keys[key] = write(tmp_path, "id,vote\na,A\nb,B\n" + people, "people.csv")
+        return swaylab.run(**keys, budget=1, holdout=2).network.voters
+
+    assert voters("NA,A\n") == 3
+    assert "network.blank=NA" in refusal(voters, "")

@@ -29,7 +29,7 @@ def test_each_edge_keeps_its_own_direction(tmp_path, form):
 @pytest.mark.parametrize("encoding", ["latin-1", "utf-8-sig", "utf-16"])
 def test_gml_is_decoded_first(tmp_path, encoding):
     text = 'graph [ node [ id 5 label "José &amp; R&D" ] ]'
-    network, _ = load(write(tmp_path, text.encode(encoding)))
+    network, _ = load(write(tmp_path, text.encode(encoding)), encoding="latin-1")
     assert (network.ids, network.attributes["label"]) == (("5",), ("José & R&D",))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import swaylab
-from files.reading import PUBLIC, load, needs_public_data, weights
+from files.reading import PUBLIC, load, needs_public_data, refusal, weights
 
 pytestmark = needs_public_data
 
@@ -59,6 +59,7 @@ def test_presets(monkeypatch, name, voters):
 
 def test_congress_runs_on_its_measured_probabilities():
     path = PUBLIC / "networks" / "congress.edgelist"
+    assert "network.directed" in refusal(load, path)
     written = nx.read_edgelist(path, create_using=nx.DiGraph).edges(data="weight")
     assert weights(load(path, directed=True)[0]) == {(tail, head): w for tail, head, w in written}
     network = {"plugin": "file", "path": path, "directed": True}

@@ -94,7 +94,7 @@ def test_a_survey_keeps_its_order_its_attributes_and_those_who_are_only_named(tm
     assert network.ids == ("ann", "bob", "cy", "dee", "eve", "zed")
     assert dict(network.attributes) == {"age": ("30", "40", "50", "20", "", "")}
     assert network.directed
-    assert "1 who are named have no row, such as zed" in notes
+    assert "1 who are named have no row." in notes
 
 
 def test_a_node_table_names_the_column_that_fits(tmp_path):
@@ -188,7 +188,7 @@ def test_a_matrix_that_cannot_be_a_network_is_refused(given, message):
         (b"ARROW1\0\0", "Arrow.*read_feather"),
         (b"<stata_dta><header>", "Stata.*damaged"),
         (b"$FL2@(#) SPSS DATA FILE", "SPSS.*damaged"),
-        ("from,to\n陆小,李明\n".encode("gbk"), "line 2: this is not UTF-8, and does not.*gbk"),
+        ("from,to\n陆小,李明\n".encode("gbk"), "line 2: this is not 'utf-8'.*gbk"),
     ],
 )
 def test_what_is_not_read_is_named(tmp_path, content, message):

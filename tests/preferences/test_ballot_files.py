@@ -76,6 +76,7 @@ def test_the_layout_is_detected(tmp_path, text):
         ("voter,rank1,rank2\nx,A,B\ny,B,NA\n", 3, {"blank": "NA"}, "x:A>B y:B"),
         ("voter,rank1,rank2\nx,A,NA\n", 2, {"candidates": ["A", "NA"]}, "x:A>NA"),
         ("voter,rank1,rank2\nx,A,B\ny,a\n", 3, {"candidates": ["A", "B"]}, "x:A>B y:A"),
+        ("voter,rank1,rank2\nx,NA,B\ny,A,B\n", 2, {"blank": "NA"}, "x:B y:A>B"),
         ("voter,A,B\nx,1,0\n", 2, {"blank": 0}, "x:A"),
         ("voter,A,B,age\nx,2,1,40\n", 2, {"candidates": ["A", "B"]}, "x:B>A"),
         ("wave,who,rank1\n1,x,A\n1,y,B\n", 3, {"voter": "who"}, "x:A y:B"),
@@ -189,9 +190,14 @@ def test_names_may_share_words_and_letters(tmp_path, cells):
 
 
 def test_what_was_assumed_is_noted(tmp_path):
-    ballots, notes = read(tmp_path, "voter,rank1,rank2,age\nx,NA,B,3\ny,,B,4\nz,,,5\n")
-    assert named(ballots) == [["NA", "B"], ["B"], []]
-    for note in ("'NA' for a candidate", "1 ballot(s) skip", "1 ballot(s) are empty", "out: age"):
+    ballots, notes = read(tmp_path, "voter,rank1,rank2,age\nx,Other,B,3\ny,,B,4\nz,,,5\n")
+    assert named(ballots) == [["Other", "B"], ["B"], []]
+    for note in (
+        "'Other' for a candidate",
+        "1 ballot(s) skip",
+        "1 ballot(s) are empty",
+        "out: age",
+    ):
         assert note in notes
 
 

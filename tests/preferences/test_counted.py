@@ -65,7 +65,7 @@ def test_a_count_beside_semicolons_is_not_taken_for_a_fraction(tmp_path):
         ("id,A,B\nn,1,2\ns,-3,4\n", {"layout": "counts"}, "line 3, in 'A': '-3' is no count"),
         ("id,vote,n\na,A,1\nb,B,-1\n", {"count": "n"}, "line 3, in 'n': '-1' is no count"),
         ("id,vote,n\na,A,1\nb,B,\n", {"count": "n"}, "line 3: 'n' is empty"),
-        ("id,A,B\nn,1,2\nTotal,1,2\n", {"layout": "counts"}, "line 3: 'Total,1,2' looks like"),
+        ("id,A,B\nn,1,2\nTotal,1,2\n", {"layout": "counts"}, "line 3: the votes of Total"),
         ("id,A,B\nn,1,234,9\n", {"layout": "counts", "columns": ["A", "B"]}, "line 2: 'n,1,234,9'"),
         ("id,A,B\nn,1,0\ns,2,1\n", {"layout": "approvals"}, "line 3: 'A' has '2'"),
     ],
@@ -123,11 +123,15 @@ def test_a_ballot_may_end_at_an_overvote(tmp_path, text):
         (BLT + '"A ""Red"""\n"B"\n"C"\n"Ward"\n', 'A "Red"'),
         (BLT + '"A "Al" Lee"\n"B"\n"C"\n"Ward"\n', 'A "Al" Lee'),
         (BLT + '"A" "Red"\n"B" "Blue"\n"C" ""\n"Ward"\n', "A"),
+        (BLT + '"A" "B" "C" "Ward"\n', "A"),
+        (BLT + '"A", "B", "C"\n"Ward"\n', "A"),
+        (BLT + '"A" "B" "C"\n"Ward"\n"Source"\n', "A"),
+        (BLT + '"A" "Red"\n"B"\n"C" "Blue"\n"Ward"\n', "A"),
         (BLT + '"A" "B"\n"C"\n"Ward"\n', "A"),
         (BLT + "".join(f"# ALTERNATIVE NAME {n}: {c}\n" for n, c in enumerate("ABC", 1)), "A"),
         ((BLT + "A (Red)\nB\nC\nWard\n").replace("\n", ",\n"), "A (Red)"),
     ],
-    ids=range(6),
+    ids=range(10),
 )
 def test_blt_names(tmp_path, text, first):
     assert preflib(write(tmp_path, text, "ward.blt")).candidates == (first, "B", "C")
@@ -135,8 +139,12 @@ def test_blt_names(tmp_path, text, first):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(BLT.replace("1 3 0", "-1 3 0") + "A\nB\nC\n", "line 4: a count"), (BLT[:-2], "cut short")],
-    ids=["negative", "cut"],
+    [
+        (BLT.replace("1 3 0", "-1 3 0") + "A\nB\nC\n", "line 4: a count"),
+        (BLT[:-2], "cut short"),
+        (BLT + '"A" "Red" "B" "Blue" "C" "Tan"\n', "not clear which"),
+    ],
+    ids=["negative", "cut", "parties"],
 )
 def test_a_damaged_blt_file_is_refused(tmp_path, text, message):
     assert message in refusal(preflib, write(tmp_path, text, "ward.blt"))
@@ -160,3 +168,16 @@ def test_the_first_category_of_a_cat_file_is_approved_even_if_empty(tmp_path):
 def test_spaces_between_thousands_split_no_cell_of_a_table_with_tabs(tmp_path):
     assert votes(write(tmp_path, "id\tA\tB\n01\t1 234\t9\n02\t5\t\uff17\n"))[::3] == [1234, 7]
     assert votes(write(tmp_path, "id\tA\tB\n01\t1 234\t9\n")) == [1234, 9]
+
+
+def test_a_node_or_an_attribute_that_holds_totals_is_refused():
+    votes = {"A": ["90", "40", "70", "200"], "B": ["30", "80", "10", "120"]}
+    network = crowd(4, **votes, all=["120", "120", "80", "320"])
+
+    def read(**options):
+        plugin = swaylab.make("preferences", "attribute", **options)
+        return sum(count for *_, count in counted(plugin.ballots(network, swaylab.Context())))
+
+    options = followed(refusal(read, counts=["A", "B", "all"]), "counts")
+    assert read(**options, **followed(refusal(read, **options), "where")) == 320
+    assert read(**options, where=[]) == 640

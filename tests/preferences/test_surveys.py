@@ -118,3 +118,15 @@ def test_the_cast_vote_record_of_minneapolis():
 def test_a_rating_that_may_be_thousands_is_refused(tmp_path, row):
     with pytest.raises(SwaylabError, match="fraction or thousands"):
         read(tmp_path, f"id;A;B\nx;{row}\n", layout="ratings")
+
+
+def test_a_rating_far_off_the_scale_may_be_a_code(tmp_path):
+    text = "id,A,B\nx,3,99\ny,1,5\nz,4,2\n"
+    with pytest.raises(SwaylabError) as refusal:
+        read(tmp_path, text, layout="ratings")
+    assert read(tmp_path, text, layout="ratings", **followed(refusal.value, "blank"))[0][0] == "A"
+    assert read(tmp_path, text, layout="ratings", blank=[])[0][0] == "BA"
+
+
+def test_a_first_row_that_names_a_voter_is_no_header(tmp_path):
+    assert read(tmp_path, "v0,C\nv1,A\nv2,B\n", voters=3)[0] == ["C", "A", "B"]

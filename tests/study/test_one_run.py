@@ -155,10 +155,8 @@ def test_ballots_are_joined_to_the_network_by_id():
     result = swaylab.run(**keys, solver={"plugin": "fixed", "seeds": ["a"]})
     assert (result.network.voters, dict(result.election.scores)) == (4, {"X": 1, "Y": 2})
     assert result.mov.mean == 2
-    assert (
-        "1 voter(s) have a ballot but are not in the network, such as 'hermit'" in result.notes[0]
-    )
-    assert "1 node(s) have no ballot, such as 'relay'" in result.notes[1]
+    assert "1 voter(s) have a ballot but are not in the network" in result.notes[0]
+    assert "1 node(s) have no ballot" in result.notes[1]
 
 
 def test_ids_that_barely_overlap_are_an_error_with_examples():

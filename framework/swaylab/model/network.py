@@ -38,6 +38,8 @@ class Network:
     `directed` says whether any edge was given as directed; if not, a tie is both of its arcs.
     Where ids have the form GROUP:ID, `group` is the attribute that holds the groups.
     `emptied` has, by attribute and id, the words such as NA that a reader took for missing values.
+    `other_ids` is an attribute that gives the same ids to other voters, so that files may mean it.
+    `doubts` has, for an id such as NA that may stand for nobody, the error unless it has a ballot.
     """
 
     ids: tuple[str, ...]
@@ -47,6 +49,8 @@ class Network:
     _rows: _Rows | None = None
     directed: bool = field(default=True, kw_only=True)
     group: str | None = field(default=None, kw_only=True)
+    other_ids: str | None = field(default=None, kw_only=True)
+    doubts: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     emptied: Mapping[str, Mapping[str, str]] = field(default_factory=dict, kw_only=True)
     _listed: Array | None = field(default=None, kw_only=True)  # edges to each arc, if any has two
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,11 +27,20 @@ class Cells:
         return len(self.starts)
 
     def __getitem__(self, which: Array | slice) -> Cells:
-        return Cells(self.data, self.starts[which], self.ends[which])
+        return replace(self, starts=self.starts[which], ends=self.ends[which])
 
     def texts(self) -> list[str]:
         spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         return [self.data[start:end].decode() for start, end in spans]
+
+    def marked(self, offsets: Array, mark: str) -> Array:
+        """Whether this character stands at each of these offsets into `data`."""
+        return np.asarray(np.frombuffer(self.data, np.uint8)[offsets] == ord(mark))
+
+    def resemble(self, cell: int, others: Array) -> Array:
+        """bool[others]: a quick test, passed by those that equal this cell but for case."""
+        letters = np.frombuffer(self.data, np.uint8)
+        return np.asarray(letters[self.starts[others]] | 32 == letters[self.starts[cell]] | 32)
 
     def distinct(self) -> tuple[list[str], Array]:
         """The distinct texts in order of first appearance, and each cell's index among them."""

@@ -1,18 +1,18 @@
-"""Tables that are not text: those in memory, and Parquet, Stata and SPSS files."""
+"""Tables that come as columns: those in memory, and Parquet, Stata and SPSS files."""
 
 from __future__ import annotations
 
-import csv
+import json
 import re
-from collections import Counter
-from collections.abc import Sequence
-from io import BytesIO, StringIO
+from dataclasses import replace
+from io import BytesIO
 from typing import Any
 
 import numpy as np
 
 from swaylab import Context, SwaylabError
 from swaylab_plugins.files import limits
+from swaylab_plugins.files.columns import Series
 from swaylab_plugins.files.options import TableOptions
 from swaylab_plugins.files.source import Source
 from swaylab_plugins.files.text import as_text
@@ -30,34 +30,40 @@ def is_frame(value: object) -> bool:
     return any(cls.__name__ in ("DataFrame", "LazyFrame", "Table") for cls in type(value).__mro__)
 
 
-def from_frame(frame: Any) -> tuple[bytes, bool]:
-    """The table as the text that it would be saved as, and whether that has a header."""
+def from_frame(frame: Any) -> tuple[list[Series], bool]:
+    """The columns, and whether they have names."""
     if hasattr(type(frame), "to_native"):  # narwhals wraps the table of another library
         frame = frame.to_native()
     if isinstance(frame, np.ndarray) and frame.ndim == 2:
-        names: list[Any] = list(range(frame.shape[1]))
-        columns = frame.T.tolist()
-    else:
-        try:
-            polars = hasattr(type(frame), "get_columns")
-            series = frame.get_columns() if polars else [column for _, column in frame.items()]
-            names, columns = list(frame.columns), [column.to_list() for column in series]
-        except (AttributeError, TypeError, NotImplementedError):
-            raise SwaylabError(
-                f"A {type(frame).__module__}.{type(frame).__name__} cannot be read as a table. "
-                "Give a pandas or Polars DataFrame, as .collect() or .to_pandas() returns."
-            ) from None
-    header = names != list(range(len(names)))
-    if (index := getattr(frame, "index", None)) is not None:
-        square = set(index) == set(names) and (header or len(names) > 3)  # a matrix's names
-        header |= square
-        if square or any(index.names) or index.dtype.kind not in "iu":
-            names = [*(name or "" for name in index.names), *names]
-            columns = [
-                *(index.get_level_values(at).to_list() for at in range(index.nlevels)),
-                *columns,
-            ]
-    return _saved(names * header, columns), header
+        return [Series.of(at, column) for at, column in enumerate(frame.T)], False
+    try:
+        if hasattr(type(frame), "get_columns"):
+            return [Series.of(column.name, column) for column in frame.get_columns()], True
+        index, columns = (
+            frame.index,
+            [Series.of(name, frame.iloc[:, at]) for at, name in enumerate(frame.columns)],
+        )
+        levels = [
+            Series.of(name, index.get_level_values(at)) for at, name in enumerate(index.names)
+        ]
+    except (AttributeError, TypeError, NotImplementedError):
+        raise SwaylabError(
+            f"A {type(frame).__module__}.{type(frame).__name__} cannot be read as a table. "
+            "Give a pandas or Polars DataFrame, as .collect() or .to_pandas() returns."
+        ) from None
+    return _indexed(levels, columns)
+
+
+def _indexed(index: list[Series], columns: list[Series]) -> tuple[list[Series], bool]:
+    """A pandas index comes first, unless it is unnamed row numbers."""
+    names = [column.name for column in columns]
+    header = names != list(map(str, range(len(names))))
+    if len(index) != 1:
+        return index + columns, header
+    top = index[0].texts(np.arange(min(len(index[0].values), max(len(names) + 1, 1000))))
+    square = {*top} == {*names} and (header or len(names) > 3)  # a matrix's names
+    numbers = not index[0].name and "int" in str(index[0].values.dtype).lower()
+    return index * (square or not numbers) + columns, header or square
 
 
 def binary_format(source: Source) -> str | None:
@@ -66,13 +72,15 @@ def binary_format(source: Source) -> str | None:
     )
 
 
-def from_binary(source: Source, options: TableOptions, context: Context) -> tuple[bytes, bool]:
-    """The file as text with a header, and whether value labels took the place of any codes."""
+def from_binary(
+    source: Source, options: TableOptions, context: Context
+) -> tuple[list[Series], bool]:
+    """As `from_frame`."""
     kind = binary_format(source)
     try:
         if kind == "Parquet":
-            return _parquet(source, context), False
-        columns, labels = _statistics(source, kind == "Stata", options.encoding, context)
+            return _parquet(source, context)
+        return _statistics(source, kind == "Stata", options, context), True
     except ImportError:
         raise SwaylabError(
             f"{source.name} is in the {kind} format. To read it, run pip install 'swaylab[tables]'."
@@ -85,51 +93,54 @@ def from_binary(source: Source, options: TableOptions, context: Context) -> tupl
             f"{source.name} cannot be read as {kind} ({cause}). It may be damaged: get it "
             "again, or save it as CSV."
         ) from None
-    labeled = [name for name in labels if labels[name].keys() & columns[name]]
-    if labeled := [] if options.labels is False else labeled:
-        advice = f" For their codes, set {options.say(labels=False)}." * bool(options.kind)
-        context.note(f"{source.name}: read the value labels of {', '.join(labeled[:20])}.{advice}")
-    for name in labeled:
-        columns[name] = _labeled(columns[name], labels[name], options.blanks)
-    return _saved(list(columns), list(columns.values())), bool(labeled)
 
 
-def _labeled(codes: list[Any], labels: dict[Any, str], blanks: list[str]) -> list[Any]:
-    """A code that `blank` lists stays a code, and codes that share a label stay apart."""
-    used = {c: labels[c] for c in {*codes} if labels.get(c) and as_text(c) not in blanks}
-    uses = Counter(used.values())
-    for code, label in used.items():
-        if uses[label] > 1 and label not in blanks:
-            used[code] = f"{label} ({as_text(code)})"
-    return [used.get(code, code) for code in codes]
-
-
-def _parquet(source: Source, context: Context) -> bytes:
+def _parquet(source: Source, context: Context) -> tuple[list[Series], bool]:
     import polars as pl
 
     scan = pl.scan_parquet(BytesIO(source.data))
-    _reserve(scan.select(pl.len()).collect().item(), len(scan.collect_schema()), source, context)
-    frame = scan.collect()
-    # pandas saves an index without a name last, under this one. As in memory, it is a first
-    # column, unless it holds row numbers.
-    if (index := "__index_level_0__") in frame.columns:
-        first = [] if frame[index].dtype.is_integer() else [frame[index].alias("")]
-        frame = pl.DataFrame([*first, *frame.drop(index).get_columns()])
-    return from_frame(frame)[0]
+    rows = scan.select(pl.len()).collect().item()
+    _reserve(rows, len(scan.collect_schema()), source, context)
+    columns = {column.name: column for column in from_frame(scan.collect())[0]}
+    # pandas saves a range as its bounds alone, and any other index as the last columns.
+    about, index = (
+        json.loads(pl.read_parquet_metadata(BytesIO(source.data)).get("pandas", "{}")),
+        [],
+    )
+    unnamed = [name for name in columns if re.fullmatch(r"__index_level_\d+__", name)]
+    for level in about.get("index_columns", unnamed):
+        if isinstance(level, str) and level in columns:
+            index.append(replace(columns.pop(level), name="" if level in unnamed else level))
+        elif isinstance(level, dict) and (level["name"] or rows == len(columns)):
+            numbers = range(level["start"], level["stop"], level["step"])
+            index += [Series.of(level["name"], np.array(numbers))] if len(numbers) == rows else []
+    return _indexed(index, list(columns.values()))
 
 
 def _statistics(
-    source: Source, stata: bool, encoding: str | None, context: Context
-) -> tuple[dict[str, list[Any]], dict[str, dict[Any, str]]]:
-    """The columns, with declared missing values empty, and the value labels of each."""
+    source: Source, stata: bool, options: TableOptions, context: Context
+) -> list[Series]:
+    """Values that the file declares missing are empty."""
     import pyreadstat
 
     read: Any = pyreadstat.read_dta if stata else pyreadstat.read_sav
-    known = {"output_format": "dict", "encoding": encoding}
+    known = {"output_format": "dict", "encoding": options.encoding}
     about = read(BytesIO(source.data), metadataonly=True, **known)[1]
     _reserve(about.number_rows or 0, about.number_columns, source, context)
-    columns, about = read(BytesIO(source.data), **known)
-    return {name: list(cells) for name, cells in columns.items()}, about.variable_value_labels
+    (cells, about), columns = read(BytesIO(source.data), **known), []
+    for name in cells:
+        column = Series.of(name, cells[name])
+        given = {} if options.labels is False else about.variable_value_labels.get(name, {})
+        labels = {as_text(code): label for code, label in given.items() if label}
+        single = about.readstat_variable_types[name] == "float"
+        rounded = single and Series.of(name, np.array(cells[name], np.float32)).rounded
+        columns.append(replace(column, labels=labels, rounded=rounded))
+    if labeled := [
+        column.name for column in columns if column.labels.keys() & column.values.tolist()
+    ]:
+        advice = f" For their codes, set {options.say(labels=False)}." * bool(options.kind)
+        context.note(f"{source.name}: read the value labels of {', '.join(labeled[:20])}.{advice}")
+    return columns
 
 
 def _reserve(rows: int, columns: int, source: Source, context: Context) -> None:
@@ -137,11 +148,3 @@ def _reserve(rows: int, columns: int, source: Source, context: Context) -> None:
     limits.count(str(columns), "columns", limits.COLUMNS, source.name)
     advice = "Save only the columns that you need."
     context.reserve(_CELL_BYTES * rows * columns, f"Reading {source.name}", advice)
-
-
-def _saved(names: Sequence[Any], columns: Sequence[Sequence[Any]]) -> bytes:
-    text = StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerows([map(as_text, names)] * bool(names))
-    writer.writerows(zip(*(map(as_text, column) for column in columns), strict=True))
-    return text.getvalue().encode(errors="replace")

@@ -11,6 +11,7 @@ from swaylab_plugins.files import limits
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 TableFormat = Literal["edgelist", "adjacency", "nominations", "matrix"]
+Layout = Literal["ranks", "order", "candidates", "ratings", "counts", "approvals", "marks"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Options:
 
     blank: str | tuple[str, ...] | None = None
     decimal: Literal["point", "comma"] | None = None
+    where: str | tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         for name, most in limits.OPTIONS.items():
@@ -36,6 +38,14 @@ class Options:
     @property
     def blanks(self) -> list[str]:
         return [self.blank] if isinstance(self.blank, str) else list(self.blank or ())
+
+    @property
+    def conditions(self) -> list[str]:
+        return [self.where] if isinstance(self.where, str) else list(self.where or ())
+
+    def say_where(self, *conditions: str) -> str:
+        """The option that adds these conditions."""
+        return self.say(where=[*self.conditions, *conditions])
 
     def say(self, **values: object) -> str:
         """These options as the user would type them."""
@@ -79,17 +89,20 @@ class NetworkOptions(TableOptions):
     format: Literal[TableFormat, "gml", "graphml", "gexf", "pajek", "mtx", "json"] | None = None
     directed: bool | None = None
     reverse: bool = False
-    where: str | None = None
     relation: str | tuple[str, ...] | None = None
     nodes: Path | None = None
     node_id: str | None = None
+    node_where: str | tuple[str, ...] | None = None
     ids: str | None = None
-    group: str | None = None
+    group: str | bool | None = None
+    links: Literal["ids", "positions"] | None = None
     fill_down: bool | None = None
     drop_isolated: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.group is True:
+            raise SwaylabError("network.group is the name of a column, or false for none.")
         count = 2 if self.columns is None else len(self.columns)
         if count < 2 or (count > 2 and self.format != "nominations"):
             raise SwaylabError(
@@ -102,7 +115,7 @@ class NetworkOptions(TableOptions):
 class BallotOptions(TableOptions):
     kind = "preferences"
 
-    layout: Literal["ranks", "order", "candidates", "ratings", "counts", "approvals"] | None = None
+    layout: Layout | None = None
     voter: str | None = None
     anonymous: bool = False
     candidates: tuple[str, ...] | None = None
@@ -110,16 +123,26 @@ class BallotOptions(TableOptions):
     overvotes: Literal["cut"] | None = None
     chance: str | None = None
     count: str | None = None
+    sum: bool | tuple[str, ...] | None = None
+    apart: tuple[str, ...] | None = None
+    skips: int | None = None
+
+    @property
+    def counted(self) -> bool:
+        return self.layout == "counts" or self.count is not None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.anonymous:
-            self.refuse_unused("anonymous ballots", "voter", "chance")
+            self.refuse_unused("anonymous ballots", "voter", "chance", "apart")
         if self.layout == "counts":
-            self.refuse_unused("preferences.layout=counts", "chance")
+            self.refuse_unused("preferences.layout=counts", "chance", "apart")
         elif self.count is None:
-            self.refuse_unused("ballots without counts", "decimal")
+            self.refuse_unused("ballots without counts", "apart", *["sum"] * bool(self.sum))
+            self.refuse_unused("ballots without counts", *["decimal"] * (not self.where))
+        if self.skips is not None and self.skips < 1:
+            raise SwaylabError(f"preferences.skips must be 1 or more, not {self.skips}.")
         if self.layout in ("ratings", "counts", "approvals"):
-            self.refuse_unused(f"preferences.layout={self.layout}", "overvotes")
+            self.refuse_unused(f"preferences.layout={self.layout}", "overvotes", "skips")
         if self.columns == ():
             raise SwaylabError("preferences.columns takes at least one column, as in [vote].")

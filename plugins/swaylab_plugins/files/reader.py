@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any, Generic, TypeVar
 
 from swaylab import Context, SwaylabError
-from swaylab_plugins.files import frames
+from swaylab_plugins.files import columns, frames
 from swaylab_plugins.files.options import SEPARATORS, TableOptions
 from swaylab_plugins.files.source import Source, read
 from swaylab_plugins.files.split import split
@@ -19,6 +19,7 @@ from swaylab_plugins.files.workbook import Workbook
 from swaylab_plugins.guess import text as guess
 
 Declared = TypeVar("Declared", bound=TableOptions)
+_XML = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["'](?!utf)([\w-]+)""", re.I)
 _HINT = re.compile(rb'"?sep=([\t;,| ])"?[;,]*\n', re.I)  # Excel's first line
 
 
@@ -27,23 +28,29 @@ class Reader(Generic[Declared]):
 
     def __init__(self, given: Any, options: Declared, context: Context) -> None:
         """`given` is a path, a `Source`, a pandas or Polars table, or an array of rows."""
+        self.columns: list[columns.Series] | None = None
+        self.text, self.header, self.context = b"", True, context
         if not isinstance(given, Source | str | PathLike):
-            text, header = frames.from_frame(given)
-            given, options = Source("The table", text), _as_saved(options, header)
+            (self.columns, self.header), given = frames.from_frame(given), Source("The table", b"")
         source = given if isinstance(given, Source) else read(given, context)
-        self.binary, labeled = frames.binary_format(source), False
-        if self.binary:
-            text, labeled = frames.from_binary(source, options, context)
-            source, options = Source(source.name, text), _as_saved(options, True)
-        self.name, self.suffix, self.context = source.name, source.suffix, context
+        if frames.binary_format(source):
+            self.columns, self.header = frames.from_binary(source, options, context)
+        if self.columns is not None:
+            known: dict[str, Any] = {"header": self.header, "title": 0}
+            options = replace(
+                options, **{k: v for k, v in known.items() if getattr(options, k) is None}
+            )
+        self.name, self.suffix = source.name, source.suffix
         self.declared = self.options = options
-        self.fill(labels=labeled or options.labels)
-        self.book, self.text = Workbook(source) if source.is_workbook else None, b""
+        self.book = Workbook(source) if source.is_workbook else None
+        if self.columns is not None:
+            self.fill(labels=any(column.labels for column in self.columns) or options.labels)
+            return
         options.refuse_unused(self.name, "separator" if self.book else "sheet")
         if not self.book:
-            encoding = guess.encoding(source, options.encoding, options.kind, context)
+            said = _XML.match(source.data)
+            encoding = options.encoding or (said[1].decode() if said else None)
             self.text = decode(source, encoding, options.kind, context)
-            self.fill(encoding=encoding)
 
     def fill(self, **guesses: Any) -> None:
         self.options = replace(self.options, **guesses)
@@ -52,6 +59,8 @@ class Reader(Generic[Declared]):
         """Every row but the comments. `fits` tells a workbook's likely sheet by its top."""
         options, context = self.options, self.context
         kind = options.kind if kind is None else kind
+        if self.columns is not None:
+            return self._framed(self.columns)
         if self.book:
             sheet = options.sheet or guess.sheet(self.book, fits, kind, context)
             text, origin, mark = self.book.text(sheet), self.book.origin(sheet), "\t"
@@ -71,19 +80,27 @@ class Reader(Generic[Declared]):
         table = split(text, mark, origin)
         if not len(table):
             raise SwaylabError(f"{origin} 1: there are only comments and blank rows from here on.")
-        if self.binary:  # such a file numbers its rows from below the header
-            return replace(table, origin=f"{self.name}, row", lines=table.lines - 1)
         return replace(table, comments=above)
 
-    def record(self, body: Table | None, roles: Mapping[int, str], rest: str) -> None:
+    def with_ids(self, body: Table, ids: list[int]) -> Table:
+        """The same rows, in which a value label of one column of `ids` holds for them all."""
+        if not (self.columns and any(self.columns[at].labels for at in ids)):
+            return body
+        return replace(body, cells=self._framed(self.columns, ids).cells)
+
+    def _framed(self, given: list[columns.Series], ids: Sequence[int] = ()) -> Table:
+        shown = columns.labeled(given, self.options.blanks, ids)
+        return columns.table(shown, self.header, f"{self.name}, row")
+
+    def record(
+        self,
+        body: Table | None,
+        roles: Mapping[int, str],
+        rest: str,
+        more: Mapping[str, Any] | None = None,
+    ) -> None:
         """For `swaylab inspect`: the first rows, each column's role, and the guesses."""
         rows = body.preview() if body else []
         named = [roles.get(at, rest) for at in range(max(map(len, rows), default=0))]
-        self.context.record(self.name, named, rows, self.options.filled_in(self.declared))
-
-
-def _as_saved(options: Declared, header: bool) -> Declared:
-    """The options for the text that `frames` makes of a table, which then reads as a file does."""
-    known: dict[str, Any] = {"header": header, "title": 0, "comments": False}
-    known = {name: value for name, value in known.items() if getattr(options, name) is None}
-    return replace(options, separator="tab", encoding=None, sheet=None, **known)
+        guessed = replace(self.options, **(more or {})).filled_in(self.declared)
+        self.context.record(self.name, named, rows, guessed)

@@ -34,6 +34,10 @@ _OTHER_FORMATS = {  # a file's first bytes: what it is, and how pandas reads it
     rb"ARROW1\0|FEA1\0": ("Arrow", "read_feather"),
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": ("SAS", "read_sas"),
 }
+_DOMINION = (
+    "is a Dominion JSON export of cast vote records, which is not read. Convert it to a table "
+    "with a row for each ballot and a column for each rank."
+)
 _DATA = re.compile(r"out\..*|.*\.(gml|graphml|gexf|net|mtx|edges|[st]o[ci]|blt)", re.I)
 
 
@@ -107,6 +111,8 @@ def _refuse_other_formats(source: Source) -> None:
                 f"{reader}({source.name!r}).to_csv('data.csv', index=False), or give that table "
                 "to swaylab.run."
             )
+    if re.match(rb'(?s)\W*\{(?=.*"ElectionId").*"Sessions"', source.data[:2000]):
+        raise SwaylabError(f"{source.name} {_DOMINION}")
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise SwaylabError(f"{source.name} is an old or locked workbook. Save it as .xlsx or CSV.")
 
@@ -157,6 +163,8 @@ def _check_size(size: int, most: int, name: str) -> None:
 def _choose(paths: list[str], archive: str, context: Context) -> tuple[int, str]:
     """The position and base name of the one member that holds data."""
     names = [PurePosixPath(path.replace("\\", "/")).name for path in paths]
+    if any(re.fullmatch(r"CvrExport(_\d+)?\.json", name) for name in names):
+        raise SwaylabError(f"{archive} {_DOMINION}")
     useful = [(at, name) for at, name in enumerate(names) if not _PAPERWORK.match(name)]
     chosen = [member for member in useful if _DATA.fullmatch(member[1])] or useful
     if len(chosen) != 1:

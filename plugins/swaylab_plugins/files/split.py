@@ -28,8 +28,12 @@ def split(text: bytes, separator: str, origin: str) -> Table:
             cells = _trim(Cells(cells.data, cells.starts + wrapped, cells.ends - wrapped))
         else:
             cells, last = _cut(_unquote(text, separator, origin), "\0")
+    return rows_of(cells, np.flatnonzero(last).astype(np.int32) + 1, separator, origin)
+
+
+def rows_of(cells: Cells, line_ends: Array, separator: str, origin: str) -> Table:
+    """The lines that hold anything. Each stops before the cell that `line_ends` gives."""
     filled = cells.ends > cells.starts
-    line_ends = np.flatnonzero(last).astype(np.int32) + 1
     if separator == " " and not filled.all():
         cells, line_ends = cells[filled], np.cumsum(filled, dtype=np.int32)[line_ends - 1]
         filled = filled[filled]

@@ -20,7 +20,6 @@ FLAGS = {"true": 1, "yes": 1, "t": 1, "y": 1, "1": 1, "false": 0, "no": 0, "f": 
 Coded = tuple[list[str], Array]  # distinct words, and each cell's position among them
 Column = Callable[[], Coded]  # split only when someone asks
 _SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d{1,9})")
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?( ?%)?", re.ASCII)
 
 
@@ -32,13 +31,9 @@ def number(text: str) -> float | None:
     return value / 100 if text.endswith("%") else value
 
 
-def refuse_thousands(words: Sequence[str], where: str, advice: str) -> None:
-    """1,300 is 1.3 only among other decimal commas, and there 1.300 may be 1300."""
-    commas = any("," in word and not _GROUPED.fullmatch(word) and number(word) for word in words)
-    for word in (w for w in words if ",."[commas] in w and _GROUPED.fullmatch(w)):
-        raise SwaylabError(
-            f"{where}: '{word}' may be a fraction or thousands. Write 1300 or 1.3. {advice}"
-        )
+def has_digits(cell: str) -> bool:
+    """Whether it is a number, with or without marks between its thousands."""
+    return number(re.sub(r"(?<=\d)[,. '\u2019](?=\d)", "", cell)) is not None
 
 
 def amount(word: str) -> float | None:
@@ -52,7 +47,19 @@ def coded(texts: Sequence[str]) -> Coded:
     return list(seen), np.array(codes, np.int32)
 
 
-def spelled_out(words: list[str], codes: Array) -> list[str]:
+def renumbered(keys: Array) -> tuple[Array, Array]:
+    """Where each distinct key first stands, in that order, and each key's position among those."""
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[inverse]
+
+
+def shown(words: Sequence[str], most: int = 6) -> str:
+    """The first few, for a message."""
+    return ", ".join(word or "''" for word in words[:most]) + ", …" * (len(words) > most)
+
+
+def spelled_out(words: Sequence[str], codes: Array) -> list[str]:
     return list(map(words.__getitem__, codes.tolist()))
 
 
@@ -68,8 +75,10 @@ class Table:
     separator: str
     comments: tuple[str, ...] = ()  # those above the first row, without their mark
     names: Sequence[str] = ()  # of the columns, once the header is set aside
+    below: Sequence[str] = ()  # what further rows of the header call each column
     head: int = 0  # the header's line
     size: str = ""  # the number of nodes, if a size line was set aside
+    rounded: tuple[int, ...] = ()  # the columns whose large whole numbers have lost digits
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -111,7 +120,7 @@ class Table:
             return self.cells[(self.firsts[:, None] + wanted).ravel()]
         present = (wanted < self.widths[:, None]).ravel()
         cells = self.cells[(self.firsts[:, None] + wanted).ravel() * present]
-        return Cells(cells.data, cells.starts, np.where(present, cells.ends, cells.starts))
+        return replace(cells, starts=cells.starts * present, ends=cells.ends * present)
 
     def spread(self) -> tuple[Array, Array, Cells]:
         """The row and the column of each cell that is not empty, and those cells."""
@@ -129,6 +138,11 @@ class Table:
         """The remaining columns, by their labels."""
         rest = sorted(set(range(min(self.width, limits.COLUMNS))) - set(used))
         return {self.label(at): partial(self.coded, at) for at in rest}
+
+    def every(self) -> dict[str, Column]:
+        """Each column, by its label and by its number."""
+        numbers = {str(at + 1): partial(self.coded, at) for at in range(min(self.width, 1000))}
+        return (named := self.others()) | {n: numbers[n] for n in numbers if n not in named}
 
     def find(self, name: str, option: str) -> int:
         """The position of the column that an option gives by its header or its number from 1."""
@@ -153,24 +167,31 @@ class Table:
         return name if name and self.names.count(name) == 1 else str(at + 1)
 
     def body(
-        self, title: int, header: bool, context: Context, option: str = "", declared: bool = False
+        self,
+        title: int,
+        header: bool,
+        context: Context,
+        option: str = "",
+        declared: bool = False,
+        names: Sequence[str] = (),
     ) -> Table:
         """The rows below any title and header. Repeats of the header are left out.
 
-        Where an `option` lists the columns to read, all need names until it is `declared`.
+        Where an `option` lists the columns to read, all need names until it is `declared`. `names`
+        take the place of the header's own.
         """
         if title + header >= len(self):
             raise SwaylabError(f"{self.where(0)}: there are no rows below the header.")
         if title:
-            context.note(f"{self.where(0)}: skipped {title} row(s) of title, from {self.quote(0)}.")
-        names, body = self.row(title), self[title + header :]
+            context.note(f"{self.where(0)}: skipped {title} row(s) of title.")
+        names, body = list(names) or self.row(title), self[title + header :]
         if not header:
             return body
         limits.count(str(len(names)), "columns", limits.COLUMNS, self.where(title))
-        chars = np.frombuffer(body.cells.data, np.uint8)
-        # The last name's first letter spares nearly all rows the comparison.
-        alike = chars[body.cells.starts[body.firsts + body.widths - 1]] | 32
-        rows = np.flatnonzero((body.widths == len(names)) & (alike == names[-1].encode()[0] | 32))
+        # The last name spares nearly all rows the comparison.
+        last = self.firsts[title] + self.widths[title] - 1
+        alike = body.cells.resemble(last, body.firsts + body.widths - 1)
+        rows = np.flatnonzero((body.widths == len(names)) & alike)
         for column, name in enumerate(names):
             texts, codes = body[rows].coded(column)
             rows = rows[np.array([t.casefold() == name.casefold() for t in texts], bool)[codes]]
@@ -222,10 +243,10 @@ class Table:
             at = self.firsts[self.widths > column] + column
             above = np.maximum.accumulate(np.arange(len(at)) * (ends[at] > starts[at]))
             starts[at], ends[at] = starts[at[above]], ends[at[above]]
-        return replace(self, cells=Cells(self.cells.data, starts, ends))
+        return replace(self, cells=replace(self.cells, starts=starts, ends=ends))
 
     def is_quoted(self, row: int) -> bool:
-        return bool(self.cells.data[self.cells.starts[self.firsts[row]] - 1] == ord('"'))
+        return bool(self.cells.marked(self.cells.starts[self.firsts[row]] - 1, '"'))
 
     def has_row_names(self, names: list[str]) -> bool:
         """R's header lacks a cell for them. They are the rows' numbers, or a matrix's names."""
@@ -239,6 +260,11 @@ class Table:
 
     def ids(self, columns: Sequence[int], advice: str, gaps: bool = False) -> Coded:
         """The distinct ids in these columns, and int[rows, columns]. `gaps` allows empty ones."""
+        for at in set(columns).intersection(self.rounded):
+            raise SwaylabError(
+                f"{self.where()}: '{self.label(at)}' stores ids above 16,777,216 as float, which "
+                "rounds neighbors to one. Make them again as long, double or text."
+            )
         names, codes = self.coded(*columns)
         whole = {}
         for code in [
@@ -267,36 +293,39 @@ class Table:
         for code in (at for at, name in enumerate(groups) if ":" in name):
             raise self.fault(int(np.argmax(own == code)), "has a colon in its group. Remove it.")
         pairs = own.astype(np.int64) * len(names) + codes
-        _, first, inverse = np.unique(pairs, return_index=True, return_inverse=True)
-        order = np.argsort(first)  # voters keep the order in which they are first named
-        found = [divmod(pair, len(names)) for pair in pairs.ravel()[first[order]].tolist()]
+        first, inverse = renumbered(pairs.ravel())
+        found = [divmod(pair, len(names)) for pair in pairs.ravel()[first].tolist()]
         if all(names[at].startswith(f"{groups[g]}:") for g, at in found):
             return names, codes
         ids, merged = coded([names[at] and f"{groups[g]}:{names[at]}" for g, at in found])
-        return ids, merged[np.argsort(order)][inverse].reshape(codes.shape)
+        return ids, merged[inverse].reshape(codes.shape)
 
     def unique_ids(
-        self, column: int, what: str, advice: str, group: int | None = None
+        self, column: int, what: str, advice: str, group: int | None = None, kind: str = ""
     ) -> list[str]:
         """A column of ids in which none repeats, or none within a value of the column `group`."""
         names, codes = self.in_groups(group, *self.ids([column], advice))
         for row in np.flatnonzero(codes[:, 0] != np.arange(len(self)))[:1]:
             earlier = codes[row, 0]
-            hint = self._group_hint(column, codes[:, 0]) if advice and group is None else ""
+            hint = self._parting(column, codes[:, 0], kind) if kind and group is None else ""
             raise SwaylabError(
                 f"{self.where(row)}: the {what} '{names[earlier]}' is listed twice, here and at "
                 f"{self.where(earlier)}. Keep one of the two. {hint}{advice}".strip()
             )
         return names
 
-    def _group_hint(self, column: int, ids: Array) -> str:
+    def _parting(self, column: int, ids: Array, kind: str) -> str:
         """Names the column with the fewest values within each of which no id repeats."""
         sizes = {}
         for at in sorted(set(range(min(self.width, 100))) - {column}):
             words, groups = self.coded(at)
             pairs = groups.astype(np.int64) * len(self) + ids
             if all(words) and len(words) < len(self) == len(np.unique(pairs)):
-                sizes[self.label(at)] = len(words)
-        name = min(sizes, key=sizes.__getitem__, default=None)
-        option = setting("network.group", name or "COLUMN")
-        return f"If ids start again in each group, set {option}. "
+                sizes[self.label(at)] = words
+        if not (name := min(sizes, key=lambda name: len(sizes[name]), default=None)):
+            return ""
+        return (
+            f"The column '{name}' ({shown(sizes[name])}) tells such rows apart. If ids start again "
+            f"in each group, set {setting('network.group', name)}. To keep the rows of one value, "
+            f"set {setting(kind + 'where', [f'{name}={sizes[name][0]}'])}. "
+        )

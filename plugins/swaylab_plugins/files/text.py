@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -13,6 +14,12 @@ from swaylab_plugins.files import limits
 from swaylab_plugins.files.source import Source
 
 Value = TypeVar("Value")
+# What programs put in a cell to say that it is empty, and what people answer in place of a name.
+EMPTY = re.compile(
+    r"n/?a|<na>|nan|null|none|nil|blank|missing|skip(ped)?|abstain|\\n"
+    r"|[-–—.?_]+|0|-\d+|#[a-z/0]+[!?]?",
+    re.I,
+)
 _CONTROLS = bytes([*range(9), *range(14, 32)])
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060]")
 _WIDE_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
@@ -21,23 +28,28 @@ _WIDE_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 def decode(source: Source, encoding: str | None, kind: str, context: Context) -> bytes:
     """UTF-8 in which every line ends with a line feed. `kind` prefixes options in messages."""
     name, data = source.name, source.data
-    if source.is_workbook:
-        raise SwaylabError(f"{name} is a workbook, where a text file is needed.")
-    if encoding or not data.isascii():
+    codec: str = json.detect_encoding(data)  # which of UTF-8, UTF-16 and UTF-32, for any text
+    codec = encoding if encoding and codec == "utf-8" else codec
+    if codec != "utf-8" or not data.isascii():
         try:
-            text = data.decode(encoding or "utf-8")
+            text = data.decode(codec)
         except (LookupError, UnicodeError) as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            option = f", or name its code page, as in {kind}.encoding=cp1252 for Western Windows"
             raise SwaylabError(
-                f"{name}, line {line}: this is not text in the encoding '{encoding}'. "
-                f"{other_encoding(kind)}"
+                f"{name}, line {line}: this is not '{codec}', but other text or binary data. "
+                f"Save all of the file as UTF-8{f'{option} (or cp1251, gbk, …)' * bool(kind)}."
             ) from None
         text = re.sub("[\x85\u2028\u2029]", "\n", text.replace("\ufeff", ""))
         if (tidied := plain(text)) != text:
             context.note(f"{name}: composed accents, and evened out special or invisible spaces.")
         data = tidied.encode(errors="replace")
     data = data.rstrip(b"\x1a")  # the end-of-file mark of DOS
-    refuse_binary(data, name)
+    if found := [at for control in _CONTROLS if (at := data.find(control)) >= 0]:
+        raise SwaylabError(
+            f"{name}, line {data.count(10, 0, min(found)) + 1}: this holds control characters or "
+            "binary data. Export the file as plain text."
+        )
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not data or data.isspace():
@@ -89,18 +101,3 @@ def as_text(value: object) -> str:
         return value.isoformat(" ").removesuffix(" 00:00:00")
     text = str(value).upper() if isinstance(value, bool) else str(value)
     return text if text.isprintable() else re.sub(r"[\x00-\x1f]+", " ", text)
-
-
-def other_encoding(kind: str) -> str:
-    option = f", or set {kind}.encoding, as to gbk, shift_jis or cp1251" if kind else ""
-    return f"Save all of the file as UTF-8{option}."
-
-
-def refuse_binary(data: bytes, name: str) -> None:
-    pieces = (data[at : at + 2**20] for at in range(0, len(data), 2**20))
-    if any(len(piece.translate(None, _CONTROLS)) < len(piece) for piece in pieces):
-        line = data.count(b"\n", 0, min(at for c in _CONTROLS if (at := data.find(c)) >= 0)) + 1
-        raise SwaylabError(
-            f"{name}, line {line}: this holds control characters or binary data. "
-            "Export the file as plain text."
-        )

@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from swaylab import Context, SwaylabError
+from swaylab import Context, Network, SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.options import BallotOptions
-from swaylab_plugins.files.table import FLAGS, Table, number
-from swaylab_plugins.files.text import key
-from swaylab_plugins.guess.rows import EMPTY, ID_NAMES, answers, with_commented_header
+from swaylab_plugins.files.table import FLAGS, Table, has_digits, number
+from swaylab_plugins.files.text import EMPTY, key
+from swaylab_plugins.files.where import fixed, kept
+from swaylab_plugins.guess import marks, stacked, totals
+from swaylab_plugins.guess.rows import ID_NAMES, answers, with_commented_header
 
 ABOVE = re.compile(r"(?<![-–—=])[-–—=]*>|[→⇒]")  # between the names of a ranking
 _ORDERS = ("ranking", "ballot", "order", "preference", "preferences", "vote", "choice", "rank")
@@ -24,11 +26,14 @@ _TALLY = re.compile(
 )
 # What returns have beside the candidates' votes.
 _NO_VOTES = re.compile(
-    r"\w*(total|turnout|regist|elector|eligible|percent|pct|share|margin|diff|fips|geoid)\w*"
+    r"\w*(total|turnout|regist|elector|eligible|percent|pct|share|margin|majority|diff|fips|geoid)\w*"
     r"|(in)?valid\w*|(spoil|reject|blank|overvote|undervote|abstent)\w*|per(dem|gop|rep)\w*"
-    r"|sum|pop(ulation)?|seats|district|ward|precinct|county|state|\w*code|lat|lon|id"
+    r"|sum|pop(ulation)?|seats|district|ward|precinct|county|state|\w*code|lat|lon|id|year"
+    r"|wahlberecht\w*|wähle\w*|(un)?gültig\w*|gehörtzu|ofwhich\w*"
 )
-_TOTAL = re.compile(r"(grand|state|county|national)?(totals?|sum)|(state|nation)wide")
+_RECORD = re.compile(r"castvoterecord(number|id)?|cvr(number|id)?")  # ES&S numbers its ballots
+_ABOUT = re.compile(r"precinct\w*|ballotstyle\w*|batch\w*|serialnumber|tabulator\w*")
+_LISTS = re.compile(r"candidate(name)?|party(name|abbreviation)?|partei|gruppenname")
 TICKS = ("x", "✓", "✔")
 OTHER_LAYOUTS = (
     "Set preferences.layout=ratings if higher is better, preferences.layout=counts if these are "
@@ -44,6 +49,9 @@ _DESCENDING = re.compile(
 _PLACE = re.compile(
     rf"{_WORD}(?:no)?(\d{{1,4}})|(\d{{1,4}})(?:(?:st|nd|rd|th){_WORD}?|{_WORD})"
     rf"|({'|'.join(_ORDINALS)}){_WORD}?"
+)
+_INNER = re.compile(  # as in "Mayor 2nd Choice Ward 3 (5718)"
+    rf"\b(?:(?:\d+(?:st|nd|rd|th)|{'|'.join(_ORDINALS)}) choice|(?:choice|rank) ?#?\d+)\b", re.I
 )
 _GRID = re.compile(r"(.*\S)\s*\[(.+)\]")  # a form's question, and one of its items
 _BACKGROUND = re.compile(r"age|(birth)?year|\w*weight|income|wave|zip\w*|duration\w*|gender|sex")
@@ -72,25 +80,43 @@ def titles(body: Table, columns: list[int]) -> list[str]:
 
 
 def layout(
-    table: Table, options: BallotOptions, group: str | None, context: Context
+    table: Table, options: BallotOptions, network: Network, context: Context
 ) -> tuple[BallotOptions, Table]:
     """The options with `title`, `header`, `voter`, `layout` and `columns`, and the rows left."""
     body, title, header = with_commented_header(table, _names), 0, True
     if options.header is False or not body.names or any(map(_names, table.top())):
-        title, header = _top(table, options, context)
-        declared = options.columns or (options.candidates and options.layout in _BY_CANDIDATE)
-        body = table.body(title, header, context, "preferences.columns", bool(declared))
+        title, header = _top(table, options, network, context)
+        top = stacked.Header(title)
+        if header and options.layout == "counts" and title + 1 < len(table):
+            top = stacked.header(table, title, options)
+            options = replace(options, skip=top.rows) if options.skip is None else options
+        declared = bool(options.columns or (options.candidates and options.layout in _BY_CANDIDATE))
+        body = table.body(top.title, header, context, "preferences.columns", declared, top.names)
+        body, title = replace(body, below=top.below), top.title
     body = answers(body, options, context)
     limits.count(str(body.width), "columns", limits.COLUMNS, body.where())
+    if options.where:
+        body = body[kept(body.every(), len(body), body.where, options, context)]
+    options = replace(options, title=title, header=header)
+    if options.layout == "marks" or (not options.layout and marks.has_marks(body.names)):
+        return replace(options, anonymous=not options.voter, layout="marks"), body
     chosen = [body.find(name, "preferences.columns") for name in options.columns or ()]
     aside = [
         body.find(options.chance, "preferences.chance") if options.chance else None,
         body.find(options.count, "preferences.count") if options.count else None,
-        None if options.anonymous else body.named(group),
+        None if options.anonymous else body.named(network.group),
     ]
-    aside.append(owner := _voter(body, chosen, aside, options))
-    if options.layout == "counts" or options.count:
-        _refuse_totals(body, owner or 0)
+    for record in [at for at, name in enumerate(body.names) if _RECORD.fullmatch(key(name))][:1]:
+        about = (at for at, name in enumerate(body.names) if _ABOUT.fullmatch(key(name)))
+        aside += [at for at in about if at not in chosen]
+        if not (options.voter or options.anonymous or {*body.coded(record)[0]} <= {*network.ids}):
+            options = replace(options, anonymous=True)
+        if options.anonymous:
+            aside.append(record)
+        elif not options.voter:
+            options = replace(options, voter=body.label(record))
+    aside.append(owner := _voter(body, chosen, aside, options, network))
+    aside += [at for at in fixed(body, options) if at not in chosen]
     if {*aside} & {*chosen} or len({*chosen}) < len(chosen):
         raise SwaylabError(
             "preferences.columns lists the ballot's columns once each, and no other."
@@ -131,40 +157,30 @@ def layout(
     listed = options.candidates
     if listed and not options.columns and form in _BY_CANDIDATE:
         listed = tuple(titles(body, chosen))
-    known: dict[str, Any] = {"title": title, "header": header, "voter": voter, "layout": form}
     columns = options.columns or tuple(map(body.label, chosen))
-    return replace(options, columns=columns, candidates=listed, **known), body
+    return replace(options, columns=columns, candidates=listed, voter=voter, layout=form), body
 
 
 def _count_hint(body: Table, columns: list[int], options: BallotOptions) -> str:
     """The advice for a column that looks like a count or a weight, if one of these does."""
     for at in () if options.count or options.layout == "counts" else columns:
         name = body.label(at)
-        if _TALLY.fullmatch(key(name)) and any(map(_has_digits, body[:100].coded(at)[0])):
+        if _TALLY.fullmatch(key(name)) and any(map(has_digits, body[:100].coded(at)[0])):
             return f" If a row stands for that many ballots, set {options.say(count=name)}."
     return ""
-
-
-def _has_digits(cell: str) -> bool:
-    """Whether it is a number, with or without marks between its thousands."""
-    return number(re.sub(r"(?<=\d)[,. '\u2019](?=\d)", "", cell)) is not None
-
-
-def _refuse_totals(body: Table, column: int) -> None:
-    """A row of totals would double every vote."""
-    words, codes = body.coded(column)
-    for code in (at for at, word in enumerate(words) if _TOTAL.fullmatch(key(word))):
-        raise body.fault(int((codes == code).argmax()), "looks like a row of totals. Delete it.")
 
 
 def _names(row: list[str]) -> bool:
     """Whether the row names its columns in the usual way."""
     keys = [key(cell) for cell in row if cell]
-    known = any(name in ID_NAMES or _PLACE.fullmatch(name) for name in keys)
+    known = any(n in ID_NAMES or _PLACE.fullmatch(n) or _RECORD.fullmatch(n) for n in keys)
+    known = known or marks.has_marks(row)
     return len(keys) > 1 and (known or (len(keys) == 2 and keys[1] in _ORDERS))
 
 
-def _top(table: Table, options: BallotOptions, context: Context) -> tuple[int, bool]:
+def _top(
+    table: Table, options: BallotOptions, network: Network, context: Context
+) -> tuple[int, bool]:
     """The rows of title, and whether a header follows."""
     header, skipped = options.header, min(options.title or 0, len(table) - 1)
     if header is False or (header and options.title is not None):
@@ -184,7 +200,8 @@ def _top(table: Table, options: BallotOptions, context: Context) -> tuple[int, b
         if _names(row) and not wider:
             return skipped + at, True
     either = "Set preferences.header=true if it is one, or preferences.header=false if not."
-    if not header and _is_ballot(rest, start, first):
+    voter = first and top[start][0] in network.ids
+    if not header and (voter or _is_ballot(rest, start, first)):
         if start:  # a lone cell above ballots is a voter who abstains, or a title
             advice = f"Set {options.say(title=start)} if so, or else preferences.header=false."
             raise rest.fault(0, f"may be a title. {advice}")
@@ -194,7 +211,7 @@ def _top(table: Table, options: BallotOptions, context: Context) -> tuple[int, b
         return skipped, False
     if not header:
         context.note(
-            f"{rest.where(start)}: took {rest.quote(start)} for the header. If it is a ballot, set "
+            f"{rest.where(start)}: took this row for the header. If it is a ballot, set "
             "preferences.header=false."
         )
     return skipped + start, True
@@ -210,7 +227,11 @@ def _is_ballot(table: Table, row: int, first: int) -> bool:
 
 
 def _voter(
-    body: Table, chosen: list[int], aside: list[int | None], options: BallotOptions
+    body: Table,
+    chosen: list[int],
+    aside: list[int | None],
+    options: BallotOptions,
+    network: Network,
 ) -> int | None:
     if options.voter:
         return body.find(options.voter, "preferences.voter")
@@ -219,14 +240,19 @@ def _voter(
         (keys.index(name) for name in ID_NAMES if name in keys and keys.index(name) not in aside),
         None,
     )
+    column = next(at for at in range(len(aside) + 1) if at not in aside)
+    if options.counted and not options.anonymous and column < body.width:
+        free = [at for at in range(min(body.width, 30)) if at not in (*aside, *chosen)]
+        if (known := _areas(body, [named or column, *free], network)) is not None:
+            return known
     if named is not None or options.anonymous:
         return None if named in chosen else named
-    column = next(at for at in range(len(aside) + 1) if at not in aside)
     first = "".join(keys[column : column + 1])
     if (
         column in chosen
         or column == body.width
         or _place(first) is not None
+        or _INNER.search(body.label(column))
         or first in (*_ORDERS, "count", "votes", "weight")
     ):
         raise SwaylabError(
@@ -234,6 +260,18 @@ def _voter(
             "set preferences.anonymous=true to deal the ballots to the voters at random."
         )
     return column
+
+
+def _areas(body: Table, columns: list[int], network: Network) -> int | None:
+    """The column that names clearly more of the network's nodes than the first of `columns`."""
+    nodes = {node.partition(":")[2] if network.group else node for node in network.ids}
+    least = 1.25 * len(nodes.intersection(body.coded(columns[0])[0]))
+    for at in columns[1:] if least < len(nodes) else ():
+        known = nodes.intersection(words := body.coded(at)[0])
+        # Numbers of votes are ids too, by chance.
+        if len(known) > max(least, len(nodes if limits.is_count(words[0]) else words) / 2):
+            return at
+    return None
 
 
 def _place(name: str) -> int | None:
@@ -251,8 +289,13 @@ def _columns(
     written = {at: set(body.coded(at)[0]) for at in others}
     values = {at: words - {"", *options.blanks} for at, words in written.items()}
     places = {at: place for at in others if names and (place := _place(names[at])) is not None}
+    if not places and names and not options.columns and form in (None, "ranks"):
+        places = _of_one_race(body, others, options)
     orders = [at for at in others if any(re.search(r"\S\s*[>→⇒]\s*\S", c) for c in values[at])]
     named = [at for at in others if names and key(names[at]) in _ORDERS]
+    named = named or [
+        at for at in others if options.count and _LISTS.fullmatch(key(body.label(at)))
+    ]
     if form == "order" or (form is None and orders and len(places) < 1 + (len(orders) == 1)):
         return "order", next((found for found in (orders, named) if len(found) == 1), others)
     if places and form in (None, "ranks"):
@@ -262,7 +305,7 @@ def _columns(
     def fits(cell: str) -> bool:
         if form == "approvals" and cell.casefold() in (*FLAGS, *TICKS):
             return True
-        return _has_digits(cell) if form in _BY_CANDIDATE[1:] else rank(cell) is not None
+        return has_digits(cell) if form in _BY_CANDIDATE[1:] else rank(cell) is not None
 
     numeric = [at for at in others if any(map(fits, written[at]))]
     if form is None:
@@ -296,17 +339,16 @@ def _columns(
             "may be no rank. List those that hold the ballot, from the best, in preferences.columns"
             + (f", as in {options.say(columns=likely)}." if likely else ".")
         )
-        if sum(any(map(_has_digits, values[at])) for at in others) > 1:
+        if not options.count and sum(any(map(has_digits, values[at])) for at in others) > 1:
             text += f" {OTHER_LAYOUTS}"
-        if not numbered and (form is None or named == apart[:1]):
+        if not numbered or len(body) > 5:
             raise SwaylabError(text)
-        context.note(text)
     labels = list(map(body.label, others))
     descending = (
         _count_up(labels) if numbered else _DESCENDING.fullmatch(" ".join(map(key, labels)))
     )
     if form is None and names and len(others) > 1 and not descending:
-        rated = all(_has_digits(value) or value.casefold() in (*FLAGS, *TICKS) for value in uses)
+        rated = all(has_digits(value) or value.casefold() in (*FLAGS, *TICKS) for value in uses)
         raise SwaylabError(
             f"{where}: the columns {', '.join(labels[:20])} may not be ranks. If one is the vote, "
             f"name it, as in {options.say(columns=[body.label((named or others)[0])])}. "
@@ -331,8 +373,15 @@ def _of_candidates(
         return [short.get(n) or body.find(n, "preferences.candidates") for n in options.candidates]
     grid = [at for at in found if body.names and _GRID.fullmatch(body.names[at])]
     found = grid if len(grid) > 1 else found
+    if body.below and len({*titles(body, found)}) < len(found):
+        kinds: dict[str, list[int]] = {}
+        for at in found:
+            kinds.setdefault("".join(body.below[at : at + 1]), []).append(at)
+        for kind, own in kinds.items():
+            kinds[kind] = sorted({*own}.difference(_no_candidates(body, own, form, False)))
+        raise _choose(body, "each candidate has several columns", kinds, options)
     labels = list(map(body.label, found))
-    odd = _no_candidates(body, found, form, options.anonymous)
+    odd = list(map(body.label, _no_candidates(body, found, form, options.anonymous)))
     if form == "counts" and len(labels) == 1:
         raise SwaylabError(
             f"{body.where()}: only '{labels[0]}' holds numbers. For a row for each area and "
@@ -352,21 +401,42 @@ def _of_candidates(
     return found
 
 
-def _no_candidates(body: Table, columns: list[int], form: str, anonymous: bool) -> list[str]:
+def _no_candidates(body: Table, columns: list[int], form: str, anonymous: bool) -> list[int]:
     """The columns of numbers that are likely something else, as an age or a total is."""
     patterns = [_TALLY] * anonymous if form == "candidates" else [_BACKGROUND, _TALLY]
     patterns += [_NO_VOTES] * (form == "counts")
-    labels = list(map(body.label, columns))
+    names = dict(zip(columns, titles(body, columns), strict=True))
     # A single letter is a candidate's, even N.
-    odd = [n for n in labels if len(n) > 1 and any(p.fullmatch(key(n)) for p in patterns)]
-    odd += [name for name in labels if form == "counts" and "%" in name]
-    rest = [at for at, name in zip(columns, labels, strict=True) if name not in odd]
-    if form == "counts" and len(rest) > 2 and len(body) > 3:
-        cells = [re.sub(r"\D", "", cell)[:15] for cell in body[:200].columns(*rest).texts()]
+    odd = [
+        at for at, n in names.items() if len(n) > 1 and any(p.fullmatch(key(n)) for p in patterns)
+    ]
+    odd += [at for at, name in names.items() if form == "counts" and "%" in name]
+    if form == "counts" and len(rest := [at for at in columns if at not in odd]) > 2:
+        cells = [re.sub(r"\.0$|\D", "", cell)[:15] for cell in body[:200].columns(*rest).texts()]
         votes = np.array([int(cell or 0) for cell in cells]).reshape(-1, len(rest))
-        sums = (2 * votes == votes.sum(axis=1, keepdims=True)).all(axis=0)
-        odd += [body.label(at) for at, found in zip(rest, sums, strict=True) if found]
+        odd += [rest[at] for at in np.flatnonzero(totals.of_columns(votes))]
     return odd
+
+
+def _of_one_race(body: Table, columns: list[int], options: BallotOptions) -> dict[int, int]:
+    """The ranks of columns whose names hold a race too, as a cast vote record's do."""
+    races: dict[str, dict[int, int]] = {}
+    for at in columns:
+        if found := _INNER.search(name := body.names[at]):
+            race = " ".join(re.sub(r"\(\d+\)$", "", name.replace(found[0], "")).split())
+            races.setdefault(race, {})[at] = _place(found[0]) or 0
+    if len(races) > 1:
+        ranks = {race: sorted(own, key=own.__getitem__) for race, own in races.items()}
+        raise _choose(body, "this holds the ranks of several races", ranks, options)
+    return next(iter(races.values()), {})
+
+
+def _choose(
+    body: Table, fault: str, sets: dict[str, list[int]], options: BallotOptions
+) -> SwaylabError:
+    said = {name: options.say(columns=[at + 1 for at in own]) for name, own in sets.items()}
+    advice = [f"For '{name}', set {option}." for name, option in said.items()]
+    return SwaylabError(f"{body.where()}: {fault}. {' '.join(advice[:10])}")
 
 
 def _count_up(labels: list[str]) -> bool:

@@ -14,13 +14,15 @@ from swaylab import Array, Context, SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.options import Options, TableOptions
 from swaylab_plugins.files.table import BREAK
-from swaylab_plugins.guess.rows import EMPTY, NO_ANSWER, OVERVOTE
+from swaylab_plugins.files.text import EMPTY
+from swaylab_plugins.guess.rows import NO_ANSWER, OVERVOTE
 
 _RANKING = re.compile(rf"[<>=~≻→⇒←{{;|{BREAK}]|,\S|,.*,")
 _JOINT = re.compile(r"\s(?:and|or|then)\s|[-–—\s/\\&+_:]+")
-_POOLED = re.compile(
-    r"(some )?other( \w+)?|someone else|write.?ins?|none of .*"
-    r"|totals?( .*)?|.* (total|cast)|registered voters|(blank|over|under|void) ?(vote|ballot)s",
+_POOLED = re.compile(r"(some )?other( \w+)?|someone else|write.?ins?|none of .*", re.I)
+_TALLIED = re.compile(
+    r"totals?( .*)?|.* (total|cast)|registered voters|electorate|wahlberechtigte|(un)?gültige"
+    r"|(blank|over|under|void|rejected|invalid|spoil(t|ed)) ?(vote|ballot)s",
     re.I,
 )
 SEVERAL = re.compile(r"\S\s*[|=]\s*\S")  # an overvote that gives its names
@@ -56,7 +58,7 @@ def candidates(
             f"{limits.CANDIDATES:,}. Check which column holds the vote, or {_LIST}."
         )
     spellings: dict[str, str] = {}
-    doubtful = [word for word in written if NO_ANSWER.fullmatch(word)]
+    doubtful = [word for word in written if NO_ANSWER.fullmatch(word) or _TALLIED.fullmatch(word)]
     # Parties are numbered from 0 in many a network. On a survey's form, 0 is as often no vote.
     tabled = isinstance(options, TableOptions)
     counted = "1" in written and (len(written) == len(doubtful) + 2 or not tabled)
@@ -66,15 +68,9 @@ def candidates(
                 f"{where(word)}: '{word}' may or may not be '{other}'. Write each name one way and "
                 f"a ranking as A>B>C, or {_LIST}."
             )
-        here = cells == words.index(word) if EMPTY.fullmatch(word) else None
-        # A word such as NA is a name only if it is ranked like one: once, and above others.
-        ranked = (
-            here is not None and here.sum(axis=1).max() < 2 and (here[:, :-1] & filled[:, 1:]).any()
-        )
-        if ranked or _POOLED.fullmatch(word) or (word == "0" and counted):
-            advice = f"If it is none, set {options.say_blank(word)}."
-            context.note(f"{where(word)}: took '{word}' for a candidate. {advice}")
-        elif here is not None:
+        if _POOLED.fullmatch(word) or (word == "0" and counted):
+            context.note(f"Took '{word}' for a candidate. If not, set {options.say_blank(word)}.")
+        elif EMPTY.fullmatch(word):
             doubtful.append(word)
         elif _RANKING.search(word):
             raise SwaylabError(
@@ -88,8 +84,8 @@ def candidates(
             f"{where(doubtful[0])}: '{doubtful[0]}' may be a candidate or no vote. If it is no "
             f"vote, set {options.say_blank(*doubtful)}. Otherwise list the candidates, as in "
             f"{options.say(candidates=in_order(written)[:50])}."
-            + f" {CUT}"
-            * (tabled and any(map(OVERVOTE.fullmatch, doubtful)))
+            + f" {CUT}" * (tabled and any(map(OVERVOTE.fullmatch, doubtful)))
+            + _without(doubtful, options)
         )
     if several := _joined([w for w in written if not EMPTY.fullmatch(w)], cells.shape[1] == 1):
         raise SwaylabError(
@@ -103,11 +99,17 @@ def candidates(
             + " If they are ranks, set preferences.layout=candidates."
             * (cells.shape[1] > 1)
         )
-    if len(cells) >= 20:
-        for once in np.flatnonzero(np.bincount(cells[filled]) == 1)[:1]:
-            name = words[once]
-            context.note(f"{where(name)}: no other ballot has '{name}'. Is it a candidate?")
+    if len(cells) >= 20 and (once := np.count_nonzero(np.bincount(cells[filled]) == 1)):
+        context.note(f"{once:,} name(s) stand on one ballot only. Check that they are candidates.")
     return in_order(written)
+
+
+def _without(words: list[str], options: Options) -> str:
+    columns = getattr(options, "count", None) and getattr(options, "columns", None)
+    if not columns or len(columns) > 1:
+        return ""
+    option = options.say_where(*(f"{columns[0]}!={word}" for word in words))
+    return f" To leave out their rows, set {option}."
 
 
 def _joined(words: list[str], lone: bool) -> str | None:

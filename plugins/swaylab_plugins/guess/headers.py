@@ -9,8 +9,7 @@ from swaylab import Context
 from swaylab_plugins.files.limits import is_count
 from swaylab_plugins.files.options import NetworkOptions
 from swaylab_plugins.files.table import TOP, Table, amount, number
-from swaylab_plugins.files.text import key
-from swaylab_plugins.guess.rows import EMPTY
+from swaylab_plugins.files.text import EMPTY, key
 
 _PAIRS = re.findall(
     r"(\w+)/(\w+)",
@@ -59,7 +58,7 @@ def is_alike(names: list[str]) -> bool:
 
 def first_column(names: Sequence[str]) -> int:
     """R and pandas put row numbers first, under an empty header."""
-    return int(len(names) > 2 and key(names[0]) in ("", "unnamed0"))
+    return int(len(names) > 2 and key(names[0]) in ("", "unnamed0") and bool(names[1]))
 
 
 def is_size(row: list[str]) -> bool:
@@ -93,10 +92,10 @@ def edges(
         else [0, 1]
     )
     if all(map(is_count, top[title] if title < TOP else rest.row(0))):
-        return title, is_size(rest.row(0)) and _is_size_line(rest, ends, context)
+        return title, is_size(rest.row(0)) and _is_size_line(rest, ends)
     if header := _is_header(rest, ends, known, context):
         context.note(
-            f"{rest.where(0)}: took {rest.quote(0)} for the header. If it is an edge, set "
+            f"{rest.where(0)}: took this row for the header. If it is an edge, set "
             "network.header=false."
         )
     return title, header
@@ -218,18 +217,17 @@ def _is_header(table: Table, ends: list[int], known: Known, context: Context) ->
         return True
     if nodes.issuperset(pair) and not _is_pair(pair):
         return False
-    # Two names that never come back are odd, unless most names come but once.
+    # Two names that never come back are odd, unless no name does.
     patterned = len(shapes) == 1 and "9" in min(shapes)
-    if _is_pair(pair) or patterned or (len(names) < 0.75 * len(codes) and len(body) >= 5):
+    if _is_pair(pair) or patterned or len(names) < (0.75 if len(body) > 100 else 1) * len(codes):
         raise doubt
     context.note(
-        f"{table.where(0)}: read {table.quote(0)} as an edge. If it is a header, set "
-        "network.header=true."
+        f"{table.where(0)}: read this row as an edge. For a header, set network.header=true."
     )
     return False
 
 
-def _is_size_line(table: Table, ends: list[int], context: Context) -> bool:
+def _is_size_line(table: Table, ends: list[int]) -> bool:
     """Whether a first row of the right form holds the numbers of nodes and edges."""
     row, rows = table.row(0), len(table) - 1
     nodes, edges = int(row[0]), int(row[-1])
@@ -258,10 +256,10 @@ def _is_size_line(table: Table, ends: list[int], context: Context) -> bool:
         doubtful = unlike or edges > largest + 1
     else:  # a file cut short: both numbers lie beyond the ids, and the edges beyond the rows
         doubtful = whole and min(nodes, edges) > largest + 1 and edges >= max(rows, nodes + 2)
-    fault = f"may be a size line, of nodes and edges ({rows:,} rows with {len(ids):,} ids follow)."
-    if doubtful:
-        raise table.fault(0, f"{fault} {_EITHER}")
     unused = row[0] not in ids or (exact and rows >= 20)
-    if unused and nodes <= 1.25 * len(ids) and abs(edges - rows) <= 0.25 * rows:
-        context.note(str(table.fault(0, f"was read as an edge, but {fault} {_EITHER}")))
+    if doubtful or (unused and nodes <= 1.25 * len(ids) and abs(edges - rows) <= 0.25 * rows):
+        fault = (
+            f"may be a size line, of nodes and edges ({rows:,} rows with {len(ids):,} ids follow)."
+        )
+        raise table.fault(0, f"{fault} {_EITHER}")
     return False

@@ -92,7 +92,7 @@ def layout(
         if header:
             what = "the size of the network" if sized else "the header"
             context.note(
-                f"{body.where(0)}: took {body.quote(0)} for {what}. If it is an edge, set "
+                f"{body.where(0)}: took this row for {what}. If it is an edge, set "
                 "network.header=false."
             )
             body = replace(body[1:], size=size[0] * sized, head=int(body.lines[0]))
@@ -115,14 +115,14 @@ def _ends(body: Table, options: NetworkOptions, context: Context) -> tuple[int, 
     names = list(body.names) if options.header is not False else []
     named = named_ends(names)
     first = headers.first_column(names)
-    group = body.find(options.group, "network.group") if options.group else None
+    group = body.find(str(options.group), "network.group") if options.group else None
     one, other, *_ = (at for at in range(first, first + 3) if at != group)
     ends = named or (one, other)
     sure = bool(named) or (other < len(names) and is_alike([names[one], names[other]]))
     if ends == (0, 1):
         _check_notation(body[:1000], sure)
         if not sure:
-            _check_first_column(body, options, context)
+            _check_first_column(body, options)
     sample = body[:1000].columns(*ends).texts()
     valued = [] if named else [at for at, cell in enumerate(sample) if _FRACTION.fullmatch(cell)]
     if valued:
@@ -168,7 +168,7 @@ def check_adjacency(body: Table, options: NetworkOptions) -> None:
         raise body.fault(0, f"seems to give each node a name and an id. Set {option}.")
 
 
-def _check_first_column(body: Table, options: NetworkOptions, context: Context) -> None:
+def _check_first_column(body: Table, options: NetworkOptions) -> None:
     """Times, groups and names in the first column would pass for voters."""
     if not (ends := _later_ends(body)):
         return
@@ -186,9 +186,8 @@ def _check_first_column(body: Table, options: NetworkOptions, context: Context) 
     # A tree with whole weights looks the same, but has one row for each of its heads.
     heads = body.coded(1)[0]
     tree = len(heads) == len(body) and len({*firsts} - {*heads}) < 2
-    if options.format or (tree and not _TIME.match(firsts[0])):
-        return context.note(text)
-    raise SwaylabError(text)
+    if not tree or _TIME.match(firsts[0]):
+        raise SwaylabError(text)
 
 
 def _later_ends(body: Table) -> tuple[int, int] | None:
@@ -275,8 +274,13 @@ def _check_widths(body: Table, context: Context) -> None:
         raise body.fault(row, f"{fault} {advice} Quote names that hold the separator.")
     if body.separator == " " and all(word[:1].isalpha() for word in extra.columns(2, 3).texts()):
         raise body.fault(0, f"may be names with spaces, which need quotes or commas. {advice}")
+    # In an adjacency list each node has one row, whose further cells are other nodes.
+    rows = [] if valued or any(re.match(r"a?sym\b", c) for c in body.comments) else extra.top(200)
+    if len(rows) > 1 and len({row[0] for row in rows}) == len(rows):
+        ids, later = set(body.coded(0, 1)[0]), {cell for row in rows for cell in row[2:]}
+        if all(len({*row}) == len(row) for row in rows) and 2 * len(later & ids) > len(later):
+            raise body.fault(0, f"may be an edge with values, or a node's neighbors. {advice}")
     if not body.comments:
         context.note(
-            f"{body.where(0)}: took the first two cells of a row for its edge; "
-            f"network.columns picks others. {_ADJACENCY}"
+            f"{body.where(0)}: read a row's first two cells as its ends; see network.columns."
         )

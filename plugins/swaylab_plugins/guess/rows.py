@@ -9,17 +9,12 @@ from dataclasses import replace
 from swaylab import Context, SwaylabError
 from swaylab_plugins.files.options import TableOptions
 from swaylab_plugins.files.table import Table, number
-from swaylab_plugins.files.text import key
+from swaylab_plugins.files.text import EMPTY, key
 
-# What programs put in a cell to say that it is empty, and what people answer in place of a name.
-EMPTY = re.compile(
-    r"n/?a|<na>|nan|null|none|nil|blank|missing|skip(ped)?|abstain|\\n"
-    r"|[-–—.?_]+|0|-\d+|#[a-z/0]+[!?]?",
-    re.I,
-)
-# Those of them that only programs write, and that mean nothing else.
+# The words for an empty cell that only programs write, and that mean nothing else.
 MISSING = ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "\\N", ".")
 OVERVOTE = re.compile(r"over[ _-]?vote[ds]?", re.I)
+UNDERVOTE = re.compile(r"under[ _-]?voted?", re.I)
 NO_ANSWER = re.compile(
     r"(i )?(don.?t|do not|did not|didn.?t|would not|wouldn.?t|won.?t|will not) (know|vote|say).*"
     r"|dk(/\w+)?|refus(ed|al)\b.*|declined?\b.*|undecided|unsure|not (sure|asked|applicable|voting)"
@@ -53,7 +48,10 @@ def tool_rows(body: Table) -> int:
 def answers(body: Table, options: TableOptions, context: Context) -> Table:
     """The body without the rows to `skip`. Survey tools put their questions in such rows."""
     if key((last := body.row(len(body) - 1))[0]) in ("total", "totals", "sum", "average", "mean"):
-        context.note(f"{body.where(len(body) - 1)}: read '{last[0]}' as a voter. Delete any sums.")
+        alone = body.columns(0, 1).texts().count(last[0]) == 1
+        if alone and options.where is None and not getattr(options, "counted", False):
+            advice = f"Delete it or, if it is a voter's, set {options.say(where=[])}."
+            raise body.fault(len(body) - 1, f"looks like a row of totals. {advice}")
     if options.skip and options.skip < (asked := tool_rows(body)):
         fault = f"is still part of the header. Set {options.say(skip=asked)}."
         raise body.fault(asked - 1, fault)
@@ -61,23 +59,22 @@ def answers(body: Table, options: TableOptions, context: Context) -> Table:
         if options.skip >= len(body):
             raise SwaylabError(f"{options.say(skip=options.skip)} leaves no rows. Lower it.")
         if options.skip:
-            context.note(f"{body.where(0)}: skipped {options.skip:,} row(s), from {body.quote(0)}.")
+            context.note(f"{body.where(0)}: skipped {options.skip:,} row(s) under the header.")
         return body[options.skip :]
     top = body.top(100 if body.names and body.width < 1000 else 0)
     asked = tool_rows(body) or next(
         (at for at in range(len(top)) if not _asks(top[at], top[at + 1 :])), 0
     )
+    # Questions without a question mark are still prose above single words.
+    surveyed = getattr(options, "format", "nominations") == "nominations" and len(top) > 4
+    if surveyed and _is_unlike(top[0], top[1:]) and not any(map(number, top[0])):
+        first, *below = (sum(cell.count(" ") for cell in row) for row in top)
+        asked = asked or int(first > max(below))
     if asked:
         raise body.fault(
             0,
             f"looks like the text of questions. Set {options.say(skip=asked)} to drop it, or "
             f"{options.say(skip=0)} to read it.",
-        )
-    surveyed = getattr(options, "format", "nominations") == "nominations" and len(top) > 4
-    if surveyed and _is_unlike(top[0], top[1:]) and not any(map(number, top[0])):
-        context.note(
-            f"{body.where(0)}: {body.quote(0)} is unlike the rows below. If it holds the text of "
-            f"questions, set {options.say(skip=1)}."
         )
     return body
 

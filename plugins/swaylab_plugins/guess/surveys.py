@@ -78,7 +78,7 @@ def _naming(body: Table, options: NetworkOptions) -> list[int]:
     """The column of respondents, and then those whose cells mostly name one. [] if none do."""
     sample, stems = body[:1000], list(map(_stem, body.names[:1000]))
     owners = [stems.index(name) for name in ID_NAMES if name in stems] or range(len(stems[:30]))
-    group = body.find(options.group, "network.group") if options.group else None
+    group = body.find(str(options.group), "network.group") if options.group else None
     groups = [""] * len(sample) if group is None else sample.columns(group).texts()
 
     def is_unique(at: int) -> bool:

@@ -1,8 +1,7 @@
-"""Guesses how a file was saved: its encoding, sheet, separator and comments."""
+"""Guesses how a file was saved: its sheet, separator and comments."""
 
 from __future__ import annotations
 
-import codecs
 import csv
 import re
 from collections.abc import Callable
@@ -11,53 +10,15 @@ from itertools import islice
 
 from swaylab import Context, SwaylabError
 from swaylab_plugins.files.options import SEPARATORS
-from swaylab_plugins.files.source import Source
 from swaylab_plugins.files.table import Table, number
-from swaylab_plugins.files.text import other_encoding, refuse_binary
 from swaylab_plugins.files.workbook import Workbook
 
-_MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-    (codecs.BOM_UTF8,): "utf-8",
-}
-_XML = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["'](?!utf)([\w-]+)""", re.I)
 _SAMPLE = 200
 _COMMENT = re.compile(rb"[ \t]*(#|%|// )")
 _GLUED = re.compile(rb"[ \t]*[#%][^\s#%,;|]")  # as in #vote, which may as well be an id
 _PREAMBLE = re.compile(rb"(?:[ \t]*+(?:(?:#|%|// ).*)?\n)*+")
 _SPACED_THOUSANDS = re.compile(r"(?<![^\t])\d{1,3}( \d{3})+(?![^\t])")
 _NETWORKX = re.compile(r"\S+ \S+ \{.*\}")
-
-
-def encoding(source: Source, declared: str | None, kind: str, context: Context) -> str | None:
-    """The codec, or None for UTF-8 without a mark."""
-    name, data = source.name, source.data
-    marked = (codec for marks, codec in _MARKS.items() if data.startswith(marks))
-    if known := next(marked, declared):
-        return known
-    # UTF-16 shows in the zero byte that goes with each ASCII character.
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > len(data[:2000]) / 8 and min(even, odd) < max(even, odd) / 10:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.isascii() or data.decode()
-        return None
-    except UnicodeDecodeError as error:
-        where = f"{name}, line {data.count(10, 0, error.start) + 1}"
-    refuse_binary(data, name)
-    if said := _XML.match(data):
-        return said[1].decode()
-    if not data.decode(errors="ignore").isascii():
-        raise SwaylabError(
-            f"{where}: this is not UTF-8, and does not look like Windows-1252 either. "
-            f"{other_encoding(kind)}"
-        )
-    context.note(
-        f"{where}: this is not UTF-8, so the file was read as Windows-1252. Do names look wrong? "
-        f"{other_encoding(kind)}"
-    )
-    return "cp1252"
 
 
 def sheet(book: Workbook, fits: Callable[[str, Table], bool], kind: str, context: Context) -> str:
@@ -168,8 +129,8 @@ def comments(
             )
         else:
             context.note(
-                f"{line(doubtful[0])}: took '{row(doubtful[0])[0]}' for the start of a comment. "
-                f"If it is an id, set {kind}.comments=false."
+                f"{line(doubtful[0])}: took this row for a comment. "
+                f"If it begins with an id, set {kind}.comments=false."
             )
     if late := [match for match in found if match.start() >= top]:
         context.note(f"{line(late[0])}: skipped {len(late):,} comment(s) among the rows.")

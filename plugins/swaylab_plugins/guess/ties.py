@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from unicodedata import normalize
 
 import numpy as np
@@ -11,32 +10,37 @@ import numpy as np
 from swaylab import Context, SwaylabError
 from swaylab_plugins.files.limits import is_count
 from swaylab_plugins.files.options import NetworkOptions
-from swaylab_plugins.files.table import Coded, Table, amount, spelled_out
+from swaylab_plugins.files.table import Coded, Table, amount, shown, spelled_out
 from swaylab_plugins.files.text import key
+from swaylab_plugins.files.where import kept
 from swaylab_plugins.guess.headers import VALUE
-from swaylab_plugins.guess.rows import is_blank, tool_rows
+from swaylab_plugins.guess.rows import MISSING, is_blank, tool_rows
 from swaylab_plugins.networks.formats.remarks import TYPES
-from swaylab_plugins.networks.listing import UNSAID, Listing
+from swaylab_plugins.networks.listing import Listing
 
 _IDS = ("vertex", "voter", "voterid", "nodeid", "node", "id", "userid", "user", "name", "label")
 _GROUP = re.compile(
     "group|vill|school|class|site|community|cluster|team|cohort|household|city|town|network"
+)
+_TIE = re.compile(
+    r"(is|has)?(tie|edge|link|friend|connect|contact|adjacen|nominat|know)(s|d|e?d|t)?"
 )
 _RELATION = re.compile(r"(edge|tie|link)?(relation(ship)?(number|type)?|layer|type|kind)|network")
 
 
 def direction(
     listing: Listing, name: str, options: NetworkOptions, context: Context
-) -> NetworkOptions:
-    unsaid = np.broadcast_to(listing.directed, len(listing.ends)) == UNSAID
+) -> dict[str, bool]:
+    """The option that says what is assumed. `Listing.network` stops where that is in doubt."""
+    unsaid = np.broadcast_to(listing.directed, len(listing.ends)) < 0
     if options.directed is not None or not unsaid.any():
-        return options
+        return {}
     which = "its edges" if unsaid.all() else f"{unsaid.sum():,} of its edges"
     context.note(
         f"{name} does not say whether {which} are directed, so they were read as undirected. "
         "Set network.directed to choose."
     )
-    return replace(options, directed=False) if unsaid.all() else options
+    return {"directed": False} if unsaid.all() else {}
 
 
 def node_table(
@@ -51,11 +55,13 @@ def node_table(
     first = next((at for at, row in enumerate(top) if known & {*row[place : place + 1]}), len(top))
     names = [key(wanted)] if wanted and not is_count(wanted) else _IDS
     title = next((at for at, row in enumerate(top[:first]) if {*map(key, row)} & {*names}), None)
-    if title is None and first and not is_count(top[0][0]):
+    # A first row whose values come again below is a node without edges.
+    again = {*top[0][1:]} & {cell for row in top[1:] if row != top[0] for cell in row[1:]} - {""}
+    if title is None and first and not is_count(top[0][0]) and not again:
         if table.width == 1 and not all(is_count(row[0]) for row in top[1:]):
             raise table.fault(0, "may be a header or a node. Begin the node table with 'id'.")
         title = next((at for at, row in enumerate(top) if len(row) > 1), 0)
-        context.note(f"{table.where(title)}: took {table.quote(title)} for the nodes' header.")
+        context.note(f"{table.where(title)}: took this row for the nodes' header.")
     body = table.body(title or 0, title is not None, context)
     if 0 < (asked := tool_rows(body)) < len(body):  # `skip` is for the table of ties
         context.note(f"{body.where(0)}: skipped {asked} row(s) of a survey tool's header.")
@@ -101,18 +107,16 @@ def relations(listing: Listing) -> dict[str, Coded]:
     return {name: listing.columns[name]() for name in names}
 
 
-def check_relations(listing: Listing, name: str, options: NetworkOptions, context: Context) -> None:
-    for words, _ in relations(listing).values() if options.relation is None else ():
-        kinds = [word for word in words if word and word.lower() not in TYPES]
+def check_relations(listing: Listing, name: str, options: NetworkOptions) -> None:
+    for words, codes in relations(listing).values() if options.relation is None else ():
+        used = spelled_out(words, np.flatnonzero(np.bincount(codes)))
+        kinds = [word for word in used if word and word.lower() not in TYPES]
         if len(kinds) > 1:
-            text = (
-                f"{name} holds {len(kinds):,} relations ({', '.join(kinds[:10])}). Choose one, "
-                f"as in {options.say(relation=kinds[0])}, or merge those in a list, as in "
-                f"{options.say(relation=kinds[:2])}."
+            raise SwaylabError(
+                f"{name} holds {len(kinds):,} relations ({shown(kinds, 10)}). Choose one, "
+                f"as in {options.say(relation=kinds[0])}, or merge them all with "
+                f"{options.say(relation=[])}. A list merges some."
             )
-            if options.format == "pajek":
-                raise SwaylabError(text)
-            return context.note(f"{text} All were merged.")
 
 
 def check_table(
@@ -122,22 +126,16 @@ def check_table(
     declared: NetworkOptions,
     context: Context,
 ) -> None:
-    """Words for nobody among the ids, ends that never meet, and rows that are no ties."""
-    _check_named(listing, body, options, context)
+    """Ends that never meet, rows that are no ties, and ids that start again."""
     if options.format != "edgelist" or not len(listing.ends):
         return
-    if declared.columns:
-        sends = np.zeros(len(listing.ids), bool)
-        sends[listing.ends[:, 0]] = True
-        if not sends[listing.ends[:, 1]].any():
-            context.note(
-                f"{body.where()}: the two network.columns share no id, as {body.quote(0)} shows. "
-                "Do both hold voters? For a survey, set network.format=nominations."
-            )
+    if declared.columns and not np.isin(listing.ends[:, 0], listing.ends[:, 1]).any():
+        context.note(
+            f"{body.where()}: the two network.columns share no id. Do both hold voters? For a "
+            "survey, set network.format=nominations."
+        )
     nodes, sample = len(listing.ids), body[:: 1 + len(body) // 5000]
     ends = [body.find(name, "network.columns") for name in options.columns or ()]
-    if not listing.group:
-        _check_groups(sample, ends, options, context)
     pairs = nodes * (nodes - 1) // 2
     every = nodes > 3 and len(body) in (pairs, pairs + nodes, 2 * pairs, nodes**2)
     every = every and len(np.unique(np.sort(listing.ends) @ [nodes, 1])) >= pairs
@@ -147,7 +145,13 @@ def check_table(
             [0 if is_blank(w, options) and amount(w) is None else amount(w) for w in words], float
         )[codes]
         flags = np.isin(values, (0, 1)).all()
-        if at in ends or key(name) in ("directed", key(options.group or "directed")):
+        if (
+            at in ends
+            or (at < min(ends) and name.isdigit())
+            or key(name) == "directed"
+            or _GROUP.search(key(name))
+            or name == listing.group
+        ):
             continue
         if np.isnan(values).any() or not values.any():
             continue
@@ -156,31 +160,32 @@ def check_table(
                 f"{body.where()}: '{name}' is 0 or empty in some rows. If those are no ties, set "
                 f"{options.say(where=name)}."
             )
-            if (
-                every
-                and flags
-                and body.names
-                and not (declared.format or VALUE.fullmatch(key(name)))
-            ):
-                raise SwaylabError(f"{text} If every row is a tie, set network.format=edgelist.")
+            # A weight of 0 is a tie that passes nothing on. Among other columns, a flag may as
+            # well describe the tie.
+            weight = VALUE.fullmatch(key(name)) or not (body.names or (every and flags))
+            if not weight and (_TIE.fullmatch(key(name)) or (flags and (every or body.width == 3))):
+                raise SwaylabError(f"{text} If every row is a tie, set {options.say(where=[])}.")
             context.note(f"{text} Every row was read as a tie.")
         elif (values < 0).any() and at == 2 and len(listing.ends) == len(body):
             context.note(f"{body.where()}: rows with a negative '{name}' are ties like any other.")
+    if options.group is None and body.width > 2:
+        if options.where and body.names:
+            body = body[kept(body.every(), len(body), body.where, options, Context())]
+        _check_groups(body[:: 1 + len(body) // 5000], ends, options)
 
 
-def _check_groups(
-    sample: Table, ends: list[int], options: NetworkOptions, context: Context
-) -> None:
-    """Note a column under whose values the same ids come again, as each village has a 1."""
+def _check_groups(sample: Table, ends: list[int], options: NetworkOptions) -> None:
+    """Stop at a column under whose values the same ids come again, as each village has a 1."""
     ids, pairs = sample.coded(*ends)
+    numbered = any(node[-1:].isdigit() for node in ids)  # names do not start again
     for at in sorted(set(range(min(sample.width, 30))) - set(ends)):
         name, (words, groups) = key(sample.label(at)), sample.coded(at)
         other = VALUE.fullmatch(name) or (_RELATION.fullmatch(name) and name != "network")
-        if other or not 1 < len(words) <= len(groups) / 2:
+        if other or (name.isdigit() and at == 2) or not 1 < len(words) <= len(groups) / 2:
             continue
         # Groups are named so, or lead the row, or lie in blocks. Other kinds of ties are mixed.
         blocks = np.count_nonzero(np.diff(groups)) < len(words) <= len(groups) / 3
-        if not (_GROUP.search(name) or at < min(ends) or blocks):
+        if not (_GROUP.search(name) or (numbered and (at < min(ends) or blocks))):
             continue
         members = np.repeat(groups.astype(np.int64), 2) * len(ids) + pairs
         # What describes one end, as the sender's class does, has one value for each of its ids.
@@ -190,59 +195,70 @@ def _check_groups(
         # A sample of many groups shows few of their members, so the name alone must do.
         spread = 2 * homes.max() > len(words) or _GROUP.search(name)
         if spread and 4 * np.count_nonzero(homes > 1) > len(ids):
-            return context.note(
+            raise SwaylabError(
                 f"{sample.where()}: ids such as '{ids[homes.argmax()]}' come again under several "
-                f"values of '{sample.label(at)}', and each was read as one voter. If ids start "
-                f"again in each group, set {options.say(group=sample.label(at))}."
+                f"values of '{sample.label(at)}' ({shown(words)}). If ids start again in each "
+                f"group, set {options.say(group=sample.label(at))}. If an id is always the same "
+                "voter, set network.group=false."
             )
 
 
-def _check_named(listing: Listing, body: Table, options: NetworkOptions, context: Context) -> None:
-    """Among those who name nobody themselves are words for nobody, and lists of names."""
+def check_named(
+    listing: Listing, body: Table, options: NetworkOptions, context: Context
+) -> dict[str, str]:
+    """Stop at words for nobody, and at lists of names. Returns `Network.doubts`."""
     ids, where, survey = listing.ids, body.where(), options.format == "nominations"
-    silent = np.flatnonzero(np.bincount(listing.ends[:, 0], minlength=len(ids)) == 0)
-    unheard = ids[len(body) :] if survey else [ids[at] for at in silent[:5000]]
+    sends = np.bincount(listing.ends[:, 0], minlength=len(ids)) > 0
+    unheard = ids[len(body) :] if survey else spelled_out(ids, np.flatnonzero(~sends)[:5000])
     others = list(dict.fromkeys(map(listing.own_id, unheard)))
-    if not survey:  # 0 is as often a node, and NA may stand at either end
-        others = sorted({*others} - {"0"} | {"NA", "nan", "NaN"}.intersection(ids))
-    faults = []
-    if options.blank is None and (words := [w for w in others if is_blank(w, options)][:20]):
-        faults.append(
-            f"{where}: '{words[0]}' may be a voter or nobody. For nobody, set "
-            f"{options.say_blank(*words)}. For a voter, set {options.say(blank=[])}."
-        )
+    words = [word for word in others if is_blank(word, options)]
+    if not survey:  # 0 is as often a node, all ids may be negative, and NA may stand at either end
+        signed = sum(node[0] == "-" for node in ids) > 3
+        words = [word for word in words if word != "0" and not (signed and word[0] == "-")]
+        words = sorted({*words, *set(MISSING).intersection(map(listing.own_id, ids))})
+    if options.blank is not None:
+        words = []
+    elif options.format in ("adjacency", "matrix"):  # whoever has a row is a voter
+        words = sorted({*words}.difference(body.coded(0)[0], body.names)) if words else []
+    text = (
+        f"may be a voter or nobody. For nobody, set {options.say_blank(*words[:20] or ['NA'])}. "
+        f"For a voter, set {options.say(blank=[])}."
+    )
+    doubts = {word: f"{where}: '{word}' {text}" for word in words}
+    for word in words:
+        at = -1 if listing.group or survey else ids.index(word)
+        if at < 0 or not (
+            options.nodes is not None or options.sheet or (sends[at] and at in listing.ends[:, 1])
+        ):
+            raise SwaylabError(doubts[word])
     lists = [word for word in others if re.search("[,;|]", word)]
     known = set(map(listing.own_id, ids)) if lists else set()
     for word in (w for w in lists if len(known & {*re.findall(r"\w[^,;|'\]]*", w)}) > 1):
-        faults.append(f"{where}: '{word}' holds several names. Give each a cell of its own.")
-    for fault in faults[:2]:
-        if survey:
-            raise SwaylabError(fault)
-        context.note(fault)
+        raise SwaylabError(f"{where}: '{word}' holds several names. Give each a cell of its own.")
     if survey and others:
         context.note(
-            f"{where}: {len(unheard):,} who are named have no row, such as "
-            f"{', '.join(unheard[:5])}. They stay voters. List any codes for nobody in "
-            "network.blank."
+            f"{where}: {len(unheard):,} who are named have no row. They stay voters. List any "
+            "codes for nobody in network.blank."
         )
+    return doubts
 
 
-def check_ids(listing: Listing, name: str, options: NetworkOptions, context: Context) -> None:
-    """Note ids that are read as written, but may not be what their author meant."""
+def check_ids(listing: Listing, name: str, options: NetworkOptions, context: Context) -> str | None:
+    """Note ids that look alike. Returns any attribute that gives the same ids to other nodes."""
+    odd = [n for n in listing.ids if n != n.lower() or n.endswith(".") or not n.isascii()]
+    forms = {node: normalize("NFKC", node).casefold().rstrip(".") for node in odd}
+    if odd and (alike := len(listing.ids) - len({forms.get(n, n) for n in listing.ids})):
+        context.note(
+            f"{name}: {alike:,} id(s) differ from another only in case or by a last period. Ids "
+            "are text, so those are different voters."
+        )
     for attribute, column in listing.attributes.items() if not options.ids else ():
         if key(attribute) in ("label", "name"):
             ids, pairs = set(listing.ids), zip(listing.ids, spelled_out(*column()), strict=True)
-            crossed = [(node, label) for node, label in pairs if label != node and label in ids]
-            if 4 * len(crossed) > len(ids):
+            if 4 * sum(label != node and label in ids for node, label in pairs) > len(ids):
                 context.note(
-                    f"{name}: voters go by their ids, yet node '{crossed[0][0]}' has the "
-                    f"{attribute} '{crossed[0][1]}', which is another's id. If the ballots use "
-                    f"the {attribute}, set {options.say(ids=attribute)}."
+                    f"{name}: voters go by their ids, yet the attribute {attribute} gives those to "
+                    f"other nodes. To go by it, set {options.say(ids=attribute)}."
                 )
-    # Ann and ann, or 7 and 7.0 where one column passed through floats.
-    odd = [n for n in listing.ids if n != n.lower() or n.endswith((".0", ".")) or not n.isascii()]
-    seen = {node: node for node in listing.ids} if odd else {}
-    for node in odd:
-        plain = normalize("NFKC", node).casefold().removesuffix(".0").rstrip(".")
-        if (other := seen.setdefault(plain, node)) != node:
-            return context.note(f"{name}: ids are text, so '{node}' and '{other}' are two voters.")
+                return attribute
+    return None

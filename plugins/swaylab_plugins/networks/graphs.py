@@ -58,7 +58,7 @@ class GivenGraph(NetworkOptions, NetworkSource):
         name = "The matrix" if isinstance(self.graph, Matrix) else "The graph"
         other = () if self.format == "matrix" else ("format",)
         self.refuse_unused(name.lower(), "header", "title", "skip", "columns", *other)
-        self.refuse_unused(name.lower(), "group", "fill_down")
+        self.refuse_unused(name.lower(), "group", "fill_down", "links")
         if isinstance(self.graph, Matrix):
             listing = from_array(given, 0, name, self, context)
         else:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -14,18 +16,23 @@ from swaylab_plugins.files import limits
 from swaylab_plugins.files.counts import read_numbers
 from swaylab_plugins.files.options import NetworkOptions
 from swaylab_plugins.files.table import Coded, Column, coded, spelled_out
-from swaylab_plugins.files.text import pick, spelling
+from swaylab_plugins.files.text import key, pick, spelling
 from swaylab_plugins.guess.rows import MISSING
 
 UNSAID = -1
+DISPUTED = -2  # a comment speaks of direction, and does not settle it
+_WEIGHT = re.compile(r"(edge)?(weight|p|prob(ability)?|value|strength|sign|rating)s?")
+_DIRECTION = (
+    "Set network.directed=true if a row is one arc, or network.directed=false if it is two."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
     """`ends` is int[edges, 2], positions in `ids`. `attributes` are of nodes, `columns` of edges.
 
-    `directed` is what the input says of all edges or of each: 1, 0 or UNSAID. Where ids have the
-    form GROUP:ID, `group` is the name of the groups' column.
+    `directed` is what the input says of all edges or of each: 1, 0, UNSAID or DISPUTED. Where ids
+    have the form GROUP:ID, `group` is the name of the groups' column.
     """
 
     ids: list[str]
@@ -35,6 +42,7 @@ class Listing:
     attributes: Mapping[str, Column] = field(default_factory=dict)
     columns: Mapping[str, Column] = field(default_factory=dict)
     group: str | None = None
+    doubts: Mapping[str, str] = field(default_factory=dict)
 
     def own_id(self, node: str) -> str:
         """An id without its group."""
@@ -66,6 +74,16 @@ class Listing:
                 f"{name} has {'un' * directed}directed edges, which were read as "
                 f"{'un' * (not directed)}directed."
             )
+        unsure = directed is None and bool((said < 0).any())
+        if unsure and (said == DISPUTED).any() and self._ways(np.ones(len(self.ends)))[0]:
+            raise SwaylabError(f"{name}: its comments leave the direction in doubt. {_DIRECTION}")
+        numbers = _Numbers(self, options, unsure)
+        for title in filter(_WEIGHT.fullmatch, map(key, self.columns)) if unsure else ():
+            values = None
+            with suppress(SwaylabError):  # a bad value matters only once it is asked for
+                values = numbers.read(title)
+            if values is not None:
+                self.refuse_two_ways(title, values)
         size = len(self.ids) * len(self.attributes) * 16
         context.reserve(size, f"The node attributes of {name}", "Export fewer of them.")
         attributes, emptied = self._texts(options, context)
@@ -75,12 +93,30 @@ class Listing:
             self.ends[:, 1 - options.reverse],
             directed=said == 1 if directed is None else directed,
             attributes=attributes,
-            columns=_Numbers(self.columns, self.where, options),
+            columns=numbers,
             where=self.where,
             drop_isolated=options.drop_isolated,
             context=context,
         )
-        return replace(network, group=self.group, emptied=emptied)
+        return replace(network, group=self.group, emptied=emptied, doubts=self.doubts)
+
+    def refuse_two_ways(self, column: str, values: Array) -> None:
+        """A tie with a value for each way is a pair of arcs, and then so may the others be."""
+        lone, unequal = self._ways(np.nan_to_num(values))
+        if lone and unequal.size:
+            raise SwaylabError(
+                f"{self.where(unequal[0])}: the way back has another '{column}', so these may be "
+                f"arcs. {_DIRECTION}"
+            )
+
+    def _ways(self, values: Array) -> tuple[bool, Array]:
+        """Whether some edge is listed one way only, and the edges whose way back differs."""
+        tails, heads = self.ends.T.astype(np.int64)
+        arcs, first, arc = np.unique(tails << 32 | heads, return_index=True, return_inverse=True)
+        totals, wanted = np.bincount(arc, values), heads[first] << 32 | tails[first]
+        back = np.searchsorted(arcs, wanted) % max(len(arcs), 1)
+        listed = arcs[back] == wanted
+        return not listed.all(), np.sort(first[listed & ~np.isclose(totals, totals[back], 1e-9, 0)])
 
     def _texts(
         self, options: NetworkOptions, context: Context
@@ -104,8 +140,8 @@ class Listing:
             context.note(f"network.blank also emptied cells of {', '.join(declared[:20])}.")
         if emptied:
             context.note(
-                f"Read words such as '{min(next(iter(emptied.values())).values())}' as missing in "
-                f"{', '.join([*emptied][:20])}. If they are names, set network.blank=[]."
+                f"Read words for a missing value as empty in {', '.join([*emptied][:20])}. If "
+                "they are names, set network.blank=[]."
             )
         return attributes, emptied
 
@@ -114,34 +150,38 @@ class Listing:
 class _Numbers(Mapping[str, Array]):
     """float[edges] by name, in any case. Columns stay text until a weighting asks for one."""
 
-    columns: Mapping[str, Column]
-    where: Callable[[int], str]
+    listing: Listing
     options: NetworkOptions
+    unsure: bool  # of the direction
     parsed: dict[str, Array] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.columns)
+        return iter(self.listing.columns)
 
     def __len__(self) -> int:
-        return len(self.columns)
+        return len(self.listing.columns)
 
     def __contains__(self, name: object) -> bool:
-        return spelling(str(name), self.columns) is not None
+        return spelling(str(name), self.listing.columns) is not None
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.parsed:
-            words, codes = pick(self.columns, name)()
-            words = blanked(words, self.options.blanks)
-            values = read_numbers(
-                words, self.options, lambda code: self.where(int(np.argmax(codes == code)))
-            )
-            for edge in np.flatnonzero((np.isnan(values) & list(map(bool, words)))[codes])[:1]:
-                raise SwaylabError(
-                    f"{self.where(edge)}: '{name}' is '{words[codes[edge]]}', which is not a "
-                    "number. Mend it, or choose another column with weights.name."
-                )
-            self.parsed[name] = values[codes]
+            values = self.read(name)
+            if self.unsure:
+                self.listing.refuse_two_ways(name, values)
+            self.parsed[name] = values
         return self.parsed[name]
+
+    def read(self, name: str) -> Array:
+        (words, codes), where = pick(self.listing.columns, name)(), self.listing.where
+        words = blanked(words, self.options.blanks)
+        values = read_numbers(words, self.options, lambda at: where(int(np.argmax(codes == at))))
+        for edge in np.flatnonzero((np.isnan(values) & list(map(bool, words)))[codes])[:1]:
+            raise SwaylabError(
+                f"{where(edge)}: '{name}' is '{words[codes[edge]]}', which is not a number. Mend "
+                "it, or choose another column with weights.name."
+            )
+        return np.asarray(values[codes])
 
 
 def as_written(network: Network, attribute: str) -> Sequence[str]:

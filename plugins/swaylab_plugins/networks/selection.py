@@ -8,18 +8,18 @@ import numpy as np
 
 from swaylab import Context, SwaylabError, unknown
 from swaylab_plugins.files.options import NetworkOptions
-from swaylab_plugins.files.table import Table, amount, spelled_out
+from swaylab_plugins.files.table import Table, spelled_out
 from swaylab_plugins.files.text import key, pick, spelling
-from swaylab_plugins.guess.rows import EMPTY
+from swaylab_plugins.files.where import kept
 from swaylab_plugins.guess.ties import relations
-from swaylab_plugins.networks.listing import Listing, blanked, taken
+from swaylab_plugins.networks.listing import Listing, taken
 
 
 def ties(listing: Listing, options: NetworkOptions, context: Context) -> Listing:
-    """The edges of the chosen `relation`, `where` a column is true. Every node stays."""
+    """The edges of the chosen `relation`, `where` the conditions hold. Every node stays."""
     if options.relation:
         wanted = [options.relation] if isinstance(options.relation, str) else options.relation
-        found, kept = relations(listing), np.zeros(len(listing.ends), bool)
+        found, rows = relations(listing), np.zeros(len(listing.ends), bool)
         for name in wanted:
             hits = [(w, codes) for w, codes in found.values() if spelling(name, filter(None, w))]
             if not hits:
@@ -27,29 +27,21 @@ def ties(listing: Listing, options: NetworkOptions, context: Context) -> Listing
                     "network.relation", name, [n for w, _ in found.values() for n in w if n]
                 )
             words, codes = hits[0]
-            kept |= codes == words.index(spelling(name, words) or name)
-        context.note(f"Left out {(~kept).sum():,} edge(s) of other relations.")
-        listing = listing.keeping(kept)
+            rows |= codes == words.index(spelling(name, words) or name)
+        context.note(f"Left out {(~rows).sum():,} edge(s) of other relations.")
+        listing = listing.keeping(rows)
     if options.where:
-        words, codes = pick(listing.columns, options.where, "column for network.where:")()
-        values = [amount(word) for word in blanked(words, options.blanks)]
-        for code in np.unique(codes):
-            if values[code] is None and EMPTY.fullmatch(words[code]):
-                raise SwaylabError(
-                    f"{listing.where(int(np.argmax(codes == code)))}: '{options.where}' is "
-                    f"'{words[code]}'. Set {options.say_blank(words[code])} if that is no tie, or "
-                    "else write 1."
-                )
-        kept = np.array([value != 0 for value in values])[codes]
-        context.note(f"Left out {(~kept).sum():,} row(s) where '{options.where}' is no tie.")
-        listing = listing.keeping(kept)
+        rows = kept(listing.columns, len(listing.ends), listing.where, options, context)
+        listing = listing.keeping(rows)
     return listing
 
 
-def with_nodes(listing: Listing, body: Table, column: int, context: Context) -> Listing:
+def with_nodes(
+    listing: Listing, body: Table, column: int, encoding: str | None, context: Context
+) -> Listing:
     """Add a node table's attributes, and after the other nodes, those that no edge names."""
     advice, group = "If the ids are elsewhere, set network.node_id.", body.named(listing.group)
-    ids = body.unique_ids(column, "node", advice, group)
+    ids = body.unique_ids(column, "node", advice, group, "network.node_")
     if listing.group and not all(":" in node for node in ids):
         raise SwaylabError(
             f"{body.where()}: with network.group, the node table needs a column "
@@ -57,6 +49,12 @@ def with_nodes(listing: Listing, body: Table, column: int, context: Context) -> 
         )
     linked, row_of = set(listing.ids), {node: row for row, node in enumerate(ids)}
     added = [node for node in ids if node not in linked]
+    for one, other in ((linked - row_of.keys(), added), (added, linked)) if encoding else ():
+        for node in {n.encode().decode(str(encoding), "replace") for n in one}.intersection(other):
+            raise SwaylabError(
+                f"'{node}' is UTF-8 that was read as {encoding}. Save the edges and the node table "
+                "both as UTF-8, and leave out network.encoding."
+            )
     if lacking := len(linked) + len(added) - len(ids):
         context.note(f"{lacking:,} node(s) have edges but no row in the node table.")
     if added:
@@ -69,7 +67,8 @@ def with_nodes(listing: Listing, body: Table, column: int, context: Context) -> 
     )
     for name in (name for name in new if name in old):
         context.note(f"{body.where()}: the node table replaces the attribute '{name}'.")
-    return replace(listing, ids=everyone, attributes=old | new)
+    doubts = {node: text for node, text in listing.doubts.items() if node not in row_of}
+    return replace(listing, ids=everyone, attributes=old | new, doubts=doubts)
 
 
 def named_by(listing: Listing, attribute: str, name: str) -> Listing:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -10,12 +12,16 @@ from swaylab import Array, Context, SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.counts import read_numbers
 from swaylab_plugins.files.options import BallotOptions, Options
-from swaylab_plugins.files.table import FLAGS, Coded, Table, number, refuse_thousands
+from swaylab_plugins.files.table import FLAGS, Coded, Table, number
+from swaylab_plugins.files.text import EMPTY
 from swaylab_plugins.guess import candidates as guess
+from swaylab_plugins.guess import totals
 from swaylab_plugins.guess.ballots import ABOVE, OTHER_LAYOUTS, TICKS, rank
-from swaylab_plugins.guess.rows import EMPTY, OVERVOTE
+from swaylab_plugins.guess.rows import OVERVOTE, UNDERVOTE
 
 Where = Callable[[int], str]
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_CODE = re.compile(r"-9+|-?9+[789]")  # as surveys write no answer
 _MOST_VOTES = 1e15  # a float holds whole numbers up to here
 
 
@@ -53,7 +59,11 @@ def ranked(
         cut and w not in (listed or ()) and bool(OVERVOTE.fullmatch(w) or guess.SEVERAL.search(w))
         for w in words
     ]
-    words = ["" if over[at] else w for at, w in enumerate(_blanked(words, options, listed or ()))]
+    words = _blanked(words, options, listed or ())
+    words = [
+        "" if o or (UNDERVOTE.fullmatch(w) and w not in (listed or ())) else w
+        for o, w in zip(over, words, strict=True)
+    ]
     names = listed or guess.candidates(words, cells, first, options, context)
     position = positions(words, names)
     if strangers := [word for word, at in zip(words, position, strict=True) if word and at < 0]:
@@ -64,10 +74,11 @@ def ranked(
             * any(map(OVERVOTE.fullmatch, strangers))
         )
     if respelled := [w for w, at in zip(words, position, strict=True) if w and w != names[at]]:
-        context.note(f"Read {len(respelled):,} other spelling(s) of names, as '{respelled[0]}'.")
+        context.note(f"Read {len(respelled):,} other spelling(s) of names.")
     chosen = np.array(position, np.int16)[cells]
     if cut:
         _cut(chosen, np.array(over)[cells], where, context)
+    _end_at_skips(chosen, options, context)
     ordered = np.sort(chosen, axis=1)
     again = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0)
     if (rows := np.flatnonzero(again.any(axis=1))).size:
@@ -112,6 +123,7 @@ def from_ranks(body: Table, values: Array, options: BallotOptions, context: Cont
             f"gives two candidates the same rank. {OTHER_LAYOUTS} {guess.CUT} Other ties go in a "
             "PrefLib file.",
         )
+    _end_at_skips(chosen[:, 1:], options, context)
     return _closed_up(chosen[:, 1:], count, body.where, context)
 
 
@@ -136,13 +148,19 @@ def numbers(body: Table, columns: list[int], options: BallotOptions, context: Co
     """float[ballots, columns]: the rank or the rating in each cell, and NaN for none."""
     words, codes = body.coded(*columns)
     values, rated = np.full(len(words), np.nan), options.layout == "ratings"
-    refuse_thousands(words, body.where(), OTHER_LAYOUTS)
-    for code, word in enumerate(_blanked(words, options, ())):
+    words = _blanked(words, options, ())
+    for word in filter(_GROUPED.fullmatch, words) if any("," in word for word in words) else ():
+        if ("," in word) != any("," in w and not _GROUPED.fullmatch(w) for w in words):
+            raise SwaylabError(
+                f"{body.where()}: '{word}' may be a fraction or thousands. Write 1300 or 1.3. "
+                + OTHER_LAYOUTS
+            )
+    for code, word in enumerate(words):
         value = number(word) if rated else rank(word)
         if value is not None and (np.isfinite(value) if rated else 1 <= value <= len(columns)):
             values[code] = value
         elif value is None and EMPTY.fullmatch(word):
-            context.note(f"Read '{word}' as an empty cell.")
+            context.note("Read words for a missing value as empty cells.")
         elif word:
             row, at = divmod(int(np.argmax(codes == code)), len(columns))
             wanted = "number" if rated else f"rank from 1 to {len(columns)}"
@@ -154,6 +172,13 @@ def numbers(body: Table, columns: list[int], options: BallotOptions, context: Co
                 "candidate, list the ballot's in preferences.columns or preferences.candidates."
             )
     if rated and (given := values[~np.isnan(values)]).size:
+        scale = [abs(value) for value in given if not _CODE.fullmatch(f"{value:g}")]
+        far = [f"{v:g}" for v in given if len(scale) > 2 and abs(v) > 5 * max(scale)]
+        if far and options.blank is None:
+            raise SwaylabError(
+                f"{body.where()}: '{far[0]}' may be a rating or a code for no answer. For a code, "
+                f"set {options.say_blank(*far)}. For a rating, set {options.say(blank=[])}."
+            )
         context.note(
             f"Ratings run from {given.min():g} to {given.max():g}. List any codes for no answer in "
             "preferences.blank."
@@ -193,11 +218,24 @@ def counts(
     for code, word in enumerate(words):
         if word and ("%" in word or not 0 <= values[code] < _MOST_VOTES):
             advice = f"If it means none, set {options.say_blank(word)}." * ("%" not in word)
+            if np.argmax(codes == code) < len(names) and getattr(options, "skip", 0) is None:
+                advice += " If this row is part of the header, set preferences.skip=1."
             raise SwaylabError(
                 f"{place(code)}: '{word}' is no count, which is a number of 0 or more."
                 f"{_labels(options)} {advice}".strip()
             )
     return np.asarray(values[codes].reshape(-1, len(names)))
+
+
+def refuse_total_columns(votes: Array, names: list[str], options: Options, option: str) -> None:
+    """`votes` is float[areas, names], and `option` lists the names."""
+    found = totals.of_columns(votes[:1000])
+    if found.any() and not getattr(options, "candidates", None):
+        raise SwaylabError(
+            f"The votes of '{names[found.argmax()]}' are the total of other candidates'. Set "
+            f"{options.say(**{option: [*compress(names, ~found)]})}. If that is chance, list them "
+            "all in preferences.candidates."
+        )
 
 
 def weights(
@@ -211,20 +249,18 @@ def weights(
                 f"{where(row)}: '{name}' is empty. Give the count or, if such a ballot counts for "
                 f"nothing, set {options.say(blank=[])}."
             )
-        context.note(f"{where(row)}: {lacking.size:,} ballot(s) have no '{name}', and count 0.")
+        context.note(f"{lacking.size:,} ballot(s) have no '{name}', and count 0.")
     return np.nan_to_num(values)
 
 
-def from_votes(votes: Array, where: Where, context: Context) -> tuple[Array, Array, Array]:
+def from_votes(votes: Array, context: Context) -> tuple[Array, Array, Array]:
     """A ballot for each node and candidate with votes, and an empty one for a node with none.
 
     `votes` is float[nodes, candidates]. Returns each ballot's node, ranking and count.
     """
-    for row in (gaps := np.flatnonzero(np.isnan(votes).any(axis=1)))[:1]:
-        context.note(f"{where(row)}: {gaps.size:,} node(s) have empty counts, which are 0 votes.")
+    if gaps := np.count_nonzero(np.isnan(votes).any(axis=1)):
+        context.note(f"{gaps:,} node(s) have empty counts, which are 0 votes.")
     votes = np.nan_to_num(votes)
-    for row in np.flatnonzero((2 * votes == votes.sum(axis=0)).all(axis=1) & (len(votes) > 2))[:1]:
-        context.note(f"{where(row)}: these votes are the sum of all others. Delete any totals.")
     votes = np.column_stack([~votes.any(axis=1), votes])
     rows, places = np.nonzero(votes)
     context.reserve(16 * len(rows) * votes.shape[1], "These ballots", "Use fewer candidates.")
@@ -287,6 +323,16 @@ def _cut(chosen: Array, overvotes: Array, where: Where, context: Context) -> Non
         context.note(f"{where(rows[0])}: cut off {rows.size:,} ballot(s) at an overvote.")
     else:
         context.note("preferences.overvotes=cut found no overvote.")
+
+
+def _end_at_skips(chosen: Array, options: Options, context: Context) -> None:
+    """Empty each ballot of int[ballots, ranks] from its first `skips` skipped ranks in a row."""
+    if (skips := getattr(options, "skips", None)) and skips < chosen.shape[1]:
+        gaps = np.lib.stride_tricks.sliding_window_view(chosen < 0, skips, axis=1).all(axis=2)
+        later = chosen[:, skips - 1 :]
+        lost = np.logical_or.accumulate(gaps, axis=1) & (later >= 0)
+        later[lost] = -1
+        context.note(f"Ended {lost.any(axis=1).sum():,} ballot(s) at {skips} skipped rank(s).")
 
 
 def _closed_up(chosen: Array, candidates: int, where: Where, context: Context) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import accumulate, chain
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +25,7 @@ _OLD = re.compile(rb"\s*\d+[ \t]*\n\s*[01] *,[^\n]*\n\s*[12] *,")
 _BLT = re.compile(
     rb"(?s)\s*+(#[^\n]*\s*+)*+\d+[ \t]+\d+[ \t,]*(#[^\n]*)?\n.*\n[ \t]*0[ \t,]*(#[^\n]*)?\n\s*+\D"
 )
-_QUOTED = re.compile(r'"((?>""|.)*?)"(?=\s|$)')
+_QUOTED = re.compile(r'"((?>""|.)*?)"(?=[\s,;]|$)')
 _NAMED = re.compile(r"#\s*(?:alternative|candidate)?\s*(?:name)?\s*(\d+)\s*[:=]\s*(.+)", re.I)
 Lines = list[tuple[str, str]]  # where each is, and its text
 
@@ -127,8 +127,17 @@ def _blt(lines: Lines, context: Context) -> tuple[dict[str, str], Lines, int]:
     end = [line for _, line in rest].index("0")
     below = [_names(line) for _, line in rest[end + 1 :]]
     listed = list(chain(*below))
-    if len(below) >= size and len(listed) > size + 1:  # a party follows each name
+    # The names run on from line to line, or else each begins a line and has its party beside it.
+    widths = list(map(len, below))
+    beyond = [width for width, upto in zip(widths, accumulate(widths), strict=True) if upto > size]
+    running, lined = sum(beyond) == len(beyond), len(below) >= size
+    if len(listed) > size + 1 and lined and not running:
         listed = [line[0] for line in below]
+    elif len(listed) > size + 1 and (not running or (lined and max(widths) == 2)):
+        raise SwaylabError(
+            f"{rest[end + 1][0]}: it is not clear which of these {len(listed)} names are the "
+            f"{size} candidates'. Put each candidate on a line, alone."
+        )
     remarked = {match[1]: match[2] for _, line in lines if (match := _NAMED.fullmatch(line))}
     numbers = [str(number) for number in range(1, size + 1)]
     # With names in comments, what follows the ballots is the title.
@@ -156,7 +165,7 @@ def _blt(lines: Lines, context: Context) -> tuple[dict[str, str], Lines, int]:
 def _names(line: str) -> list[str]:
     """The quoted names on a line, in which "" is a quote. An unquoted line is one name."""
     quoted = _QUOTED.findall(line) if line[0] == '"' else []
-    if quoted and line[-1] == '"' and _QUOTED.sub("", line).strip():  # as "Ann "Nan" Reed"
+    if quoted and line[-1] == '"' and _QUOTED.sub("", line).strip(" \t,;"):  # as "Ann "Nan" Reed"
         quoted = [line[1:-1]]
     return [name.replace('""', '"') for name in quoted] or [line]
 

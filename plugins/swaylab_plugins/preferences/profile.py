@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,17 +42,32 @@ class Profile:
                 f"Broke ties at random in {ties.any(axis=1).sum():,} ballot(s), of which "
                 f"{ties[:, 0].sum():,} tie for first place."
             )
-        listed = np.where(ordered < size, rankings, -1)
         return Ballots(
             self.names,
-            listed,
+            np.where(ordered < size, rankings, -1),
             self.voters,
             self.chances,
             ratings,
             counts=self.votes,
             approvals=self.approvals,
             seats=self.seats,
+            source=self._source(network.voters),
         )
+
+    def _source(self, voters: int) -> Ballots | None:
+        """The ballots as they were counted, where the voters hold them only in proportion."""
+        if self.counts is None or (self.counts.sum() == voters and not (self.counts % 1).any()):
+            return None
+        size, ordered = len(self.names), np.sort(self.levels, axis=1)
+        tied = ((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] < size)).any(axis=1)
+        # An order with ties is shared between one way of breaking them and the reverse.
+        levels = np.vstack([self.levels, self.levels[tied]])
+        lots = np.random.default_rng(0).random(self.levels.shape) / 2
+        rankings = np.argsort(levels + np.vstack([lots, -lots[tied]]), axis=1)
+        rankings[np.sort(levels, axis=1) == size] = -1
+        counts = np.append(self.counts / (1 + tied), self.counts[tied] / 2)
+        ballots = Ballots(self.names, rankings, counts=counts, approvals=self.approvals)
+        return replace(ballots, seats=self.seats, fractional=bool((self.counts % 1).any()))
 
     def _dealt(self, counts: Array, voters: int, context: Context) -> Array:
         """The order that each voter gets."""

@@ -100,11 +100,6 @@ class Counts(Uniform):
             others = f" weights.name picks one of {', '.join(columns[:10])}." * bool(columns)
             ways = ", whichever end it names first" * (not network.directed)
             context.note(f"Counted each row of the network as one contact{ways}.{others}")
-        elif network.arcs and np.median(counts) > 1000:
-            context.note(
-                f"The counts in '{name}' reach {counts.max():,.0f}. If they are times, set "
-                "weights.name=null to count the rows."
-            )
         return 1 - (1 - self.p) ** counts
 
 

@@ -14,10 +14,11 @@ from swaylab.model.edits import Edits, Lottery
 from swaylab.model.election import Election
 from swaylab.model.network import Network
 from swaylab.plugin.interfaces import Rule
-from swaylab.study.assembly.join import join
+from swaylab.study.assembly.join import dealt_fairly, join
 from swaylab.study.checks import Checks
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array, distinct_rows, frozen
+from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, unknown
 
 _DRAWS = 256  # batches of uncertain ballots, for expected scores that do not add up
@@ -39,8 +40,13 @@ def load_ballots(session: Session) -> tuple[Network, Ballots, Array]:
     network = Checks(settings, "network").typed(settings["network"].load(context), Network)
     context.progress("Loading the ballots")
     checks = Checks(settings, "preferences")
-    ballots = settings["preferences"].ballots(network, session.context("preferences"))
-    if checks.typed(ballots, Ballots).voters is None:
+
+    def draw(own: Context) -> Ballots:
+        drawn: Ballots = settings["preferences"].ballots(network, own)
+        return checks.typed(drawn, Ballots)
+
+    ballots = dealt_fairly(draw, settings["rule"], network, session.context("preferences"))
+    if ballots.voters is None:
         checks.expect(len(ballots.rankings) == network.voters, "a ballot a voter")
     if settings["preferences"].invented and not settings["network"].invented:
         context.note(

@@ -14,7 +14,7 @@ _EDGES = ("adjacency", "links", "edges")
 Entry = dict[str, Any]
 
 
-def read(text: bytes, name: str, context: Context) -> Listing:
+def read(text: bytes, name: str, reading: str | None, context: Context) -> Listing:
     try:
         graph = json.loads(text, strict=False)
     except (ValueError, RecursionError) as error:
@@ -37,9 +37,7 @@ def read(text: bytes, name: str, context: Context) -> Listing:
         edges = _adjacent(graph["adjacency"], ids, bool(directed), name)
     else:
         links = _entries(graph[layouts[0]], layouts[0], name)
-        edges = _linked(
-            links, ids, key, any(type(n.get("id")) is int for n in nodes), name, context
-        )
+        edges = _linked(links, ids, key, reading, name, context)
     for at, tail, head, values in edges:
         records.edge(at, tail, head, UNSAID if directed is None else int(directed), values)
     return records.listing(context)
@@ -62,17 +60,28 @@ def _adjacent(rows: Any, ids: list[str], directed: bool, name: str) -> Edges:
 
 
 def _linked(
-    links: list[Entry], ids: list[str], key: str | None, numbered: bool, name: str, context: Context
+    links: list[Entry],
+    ids: list[str],
+    key: str | None,
+    reading: str | None,
+    name: str,
+    context: Context,
 ) -> Edges:
-    """`key` holds the nodes' ids, and `numbered` says that they are numbers."""
+    """`key` holds the nodes' ids, and `reading` is the option `links`."""
     ends = [link.get(end) for link in links for end in ("source", "target")]
-    ends = [end.get(key or "index") if isinstance(end, dict) else end for end in ends]
-    names = list(map(_text, ends))
-    placed = [end for end in ends if type(end) is int and 0 <= end < len(ids)]
-    by_id = key == "id" and {*names} <= {*ids}
-    if key and placed and len(placed) == len(ends) and not (numbered or by_id):
+    placed = [ids[end] for end in ends if type(end) is int and 0 <= end < len(ids)]
+    names = [_text(end.get(key or "index") if isinstance(end, dict) else end) for end in ends]
+    if reading == "positions" and len(placed) < len(ends):
+        raise SwaylabError(f"{name}: not every link holds two positions. Set network.links=ids.")
+    if reading != "ids" and len(placed) == len(ends) and placed != names:
+        if not reading and {*names} <= {*ids}:
+            raise SwaylabError(
+                f"{name}: the ends of its links may be ids, or positions in 'nodes'. Set "
+                "network.links=ids if networkx 2 or later wrote it, or network.links=positions if "
+                "networkx 1 did, or it was made for D3 before version 4."
+            )
         context.note(f"{name}: took the ends of edges for positions in 'nodes', from 0.")
-        names = [ids[end] for end in placed]
+        names = placed
     return [
         (at + 1, names[2 * at], names[2 * at + 1], _values(link, "source", "target"))
         for at, link in enumerate(links)

@@ -12,14 +12,19 @@ from swaylab import Array, Context, SwaylabError
 from swaylab_plugins.files.table import FLAGS, Table, number
 from swaylab_plugins.files.text import key
 from swaylab_plugins.files.workbook import Workbook
-from swaylab_plugins.networks.listing import UNSAID, Listing
+from swaylab_plugins.networks.listing import DISPUTED, UNSAID, Listing
 
 TYPES = {"directed": 1, "undirected": 0, "mutual": 0}
+# A comment that does nothing but declare the direction, as KONECT's and SNAP's do.
+_DECLARED = re.compile(
+    r"a?sym\b.*|(.*\W)?(un)?directed\s*[:=]\s*(true|yes|1|false|no|0)\b.*"
+    r"|(\w+: |(this|the|it|edges)( \w+)? (is|are) )?(not )?(an? )?(\w+,? )??(un|non-?)?directed"
+    r"(,? (?!to\b)\w+)?( (graph|network|edges|edge ?list))?( of .*|\s*[.:(].*)?"
+)
 _CLAIM = re.compile(
-    r"^(?P<konect>a?sym)\b"
-    r"|\b(?P<flag>(?:un)?directed)\s*[:=]\s*(?P<value>true|yes|1|false|no|0)\b"
-    r"|(?:^|\b(?:is|are|type:) )(?:an? )?"
-    r"(?P<no>not (?:an? )?|non-?)?(?P<word>(?:un)?directed)\b(?! by)"
+    r"^a?sym\b|(?P<no>\bnot (an? )?|\bnon-?)?\b(un)?directed\b(?! by)"
+    r"(?P<off>\s*[:=]\s*(false|no|0))?"
+    r"|\b(?<!non-)(symmetri[sz]ed|both (ways|directions))"
 )
 _SIZES = (
     re.compile(r"nodes: ?(?P<nodes>\d{1,12})\s+edges: ?(?P<edges>\d{1,12})", re.I),
@@ -27,22 +32,24 @@ _SIZES = (
 )
 
 
-def directions(table: Table, context: Context) -> int | Array:
+def directions(table: Table) -> int | Array:
     """From a column such as Gephi's Type, or else from comments that agree with each other."""
-    claims = set()
-    for comment in table.comments:
+    claims, declared = set(), False
+    for comment in map(str.lower, table.comments):
         if re.match(r"bip\b", comment):
             raise SwaylabError(
                 f"{table.origin} 1: this network is bipartite, so a number means one node in the "
                 "first column and another in the second. Give them distinct ids and remove 'bip'."
             )
-        for claim in _CLAIM.finditer(comment.lower()):
-            word = claim["konect"] or claim["flag"] or claim["word"]
-            denied = bool(claim["no"]) or claim["value"] in ("false", "no", "0")
-            claims.add((word in ("asym", "directed")) != denied)
-    if len(claims) > 1:
-        context.note(f"{table.origin} 1: the comments say both directed and undirected.")
-    default = int(claims.pop()) if len(claims) == 1 else UNSAID
+        for claim in _CLAIM.finditer(comment.replace("nondirected", "undirected")):
+            one_way = bool(re.search(r"\b(asym|directed)", claim[0]))
+            claims.add(one_way != bool(claim["no"] or claim["off"]))
+            declared |= bool(_DECLARED.fullmatch(comment))
+        if re.match(r"a?sym\b", comment):
+            claims = {comment[0] == "a"}
+            break
+    default = DISPUTED if True in claims else UNSAID
+    default = int(claims.pop()) if declared and len(claims) == 1 else default
     for at, name in enumerate(map(key, table.names)):
         if name in ("type", "edgetype", "directed"):
             meanings = TYPES | (FLAGS if name == "directed" else {})

@@ -11,7 +11,7 @@ import numpy as np
 from swaylab import Context, SwaylabError
 from swaylab_plugins.files.limits import is_count
 from swaylab_plugins.files.options import NetworkOptions
-from swaylab_plugins.files.table import Column, Table, coded, spelled_out
+from swaylab_plugins.files.table import Coded, Column, Table, coded, number, spelled_out
 from swaylab_plugins.networks.formats import remarks
 from swaylab_plugins.networks.listing import Listing, blanked, by_name, numbered, taken
 
@@ -32,7 +32,7 @@ def edgelist(body: Table, ends: list[int], options: NetworkOptions, context: Con
     if group:
         ids, pairs = body.in_groups(column, _cleaned(ids, options), pairs)
     origin, lines = body.origin, body.lines  # so that `where` does not keep the text alive
-    directed, values = remarks.directions(body, context), _values(body, ends)
+    directed, values = remarks.directions(body), _values(body, ends)
     listing = Listing(ids, pairs, lambda e: f"{origin} {lines[e]}", directed, {}, values, group)
     listing = _without_blanks(remarks.applied(listing, body, context), options, context)
     return replace(listing, ids=listing.ids + _isolated(body, listing.ids, context))
@@ -44,7 +44,7 @@ def adjacency(body: Table, _: list[int], options: NetworkOptions, context: Conte
         raise body.fault(row, f"lacks its first id. {_FILL}")
     rows, places, cells = body.spread()
     # Some write `node: neighbors`.
-    colon = np.frombuffer(cells.data, np.uint8)[cells.ends - 1] == ord(":")
+    colon = cells.marked(cells.ends - 1, ":")
     cells.ends[colon & (places == 0) & (cells.ends - cells.starts > 1)] -= 1
     ids, codes = cells.distinct()
     for code in (at for at, node in enumerate(ids) if re.search(r"^[{\[]|^(:|->)$|.:.* ", node)):
@@ -54,7 +54,7 @@ def adjacency(body: Table, _: list[int], options: NetworkOptions, context: Conte
         )
     edges = rows[places > 0]
     pairs = np.column_stack([codes[places == 0][edges], codes[places > 0]])
-    listing = Listing(ids, pairs, lambda e: body.where(edges[e]), remarks.directions(body, context))
+    listing = Listing(ids, pairs, lambda e: body.where(edges[e]), remarks.directions(body))
     return _without_blanks(listing, options, context)
 
 
@@ -64,7 +64,7 @@ def nominations(
     """A row is a respondent: an id, those whom they name, and attributes."""
     column, group = _group(body, columns, options)
     advice = "Name the ids first in network.columns."
-    voters = body.unique_ids(columns[0], "respondent", advice, column)
+    voters = body.unique_ids(columns[0], "respondent", advice, column, "network.")
     own = body.columns(columns[0]).texts() if group else voters
     for word in set(options.blanks).intersection(own):
         raise body.fault(own.index(word), "has an id that network.blank calls empty.")
@@ -88,9 +88,9 @@ def nominations(
 
 def _group(body: Table, used: list[int], options: NetworkOptions) -> tuple[int | None, str | None]:
     """The position of the column `network.group`, and the name that other tables know it by."""
-    if options.group is None:
+    if not options.group:
         return None, None
-    if (column := body.find(options.group, "network.group")) in used:
+    if (column := body.find(str(options.group), "network.group")) in used:
         raise SwaylabError("network.group is one of network.columns. The groups need their own.")
     return column, "".join(body.names[column : column + 1]) or "group"
 
@@ -98,7 +98,9 @@ def _group(body: Table, used: list[int], options: NetworkOptions) -> tuple[int |
 def _cleaned(ids: list[str], options: NetworkOptions) -> list[str]:
     """The ids with blank words empty."""
     if options.blank is None and options.format != "nominations":
-        return ids
+        floats = {node[:-2] for node in ids if node.endswith(".0")}
+        if not floats or floats.isdisjoint(ids):
+            return ids
     # A column of numbers that has gaps is saved as 7.0, and a full one as 7.
     if not all(node.endswith(".0") for node in ids if node and node not in options.blanks):
         ids = [n[:-2] if n.endswith(".0") and is_count(n[:-2].lstrip("-")) else n for n in ids]
@@ -119,13 +121,24 @@ def _values(body: Table, ends: list[int]) -> dict[str, Column]:
     if not body.names and "".join(body.row(0)[2:3]).startswith("{"):
         # networkx writes `a b {'weight': 0.5}`. Nothing is evaluated.
         return by_name([dict(_ENTRY.findall(" ".join(row))) for row in body.top(len(body))])
-    rest = [at for at in range(min(body.width, 1000)) if at not in ends]
-    values = body.others(*ends)
-    if not body.names and 2 in rest:
-        values = {"weight": values["3"]} | values
-    return values | {
-        str(at + 1): partial(body.coded, at) for at in rest if str(at + 1) not in values
-    }
+    numbers = {str(at + 1) for at in ends}.difference(body.names)
+    values = {name: column for name, column in body.every().items() if name not in numbers}
+    if not body.names and "3" in values:
+        return {"weight": partial(_weights, body)} | values
+    return values
+
+
+def _weights(body: Table) -> Coded:
+    """An unnamed third column, unless it looks like a clock: vast, or rising from row to row."""
+    words, codes = body.coded(2)
+    values = np.array([number(word) or 0 for word in words[:1000]])
+    rising = len(values) > 3 and (np.diff(values) > 0).all() and (np.diff(codes) >= 0).all()
+    if np.median(values) > 1e6 or (rising and values[-1] > 20) or re.match(r"\d+[-:/]\d", words[0]):
+        raise SwaylabError(
+            f"{body.where(0)}: the third column may hold times. To count each row as one contact, "
+            "set weights.name=null. If it holds the weights, set weights.name=3."
+        )
+    return words, codes
 
 
 def _isolated(body: Table, ids: list[str], context: Context) -> list[str]:
