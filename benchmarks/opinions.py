@@ -183,12 +183,58 @@ def scale(given: Any) -> None:
         line(row)
 
 
+@swaylab.kernel
+def plain_voter_model(
+    offsets: Any, speakers: Any, first: Any, zealots: Any, rounds: int, scenarios: int
+) -> float:
+    """The mean votes of candidate 0, by a loop over scenarios, rounds and voters."""
+    total, old, new = 0, first.copy(), first.copy()
+    for _ in range(scenarios):
+        old[:] = first
+        for _ in range(rounds):
+            for voter in range(len(old)):
+                heard = offsets[voter + 1] - offsets[voter]
+                if heard and not zealots[voter]:
+                    arc = offsets[voter] + int(np.random.random() * heard)  # noqa: NPY002
+                    new[voter] = old[speakers[arc]]
+                else:
+                    new[voter] = old[voter]
+            old, new = new, old
+        total += (old == 0).sum()
+    return total / scenarios
+
+
+def rounds(given: Any) -> None:
+    """A run's whole evaluation, figure by round included, beside the plain loop on one thread."""
+    context, scenarios = swaylab.Context(), 256
+    network = swaylab.make("network", "barabasi_albert", voters=100_000).load(context)
+    ballots = swaylab.make("preferences", "impartial").ballots(network, context)
+    keys = {"network": network, "preferences": ballots, "weights": "in_degree", "target": "A"}
+    keys |= {"holdout": scenarios, "threads": 1}
+    header("rounds", "evaluation, seconds", "plain loop, seconds", "× faster")
+    swaylab.run(network={"voters": 100}, diffusion="voter")  # compiles
+    voters = np.zeros(network.voters, np.int8)
+    plain_voter_model(network.offsets, network.heads, voters, voters > 0, 1, 1)
+    for steps in (20, 40, 80):
+        runs = [
+            swaylab.run(**keys, diffusion={"plugin": "voter", "steps": steps}) for _ in range(3)
+        ]
+        seeds, first = network.find(runs[0].seeds, "seeds"), ballots.rankings[:, 0].astype(np.int8)
+        seeded, zealots = first.copy(), np.zeros(network.voters, bool)
+        seeded[seeds], zealots[seeds] = 0, True
+        started = time.perf_counter()
+        for own, firm in ((first, np.zeros_like(zealots)), (seeded, zealots)):
+            plain_voter_model(network.offsets, network.heads, own, firm, steps, scenarios)
+        plain, ours = time.perf_counter() - started, median(x.seconds.evaluate for x in runs)
+        line([steps, f"{ours:.2f}", f"{plain:.1f}", f"{plain / ours:.1f}"])
+
+
 if __name__ == "__main__":
     arguments = parser(__doc__)
-    arguments.add_argument("part", choices=["races", "peers", "scale"])
+    arguments.add_argument("part", choices=["races", "peers", "rounds", "scale"])
     arguments.add_argument("--only", default="", help="part of a row's label")
     arguments.add_argument("--random-seed", type=int, default=0)
     arguments.add_argument("--voters", type=int, default=1_000_000)
     arguments.add_argument("--python", default="/usr/bin/python3", help="one that has graph-tool")
     options = arguments.parse_args()
-    {"races": races, "peers": peers, "scale": scale}[options.part](options)
+    {"races": races, "peers": peers, "rounds": rounds, "scale": scale}[options.part](options)

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from common import header, line, parser, races, spread
-from peers import Work
+from peers import NETWORKS, Work
 
 # Any version can run this. The first run loads the compiled code that the second needs.
 _PROGRAM = """
@@ -33,6 +33,13 @@ result = swaylab.run(**keys)
 open("seconds", "w").write(str(time.perf_counter() - started))
 result.save("out")
 """
+
+
+_PEERS_WORK = {
+    "scoring": {"solver": "degree", "scenarios": 1, "holdout": 20_000},
+    "greedy": {"solver": "greedy", "scenarios": 256, "holdout": 64},
+    "ris": {"solver": "ris", "scenarios": 1, "holdout": 64},
+}
 
 
 class Measure(NamedTuple):
@@ -190,9 +197,24 @@ def released(checkout: Path, data: Path, voters: int, only: str) -> None:
     for solver in ("search", "greedy"):
         keys = large("barabasi_albert", voters, solver=solver, scenarios=128)
         row(f"barabasi_albert, {voters:,} voters, {solver}", partial(called, keys))
-    ratios = [row(f"race {label}", partial(called, keys), 3) for label, keys, _ in races(data)]
-    if ran := [ratio for ratio in ratios if ratio]:
-        line(["races, geometric mean", f"{geometric_mean(ran):.2f}", *[""] * 6])
+    groups = {"races": {f"race {label}": keys for label, keys, _ in races(data)}}
+    for work, more in _PEERS_WORK.items():
+        groups[f"peers' {work}"] = {
+            f"peers' {work}, {name}": more
+            | {
+                "network": {
+                    "plugin": "file",
+                    "path": data / "networks" / file,
+                    "directed": directed,
+                }
+            }
+            | {"preferences": {"candidates": 2}, "target": "A", "budget": 50, "threads": 1}
+            for name, (file, directed) in NETWORKS.items()
+        }
+    for group, rows in groups.items():
+        ratios = [row(label, partial(called, keys), 3) for label, keys in rows.items()]
+        if ran := [ratio for ratio in ratios if ratio]:
+            line([f"{group}, geometric mean", f"{geometric_mean(ran):.2f}", *[""] * 6])
 
 
 def published(data: Path) -> None:

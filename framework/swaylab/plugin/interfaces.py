@@ -54,7 +54,8 @@ class Plugin:
     def assumption(self) -> str | None:
         """What this part assumes, as a sentence for summaries. None names its settings instead.
 
-        Weights, diffusions, attacks, levers, knowledge and policies are asked. It is not inherited.
+        Weights, diffusions, attacks, levers, reactions, knowledge and policies are asked.
+        It is not inherited.
         """
         return None
 

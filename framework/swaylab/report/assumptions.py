@@ -84,6 +84,8 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             f"A rival campaign {'opposes' if talks(found) else 'races'} the attacker's with the "
             f"message {rival.message} from {counted(len(rival.seeds), 'seed')}{names(rival.seeds)}."
         )
+    if found.election.get("reaction"):
+        yield _of(config, "reaction")
     yield _of(config, "knowledge")
     if found.defense and found.defense.policy:
         yield f"{_of(config, 'defense')} The policy acts on every campaign."

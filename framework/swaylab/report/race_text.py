@@ -89,7 +89,8 @@ def leaders(found: StoredResult | StoredAudit) -> list[str]:
 
 def contested(found: StoredResult | StoredAudit) -> bool:
     """Whether the count can differ from the standings though the attacker does nothing."""
-    return bool(found.rival or found.election.uncertain or found.lever.sources or talks(found))
+    others = found.rival or found.lever.sources or found.election.get("reaction")
+    return bool(others or found.election.uncertain or talks(found))
 
 
 def talks(found: StoredResult | StoredAudit) -> bool:

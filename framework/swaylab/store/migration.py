@@ -61,7 +61,7 @@ def _sweep(data: Data) -> None:
 
 def _shared(data: Data) -> None:
     _fill(data, lever=_SEEDS)
-    parts = {"lever": "seeds", "rival": "none", "knowledge": "full"}
+    parts = {"lever": "seeds", "rival": "none", "reaction": "none", "knowledge": "full"}
     _fill(data["config"], **{kind: {"plugin": name} for kind, name in parts.items()})
     _fill(data["election"], uncertain=False, winners=None, drawn=None, empty_seats=None)
     if data.get("defense"):
