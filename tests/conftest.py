@@ -19,7 +19,7 @@ CALLERS_OWN = (
 # Short files come last, so that no worker is left alone with a long one.
 ORDER = (
     *("project/test_docs.py", "files/", "networks/", "preferences/", "project/"),
-    *("sweeps/", "solvers/", "core/", "study/", "models/", "report/"),
+    *("sweeps/", "solvers/", "plugin/", "study/", "exact/", "influence/", "report/"),
 )
 CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 

@@ -100,3 +100,10 @@ def repeatable(result):
 def map_of(result):
     """The data of a result's map, which is made on demand."""
     return completed(result).figures.map
+
+
+def agrees(estimate, exact):
+    """Within twice the 95% interval: four standard errors. Some rules have no margin."""
+    if exact is None:
+        return estimate is None
+    return abs(estimate.mean - exact) <= estimate.high - estimate.low + 1e-9

@@ -1,14 +1,11 @@
 """The cookbook's classes, taken from the page, against the enumeration of a tiny election."""
 
-import ast
-import re
 import runpy
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
 from math import prod
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,24 +13,16 @@ import pytest
 import swaylab
 import twin
 import twin_talks
-from elections import election, every_plan, optimum, problem_of
+from elections import agrees, election, every_plan, optimum, problem_of
+from recipes import DOCS, PAGE
 
-DOCS = Path(__file__).parents[2] / "docs"
 ARCS = [(0, 1, 0.7), (0, 2, 0.6), (1, 3, 0.5), (2, 3, 1), (3, 4, 0.8), (5, 4, 0.4), (4, 6, 1)]
 BALLOTS = [[1, 0, 2], [2, 0, 1], [], [1, 0, 2], [0, 1, 2], [], [0, 2, 1]]
 ATTRIBUTES = {"party": "BCABABA", "community": "xxyyyzw"}
 VOTERS = range(len(BALLOTS))
 
 
-def recipes():
-    page = (DOCS / "cookbook.md").read_text("utf-8")
-    tree = ast.parse("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
-    tree.body = [n for n in tree.body if isinstance(n, ast.Import | ast.ImportFrom | ast.ClassDef)]
-    exec(compile(tree, "cookbook.md", "exec"), scope := {"__name__": __name__})
-    return scope
-
-
-PAGE, PACKAGE = recipes(), runpy.run_path(str(DOCS / "example_plugin" / "swaylab_spoiler.py"))
+PACKAGE = runpy.run_path(str(DOCS / "example_plugin" / "swaylab_spoiler.py"))
 
 
 def shift(voter, up):
@@ -150,11 +139,6 @@ def run(name, up, measure, **more):
     return swaylab.run(
         **keys, **MODELS[name].keys, objective=objective, budget=2, holdout=20_000, **more
     )
-
-
-def agrees(estimate, value):
-    """Within twice the 95% interval: four standard errors."""
-    return abs(estimate.mean - value) <= estimate.high - estimate.low + 1e-9
 
 
 @pytest.mark.parametrize("up", [True, False], ids=["constructive", "destructive"])

@@ -11,6 +11,7 @@ from swaylab.engine.cascades import STEP
 from swaylab.engine.jit import kernel
 from swaylab.support.arrays import Array
 
+_RUN = 16 * 64  # entries: a loop over one voter's lanes would be too short to pay
 _FEW_BALLOTS = 8  # up to which a pass for each is quicker than one over the tally
 _LEVEL = 1e-9  # opinions that differ by no more are equal
 
@@ -103,17 +104,17 @@ def tallied(ballots: Array, districts: Array, votes: Array, count: int, tally: A
 @kernel
 def _cast(ballots: Array, kinds: int) -> Array:
     """float[kinds, 64]: how many voters hold each ballot. Bytes count, as 64 add at once."""
-    totals, counts = np.zeros((kinds, 64)), np.empty(64, np.uint8)
-    for first in range(0, len(ballots), 255):
-        some = ballots[first : first + 255]
-        for kind in range(kinds):
-            wanted = ballots.dtype.type(kind)
+    totals, counts, flat = np.zeros((kinds, 64)), np.empty(_RUN, np.uint8), ballots.ravel()
+    for kind in range(kinds):
+        wanted = ballots.dtype.type(kind)
+        for first in range(0, len(flat), 255 * _RUN):
             counts.fill(0)
-            for voter in range(len(some)):
-                for lane in range(some.shape[1]):
-                    counts[lane] += np.uint8(some[voter, lane] == wanted)
-            for lane in range(64):
-                totals[kind, lane] += counts[lane]
+            for start in range(first, min(first + 255 * _RUN, len(flat)), _RUN):
+                some = flat[start : start + _RUN]
+                for index in range(len(some)):
+                    counts[index] += np.uint8(some[index] == wanted)
+            for index in range(_RUN):
+                totals[kind, index % 64] += counts[index]
     return totals
 
 

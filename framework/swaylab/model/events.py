@@ -117,6 +117,8 @@ def _checked(event: Event, progress: Progress, messages: int) -> Event:
         chance = np.broadcast_to(np.asarray(event.chance, float), len(items))
         if event.effect not in ("reach", "add") or not ((chance >= 0) & (chance <= 1)).all():
             raise SwaylabError("Only reach and add take a chance, which is from 0 to 1.")
+    kept = words != 0
+    items, words, chance = items[kept], words[kept], None if chance is None else chance[kept]
     # Far beyond the moves' coins, and each used once.
     coins = 2**30 + sum(len(earlier.items) for earlier in progress.events) + np.arange(len(items))
     return Event(event.effect, items, event.side, int(step), words, chance, event.message, coins)

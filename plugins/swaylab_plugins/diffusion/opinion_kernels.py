@@ -14,6 +14,7 @@ from swaylab_plugins.diffusion.vectors import expect, gather, pick
 _NONE, _ONE = np.uint64(0), np.uint64(1)
 _AHEAD = 64  # voters whose coins are drawn at once
 _SOON = 4  # voters ahead, whose neighbors' rows are fetched meanwhile
+_SOON_ARCS = 64  # the same in arcs, where one loop over them does both
 _LARGE = 2**16  # voters, beyond which waiting for memory would take most of the time
 
 
@@ -40,7 +41,7 @@ def copy(
         for arc in range(offsets[voter], offsets[voter + 1]):
             total += weights[arc]
             ends[arc] = min(total, 1.0) * 2.0**55
-    words, kept = np.empty(17 * _AHEAD, np.uint64), zealots.ravel()
+    words, zealots = np.empty(17 * _AHEAD, np.uint64), np.ascontiguousarray(zealots)
     coins = words.view(np.int16)
     for key in keys:
         for voter in range(len(old)):
@@ -52,14 +53,9 @@ def copy(
                 digits = 0x7FFF7FFF7FFF7FFF if index < 16 * _AHEAD else 2**40 - 1
                 words[index] = (word ^ (word >> np.uint64(31))) & np.uint64(digits)
             shift = np.int64(words[16 * _AHEAD + row])
-            arcs = voter, offsets[voter], offsets[voter + 1], row, shift
-            if _LARGE < len(old) > voter + _SOON:
-                expect(offsets, speakers, old, 64, voter + _SOON)
-            pick(new, old, coins, speakers, ends, arcs)
-        before, after = old.ravel(), new.ravel()
-        for index in range(len(after)):
-            own, heard = before[index], after[index]
-            after[index] = own if (heard == 0) | kept[index] else heard
+            first, last = offsets[voter], offsets[voter + 1]
+            ahead = min(_SOON_ARCS, len(speakers) - last)
+            pick(new, old, zealots, coins, speakers, ends, (voter, first, last, row, shift, ahead))
         old, new = new, old
     return np.asarray(old)
 

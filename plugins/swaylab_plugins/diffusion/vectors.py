@@ -28,32 +28,47 @@ def _repeated(builder: Any, value: Any, width: int) -> Any:
     return builder.shuffle_vector(one, empty, ir.VectorType(cgutils.int32_t, width)([0] * width))
 
 
+def _prefetch(builder: Any, pointer: Any) -> None:
+    shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+    call = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+    address = builder.bitcast(pointer, cgutils.voidptr_t)
+    builder.call(call, [address, *map(cgutils.int32_t, (0, 3, 1))])  # read, keep, data
+
+
 def _pick(
-    typing: Any, new: Any, old: Any, coins: Any, speakers: Any, ends: Any, numbers: Any
+    typing: Any, new: Any, old: Any, kept: Any, coins: Any, speakers: Any, ends: Any, numbers: Any
 ) -> Any:
-    """With `numbers` of (voter, first, last, row, shift), and rows of 64 lanes:
+    """With `numbers` of (voter, first, last, row, shift, ahead), and rows of 64 lanes:
 
     new[voter] = old[speakers[arc]], for the first arc in first:last at which the coin of
-    coins[row] is below (ends[arc] + shift) >> 40. It is 0 where there is none.
+    coins[row] is below (ends[arc] + shift) >> 40. It is old[voter] where there is none,
+    where that is 0, and where kept[voter] is set. The rows of the arcs `ahead` are fetched too.
     """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        arrays = zip(signature.args, args, (64, 64, 64, 0, 0), strict=False)
-        new, old, coins, speakers, ends = (_data(context, builder, *array) for array in arrays)
-        voter, first, last, row, shift = cgutils.unpack_tuple(builder, args[5])
+        arrays = zip(signature.args, args, (64, 64, 64, 64, 0, 0), strict=False)
+        new, old, kept, coins, speakers, ends = (_data(context, builder, *x) for x in arrays)
+        voter, first, last, row, shift, ahead = cgutils.unpack_tuple(builder, args[6])
         drawn, one = builder.load(coins(row), align=1), cgutils.intp_t(1)
         line = ir.VectorType(context.get_data_type(signature.args[0].dtype), 64)
         picked = cgutils.alloca_once_value(builder, line([0] * 64))
         with cgutils.for_range(builder, builder.sub(last, first)) as loop:
             arc = builder.sub(builder.sub(last, one), loop.index)
+            _prefetch(builder, old(builder.load(speakers(builder.add(arc, ahead)))))
             end = builder.lshr(builder.add(builder.load(ends(arc)), shift), shift.type(40))
             most = builder.trunc(builder.sub(end, end.type(1)), ir.IntType(16))
             beyond = builder.icmp_signed(">", drawn, _repeated(builder, most, 64))
             heard = builder.load(old(builder.load(speakers(arc))), align=1)
             builder.store(builder.select(beyond, builder.load(picked), heard), picked)
-        builder.store(builder.load(picked), new(voter), align=1)
+        heard, firm = builder.load(picked), builder.load(kept(voter), align=1)
+        stays = builder.or_(
+            builder.icmp_unsigned("==", heard, line([0] * 64)),
+            builder.icmp_unsigned("!=", firm, firm.type([0] * 64)),
+        )
+        own = builder.load(old(voter), align=1)
+        builder.store(builder.select(stays, own, heard), new(voter), align=1)
 
-    return types.void(new, old, coins, speakers, ends, types.UniTuple(types.int64, 5)), emit
+    return types.void(new, old, kept, coins, speakers, ends, types.UniTuple(types.int64, 6)), emit
 
 
 def _gather(
@@ -88,12 +103,9 @@ def _expect(typing: Any, offsets: Any, speakers: Any, rows: Any, width: Any, vot
         offsets, speakers, rows = (_data(context, builder, *array) for array in arrays)
         (width, voter), one = args[3:], cgutils.intp_t(1)
         first, last = (builder.load(offsets(at)) for at in (voter, builder.add(voter, one)))
-        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        call = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
         with cgutils.for_range_slice(builder, first, last, one) as (arc, _):
             row = rows(builder.mul(builder.sext(builder.load(speakers(arc)), width.type), width))
-            address = builder.bitcast(row, cgutils.voidptr_t)
-            builder.call(call, [address, *map(cgutils.int32_t, (0, 3, 1))])  # read, keep, data
+            _prefetch(builder, row)
 
     return types.void(offsets, speakers, rows, types.int64, types.int64), emit
 

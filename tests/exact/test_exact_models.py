@@ -7,14 +7,15 @@ import pytest
 import yaml
 
 import swaylab
+from elections import agrees
 
 DATA = Path(__file__).parents[1] / "data"
 CASES = [
     case
-    for name in ("models", "opinions", "systems")
+    for name in ("models", "opinions", "systems", "time")
     for case in json.loads((DATA / f"exact_{name}.json").read_text())
 ]
-NOT_LINEAR = {"messages", "cut_ties", "add_ties", "districts", "dhondt"}
+NOT_LINEAR = {"messages", "cut_ties", "add_ties", "districts", "dhondt", "complex"}
 NOT_LINEAR |= {"voter", "majority", "friedkin_johnsen", "sainte_lague", "stv", "instant_runoff"}
 HOLDOUT = 40_000
 
@@ -45,13 +46,6 @@ def run(case, tmp_path, monkeypatch):
         return swaylab.run(**keys, objective=f"{measure}_{case['direction']}", **more)
 
     return run
-
-
-def agrees(estimate, exact):
-    """Within twice the 95% interval: four standard errors. Some rules have no margin."""
-    if exact is None:
-        return estimate is None
-    return abs(estimate.mean - exact) <= estimate.high - estimate.low + 1e-9
 
 
 @cases

@@ -9,7 +9,15 @@ import pytest
 import swaylab
 import twin
 import twin_talks
-from elections import election, optimum, problem_of, random_election, random_parts, repeatable
+from elections import (
+    agrees,
+    election,
+    optimum,
+    problem_of,
+    random_election,
+    random_parts,
+    repeatable,
+)
 from swaylab.influence.dynamics.simulator import run_rounds
 from swaylab.model.events import Event
 from swaylab.report import audit_text, run_text
@@ -59,10 +67,6 @@ def test_each_lane_of_a_kernel_ends_as_its_twin_does(name, voters, candidates):
                 picked = [tail for (tail, *_), end in zip(own, ends, strict=True) if coin <= end]
                 now[voter] = (picked and old[picked[0]]) or old[voter]
         assert listed(table[rows[:, lane]]) == now
-
-
-def agrees(estimate, exact):
-    return abs(estimate.mean - exact) <= estimate.high - estimate.low + 1e-9
 
 
 @pytest.mark.parametrize("name", NAMES[:2])

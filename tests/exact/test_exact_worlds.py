@@ -7,13 +7,9 @@ import pytest
 import yaml
 
 import swaylab
+from elections import agrees
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "exact_worlds.json").read_text())
-
-
-def agrees(estimate, exact):
-    """Within twice the 95% interval: four standard errors."""
-    return abs(estimate.mean - exact) <= estimate.high - estimate.low + 1e-9
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: "+".join(case["features"]))

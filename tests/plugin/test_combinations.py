@@ -65,5 +65,6 @@ def test_each_combination_agrees_with_a_recount_or_is_refused_with_a_reason(
                 assert result.mov is None
             else:
                 assert result.mov.mean == pytest.approx(np.mean(margins) - before)
-        assert not ran or {"search", "greedy"} <= ran
+        if recount(frozenset(), True)[0] is not None or objective.startswith("pov"):
+            assert {"search", "greedy", "degree", "random", "fixed"} <= ran
         assert all(set(names[:-1].split(", ")) == ran - {"fixed"} for names in suggested)
