@@ -50,7 +50,8 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
     """Swap from these starts: exactly if leads add up over voters, or else by simulation."""
     problem, best = state.problem, starts[0]
     if not not_linear(problem):
-        _exact(state, state.sketch(), [(start, [0.0]) for start in starts])
+        widths = [0.0, *_widths(problem, best)[1:]]
+        _exact(state, state.sketch(), [(start, widths) for start in starts])
         return
     if dynamics := problem.world.dynamics:
         size = int(np.clip(state.simulation / 512 / problem.sample.work, 12, 96))
