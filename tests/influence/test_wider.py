@@ -129,7 +129,7 @@ class Silence(swaylab.Lever):
         return swaylab.Moves(network, {"voter": network.ids}, silences=np.arange(VOTERS))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("lever", ["cut_ties", "silence", "add_ties", "add_ties in time", "seeds"])
 def test_a_forward_gain_is_the_one_that_simulation_finds_where_it_claims_to_be_exact(
     lever, seed, tmp_path

@@ -91,14 +91,11 @@ def test_bad_options_are_named(name, options, message):
         draw(name, crowd(1, side=["x"]), **options)
 
 
-def test_igraphs_generator_is_put_back_as_it_was_found():
+def test_igraph_is_left_with_its_default_generator_untouched():
     def drawn(between):
-        igraph.set_random_number_generator(random.Random(5))
+        random.seed(5)
         between()
         return igraph.Graph.Erdos_Renyi(20, 0.2).get_edgelist()
 
     source = swaylab.make("network", "erdos_renyi", voters=30)
-    try:
-        assert drawn(lambda: source.load(swaylab.Context())) == drawn(lambda: None)
-    finally:
-        igraph.set_random_number_generator(random)
+    assert drawn(lambda: source.load(swaylab.Context())) == drawn(lambda: None)

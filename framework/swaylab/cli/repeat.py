@@ -90,4 +90,7 @@ def _changes(saved: Stored, settings: Settings) -> Iterator[str]:
             )
     for package, version in settings.versions().items():
         if saved.versions.get(package, version) != version:
-            yield f"The saved run had {package} {saved.versions[package]}; this one has {version}."
+            yield (
+                f"The saved run had {package} {saved.versions[package]}; this one has {version}."
+                + " Another version may draw other random numbers." * (package == "swaylab")
+            )

@@ -127,16 +127,18 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
                 elif usable and offer < other[head] and lane.arcs[index] != lane.via[head]:
                     pairs[0, count], pairs[1, count] = tail, head
                     count += 1
-    # Lift each voter's dominator to its common ancestor with every other way in, until none moves.
-    above, moved = lane.parent, True
+    # Lift each voter's dominator to its common ancestor with every way in, until none moves.
+    parent, above, moved = lane.parent[:size].copy(), lane.parent, True
     while moved:
         moved = False
         for pair in range(count):
-            one, two = pairs[0, pair], above[pairs[1, pair]]
-            while one != two:
-                one, two = (above[one], two) if one > two else (one, above[two])
-            moved |= one != above[pairs[1, pair]]
-            above[pairs[1, pair]] = one
+            head = pairs[1, pair]
+            for way in (pairs[0, pair], parent[head]):
+                one, two = way, above[head]
+                while one != two:
+                    one, two = (above[one], two) if one > two else (one, above[two])
+                moved |= one != above[head]
+                above[head] = one
     for pair in range(count):
         one, head = pairs[0, pair], pairs[1, pair]
         while one > head:

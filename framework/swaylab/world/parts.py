@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -10,12 +11,8 @@ import numpy as np
 
 from swaylab.support.context import Context, Listener, Reading
 
-# A stream's number is its place here. Reordering would change every stored result.
-_STREAMS = (
-    *("network", "weights", "preferences", "diffusion", "attack", "solver", "defense"),
-    *("sample", "validation", "holdout", "figures", "lever", "rival", "standings"),
-    *("certificate", "rare", "knowledge", "shares", "shuffle", "lone seed", "reaction"),
-)
+# A stored config names a generated election by its `random_seed`, in every version.
+_GENERATED = {"network": 0, "weights": 1, "preferences": 2}
 
 
 class Choices(Protocol):
@@ -44,7 +41,8 @@ class Parts:
     """Parts that differ in this give the solver other random numbers, and share all else."""
 
     def stream(self, name: str) -> np.random.SeedSequence:
-        key = _STREAMS.index(name), *[self.repeat] * bool(self.repeat and name == "solver")
+        number = _GENERATED.get(name, zlib.crc32(name.encode()))
+        key = number, *[self.repeat] * bool(self.repeat and name == "solver")
         return np.random.SeedSequence(self.settings["random_seed"], spawn_key=key)
 
     def context(self, name: str) -> Context:
