@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -89,11 +89,7 @@ def lottery(
     """What the message does to these voters' ballots. Each yields with their chance in `heeds`."""
     attack, checks = parts.settings["attack"], Checks(parts.settings, "attack")
 
-    def checked(answer: Array | Lottery) -> Array | Lottery:
-        if isinstance(answer, Lottery):
-            outcomes = [(np.asarray(chance, float), checked(x)) for chance, x in answer.outcomes]
-            check_chances([chance for chance, _ in outcomes])
-            return Lottery(*outcomes, by_vote=answer.by_vote)
+    def checked(answer: Array) -> Array:
         with checks.blamed():
             after = Ballots(campaign.candidates, answer, approvals=campaign.approvals).whole
         checks.expect(after.shape == rankings.shape, f"shape {rankings.shape}")
@@ -114,4 +110,21 @@ def lottery(
                 checks.expect(False, f"{wanted}, unlike those of voter '{name}'")
 
     answer = attack.apply(rankings, campaign, parts.context("attack"))
-    return Lottery((heeds[voters] if heeds.ndim else heeds, checked(answer)))
+    whole = _nested(answer, checked, check_chances)
+    return Lottery((heeds[voters] if heeds.ndim else heeds, whole))
+
+
+def _nested(
+    answer: Array | Lottery,
+    checked: Callable[[Array], Array],
+    check_chances: Callable[[list[Array]], None],
+) -> Array | Lottery:
+    """The answer, checked at each depth. As a closure, this would keep the ballots in a cycle."""
+    if not isinstance(answer, Lottery):
+        return checked(answer)
+    outcomes = [
+        (np.asarray(chance, float), _nested(x, checked, check_chances))
+        for chance, x in answer.outcomes
+    ]
+    check_chances([chance for chance, _ in outcomes])
+    return Lottery(*outcomes, by_vote=answer.by_vote)

@@ -16,6 +16,7 @@ from swaylab_plugins.files.split import rows_of
 from swaylab_plugins.files.table import Coded, Table, coded
 from swaylab_plugins.files.text import as_text, plain
 
+_ROWS = 2**12  # that are laid side by side at once, so that they stay in the cache
 _EXACT = 2**24  # single precision tells whole numbers apart up to here
 
 
@@ -113,10 +114,13 @@ def table(columns: Sequence[Series], header: bool, origin: str) -> Table:
     if height * len(columns) >= 2**28 or len(columns) > 2**16:
         raise SwaylabError(f"{origin} 1: the table has too many cells. Leave out some columns.")
     keys = np.zeros((height + 1, len(columns)), np.uint64)  # the last row is padding
-    np.stack([column.keys for column in columns], axis=1, out=keys[:-1])
+    for top in range(0, height, _ROWS):
+        rows = slice(top, min(top + _ROWS, height))
+        np.stack([column.keys[rows] for column in columns], axis=1, out=keys[rows])
     first, data = len(columns) * (not header), cast(bytes, keys.data.cast("B"))
     starts = np.arange(8 * first, 8 * height * len(columns), 8, dtype=np.int32)
-    ends = starts + (keys[:-1].ravel()[first:] != 0) * np.int8(8)
+    ends = starts + np.int32(8)
+    ends[keys[:-1].ravel()[first:] == 0] -= 8
     line_ends = np.arange(len(columns), len(starts) + 1, len(columns), dtype=np.int32)
     found = rows_of(_Keys(data, starts, ends, columns), line_ends, "\t", origin)
     rounded = tuple(at for at, column in enumerate(columns) if column.rounded)
