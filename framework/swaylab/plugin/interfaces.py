@@ -227,7 +227,7 @@ class Reaction(Plugin, ABC):
 
     @abstractmethod
     def prepare(self, problem: Problem, context: Context) -> React | None:
-        """A function that is handed the `Progress` after each step, and gives `Event`s or None.
+        """A function that is handed the `Progress` after each step, and gives events or None.
 
         Threads call it at once. Without a deadline, it is called until nobody takes anything and no
         `reach` or `add` is to come. None is no reaction.

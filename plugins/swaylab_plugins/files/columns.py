@@ -99,6 +99,11 @@ class _Keys(Cells):
         words, merged = coded(words)  # as 7 in one column and 7.0 in another
         return words, merged[codes]
 
+    def _words(self, width: int) -> Array:
+        keys = np.frombuffer(self.data, np.uint64).take(self.starts >> 3)
+        keys[self.ends == self.starts] = 0
+        return keys[:, None]
+
     def marked(self, offsets: Array, mark: str) -> Array:
         return np.zeros(np.shape(offsets), bool)
 
