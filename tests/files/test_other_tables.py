@@ -15,7 +15,7 @@ import xlsxwriter
 import swaylab
 from files.reading import arcs, cast, followed, load, refusal, write
 from swaylab_plugins import networks
-from swaylab_plugins.files.columns import table
+from swaylab_plugins.files.columns import table as table_of
 from swaylab_plugins.files.frames import from_frame
 from swaylab_plugins.files.records import read_records
 
@@ -178,5 +178,5 @@ def test_a_long_table_of_mixed_columns_reads_as_its_file(tmp_path, library):
 def test_empty_cells_of_a_long_table_in_columns_are_not_its_first_name():
     values = ["vote" if n % 3 == 2 else None if n % 3 else f"v{n}" for n in range(3000)]
     frame = pl.DataFrame({"vote": list(map(str, range(3000))), "other": values})
-    words, codes = table(from_frame(frame)[0], True, "row").columns(1).distinct()
+    words, codes = table_of(from_frame(frame)[0], True, "row").columns(1).distinct()
     assert [words[code] for code in codes[1:]] == [value or "" for value in values]
