@@ -90,3 +90,8 @@ def share_at_most(total: float, count: int, tilt: float, risk: float) -> float:
     stopped, for any `tilt` above 0 that was chosen beforehand.
     """
     return min(math.expm1((math.log(risk) - tilt * total) / count) / math.expm1(-tilt), 1.0)
+
+
+def half_width(estimate: Estimate) -> float:
+    """How far the further end of the interval is from the mean."""
+    return max(estimate.high - estimate.mean, estimate.mean - estimate.low)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.influence.scenarios import Scenarios
-from swaylab.model.estimates import Estimate
+from swaylab.model.estimates import Estimate, half_width
 
 MOST = 10_000
 _SMALL = 2**18  # voters and arcs; as much work as scoring such a network in full is always done
@@ -40,8 +40,7 @@ def looks(size: int, last: int = MOST) -> list[int]:
 
 def tight(estimate: Estimate, *, chance: bool) -> bool:
     """Whether both ends of the interval are as near as anybody needs. A mean of 0 never is."""
-    reach = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
-    return reach < (_POV if chance else _MOV * abs(estimate.mean))
+    return half_width(estimate) < (_POV if chance else _MOV * abs(estimate.mean))
 
 
 def unseen(values: ArrayLike, count: int, *, chance: bool) -> tuple[float, float]:

@@ -18,7 +18,7 @@ import numpy as np
 
 from swaylab.config.settings import Settings, resolve
 from swaylab.influence.scenarios import Scenarios
-from swaylab.model.estimates import Estimate, mean_of
+from swaylab.model.estimates import Estimate, half_width, mean_of
 from swaylab.plugin.options import plain
 from swaylab.plugin.registry import installed
 from swaylab.store.result import FigureMaker, Figures, StoredResult
@@ -131,6 +131,5 @@ def _same_scores(now: Mapping[str, float], then: Mapping[str, float]) -> bool:
 def _agrees(then: Estimate, values: Array, *, exactly: bool) -> bool:
     """Whether the values have that mean. Another version of swaylab draws other scenarios."""
     now = mean_of(values.astype(float))
-    errors = (max(x.high - x.mean, x.mean - x.low) for x in (then, now))
-    allowed = 0 if exactly else _LEEWAY * math.hypot(*errors)
+    allowed = 0 if exactly else _LEEWAY * math.hypot(half_width(then), half_width(now))
     return bool(np.isclose(now.mean, then.mean, rtol=1e-9, atol=allowed + 1e-8))

@@ -50,8 +50,7 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
     """Swap from these starts: exactly if leads add up over voters, or else by simulation."""
     problem, best = state.problem, starts[0]
     if not not_linear(problem):
-        widths = [0.0, *_widths(problem, best)[1:]]
-        _exact(state, state.sketch(), [(start, widths) for start in starts])
+        _exact(state, state.sketch(), starts, _widths(problem, best))
         return
     if dynamics := problem.world.dynamics:
         size = int(np.clip(state.simulation / 512 / problem.sample.work, 12, 96))
@@ -73,7 +72,7 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
             held = tuple(move for move in best if sends[move] != message)
             own = tuple(move for move in best if sends[move] == message)
             part = state.sketch(problem=problem.holding(np.array(held, int), int(message)))
-            best = _exact(state, part, [(own, [0.0, *_widths(part, own)[1:]])], held)[-1]
+            best = _exact(state, part, [own], _widths(part, own), held)[-1]
     if problem.election.leads is None and problem.coverage:
         refills(state, 4 * state.effort.greedy, _REFILLS * state.effort.rounds)
     if problem.moves.rewire and not problem.coverage:
@@ -136,10 +135,13 @@ def shortlist(state: State, problem: Problem, plan: Moves, size: int) -> list[in
 
 
 def _exact(
-    state: State, problem: Problem, jobs: Sequence[tuple[Moves, list[float]]], held: Moves = ()
+    state: State, problem: Problem, starts: Sequence[Moves], widths: list[float], held: Moves = ()
 ) -> list[Moves]:
-    """Improve each start at its widths, among a shortlist that is made for the first."""
-    starts, most = [start for start, _ in jobs], problem.most
+    """Improve each start, among a shortlist that is made for the first.
+
+    It climbs the margin in place of the widest step, and then the narrower ones.
+    """
+    stages, most = [0.0, *widths[1:]], problem.most
     size = int(min(32 + 4 * most, 128 + 2 * most, 640) * state.effort.shortlist / 640)
     others = [*shortlist(state, problem, starts[0], max(size, 1))]
     others += [move for plan in state.best(by_margin=True)[:5] for move in plan if not held]
@@ -147,7 +149,9 @@ def _exact(
     if state.clock.stop():
         return state.add(held + starts[0])
     pool = Pool(problem, moves.astype(int), _near(state, problem, starts), state.context)
-    climbs = state.context.map(lambda job: pool.climb(*job, state.clock, state.effort.table), jobs)
+    climbs = state.context.map(
+        lambda start: pool.climb(start, stages, state.clock, state.effort.table), starts
+    )
     found = [held + plan for plans in climbs for plan in plans]
     state.exhausted |= pool.exhausted
     return state.add(*found)
