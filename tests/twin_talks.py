@@ -38,12 +38,16 @@ def averaged(arcs, first, anchors, steps, start):
     """Friedkin and Johnsen's final ballots, from the opinions `start`."""
     now = start
     for _ in range(steps):
-        means = list(now)
-        for tail, head, weight in arcs:
-            if first[tail]:
-                means[head] = means[head] + weight * (now[tail] - now[head])
-        now = [s * x + (1 - s) * mean for s, x, mean in zip(anchors, start, means, strict=True)]
+        now = averaged_once(arcs, first, anchors, start, now)
     return [ranked(*pair) for pair in zip(first, now, strict=True)]
+
+
+def averaged_once(arcs, first, anchors, start, now):
+    means = list(now)
+    for tail, head, weight in arcs:
+        if first[tail]:
+            means[head] = means[head] + weight * (now[tail] - now[head])
+    return [s * x + (1 - s) * mean for s, x, mean in zip(anchors, start, means, strict=True)]
 
 
 def talk(name, arcs, ballots, zealots, steps, candidates):

@@ -66,6 +66,33 @@ MODELS = COVERAGES | {
     "cuts": {"lever": {"plugin": "cut_ties", "sources": ["v0"]}} | RIVAL,
     "everything": {"lever": Everything()} | RIVAL | WARNING | {"diffusion.steps": 4},
 }
+LATE, LOG = {"lever.at": [0, 2]}, {"log": True, "diffusion": "contacts"}
+COVERAGES_IN_TIME = {
+    "late seeds, late rival": LATE | RIVAL | {"rival.at": 1, "diffusion.steps": 4},
+    "late rival, warning": RIVAL | WARNING | {"rival.at": 2},
+    "late ties in a race": FROM_SOURCES | RIVAL | {"lever.at": [0, 3], "rival.at": 1},
+    "sharing": {"diffusion.sharing": 0.6},
+    "sharing over ties": FROM_SOURCES | RIVAL | {"diffusion.sharing": 0.6, "diffusion": "lt"},
+    "log": LOG,
+    "log, late and shared": LOG | LATE | {"diffusion.sharing": 0.7, "diffusion.steps": 4},
+    "log, late ties": LOG | LATE | FROM_SOURCES | {"diffusion.sharing": 0.7},
+}
+IN_TIME = COVERAGES_IN_TIME | {
+    "forgetting": LATE | RIVAL | {"attack.memory": 0.6, "diffusion.steps": 3},
+    "log in a race": LOG | RIVAL | {"rival.at": 1},
+    "late cuts": MODELS["cuts"] | {"lever.at": [1, 2]},
+    "late messages": MESSAGES | LATE | {"diffusion.steps": 3},
+    "late zealots": LATE | RIVAL | {"diffusion": "majority", "diffusion.steps": 3, "rival.at": 1},
+}
+
+
+def as_log(keys):
+    """The same election, in which each arc is two contacts at steps from 1 to 5."""
+    network, rng = keys["network"], np.random.default_rng(0)
+    ends, count = np.tile([network.tails, network.heads], 2), 2 * network.arcs
+    columns = {"weight": rng.choice([0.3, 0.8], count), "when": 10 * rng.integers(5, size=count)}
+    log = swaylab.Network.from_edges(network.ids, *ends, directed=True, columns=columns)
+    return keys | {"network": replace(log, attributes=network.attributes, clock="when")}
 
 
 def keys_of(model, seed):
@@ -80,7 +107,7 @@ def keys_of(model, seed):
         padded = np.array([[*b, *[-1] * (4 - len(b))] for _, _, b in rows])
         ids, chances, _ = zip(*rows, strict=True)
         keys["preferences"] = swaylab.Ballots(tuple(NAMES), padded, ids, np.array(chances))
-    return keys, casts
+    return as_log(keys) if keys.pop("log", False) else keys, casts
 
 
 def priced(keys):

@@ -105,7 +105,7 @@ class Problem:
         """
         world = self.world
         plain = world.moves.are_seeds and world.fixed_baseline and self.election.edits.single
-        live = plain and world.live and not (world.timed or world.warns)
+        live = plain and world.live and not (world.timed or world.warns or world.sharers)
         return world.spread if live else None  # type: ignore[return-value]
 
     @cached_property
@@ -267,6 +267,7 @@ class Problem:
           as often as the group holds it. Ballots that would always count alike may be merged.
         - `rival`, `protected`: the voters who start the rival's campaign, and who are protected.
         - `reactions`: functions as `Reaction.prepare` gives, in place of `world.reactions`.
+        - `steps`: another deadline. Moves that come after it do nothing.
         - `spread`: another law of the spread on the same network. It stays until `weights` are
           given. A later `weight_factor` or `network` acts on `LiveArcs`, and is refused otherwise.
         """

@@ -163,7 +163,8 @@ def _dynamics(plugin: Any, problem: Problem) -> None:
         own = replace(start, steps=0, memory={})
         for steps in (*stops, start.steps):
             own = replace(own, done=own.steps, steps=steps)
-            table, ballots = run_rounds(plugin, own, draws, own.table)
+            table, ballots = run_rounds(plugin, own, draws, own.table, draws is not None)
+            own = replace(own, table=table, latest=ballots)
         return np.asarray(table[ballots])
 
     def drawn() -> Any:

@@ -17,6 +17,7 @@ CASES = [
 ]
 NOT_LINEAR = {"messages", "cut_ties", "add_ties", "districts", "dhondt", "complex"}
 NOT_LINEAR |= {"voter", "majority", "friedkin_johnsen", "sainte_lague", "stv", "instant_runoff"}
+NOT_LINEAR |= {"memory", "takedown"}
 HOLDOUT = 40_000
 
 
@@ -69,7 +70,7 @@ def test_search_reaches_the_optimum(case, run, measure):
 
 @aims
 def test_highs_proves_the_optimum_of_a_linear_model_and_refuses_the_rest(case, run, measure):
-    if NOT_LINEAR & set(case["features"]):
+    if NOT_LINEAR & set(case["features"]) or {"contacts", "rival"} <= set(case["features"]):
         with pytest.raises(swaylab.SwaylabError, match="solver=highs cannot take this problem"):
             run(measure, solver="highs")
         return

@@ -13,8 +13,18 @@ import twin
 from elections import numbers, problem_of
 from swaylab.config.settings import resolve
 from swaylab.study.session import Session
-from twin_runs import Scenario
-from wider import FROM_SOURCES, MESSAGES, RIVAL, VOTERS, Channels, Everything, keys_of, priced
+from twin_runs import Scenario, takedown
+from wider import (
+    FROM_SOURCES,
+    MESSAGES,
+    RIVAL,
+    VOTERS,
+    Channels,
+    Everything,
+    as_log,
+    keys_of,
+    priced,
+)
 
 SCENARIOS = 10
 TALKS = "voter", "majority", "friedkin_johnsen"
@@ -46,12 +56,6 @@ class BribeOrSeed(swaylab.Lever):
         each, nobody = [[voter] for voter in range(VOTERS)], [[]] * VOTERS
         labels = {"move": np.arange(2 * VOTERS)}
         return swaylab.Moves(campaign.network, labels, reaches=each + nobody, sways=nobody + each)
-
-
-def takedown(step, holders):
-    """Once three hold the attacker's message, it has one more step."""
-    seen = list(holders.values()).count("attacker") >= 3
-    return [(step + 2, "protect", voter, "attacker") for voter in range(VOTERS) if seen]
 
 
 def meddling(step, holders):
@@ -105,15 +109,19 @@ LEVERS = {
     "bribes": {"lever": BribeOrSeed()},
 }
 FEATURES = {
-    "diffusion": ("icm", "lt", "complex_contagion", "threshold", "whole", *TALKS),
+    "diffusion": ("icm", "lt", "complex_contagion", "threshold", "whole", "contacts", *TALKS),
     "lever": tuple(LEVERS),
     "rule": ("plurality", "borda", "veto", "copeland", "maximin", "instant_runoff", "districts"),
     "attack": ("shift", "graded", "extreme", "abstain"),
-    "defense": ("none", "fixed", "warning", "literacy"),
+    "defense": ("none", "fixed", "warning", "literacy", "takedown"),
     "reaction": (None, takedown, meddling),
     "solver": ("search", "greedy", "degree"),
     "rival": (False, True),
     "steps": (None, 2),
+    "at": ((0,), (0, 2), (1,)),
+    "rival_at": (0, 1),
+    "memory": (1, 0.7),
+    "sharing": (1, 0.7),
     "chance": (1, 0.6),
     "uncertain": (False, True),
     "counted": (False, True),
@@ -135,9 +143,15 @@ REFUSED = {
     },
     **{(("diffusion", name), ("defense", "warning")): "a warning" for name in TALKS},
     **{(("diffusion", name), ("lever", "everything")): "over a tie, at step 1" for name in TALKS},
+    **{(("diffusion", name), ("defense", "takedown")): "a reaction" for name in ("whole", *TALKS)},
+    **{(WHOLE, ("at", at)): "a start after step 0" for at in ((0, 2), (1,))},
+    **{(("diffusion", name), ("memory", 0.7)): "forgetting" for name in ("whole", *TALKS)},
+    **{(("diffusion", name), ("sharing", 0.7)): "pass nothing on" for name in ("whole", *TALKS)},
+    (("steps", None), ("memory", 0.7)): "needs a deadline",
 }
 # A reaction sees all of the attacker's messages at once, where the twin runs one after the other.
 APART = {(("lever", "messages"), ("reaction", reaction)) for reaction in (takedown, meddling)}
+APART.add((("lever", "messages"), ("defense", "takedown")))
 
 
 def pairs_of(model):
@@ -154,6 +168,7 @@ def covering():
     models = []
     while left:
         model = dict(next(iter(left)))
+        model |= {"steps": 2} if model.get("memory") == 0.7 else {}
         for name in (name for name in FEATURES if name not in model):
             tries = [pairs_of(model | {name: value}) for value in FEATURES[name]]
             merits = [-1 if own & REFUSED.keys() else len(own & left.keys()) for own in tries]
@@ -166,6 +181,7 @@ def covering():
 def built(model, seed):
     """The keys of the run, each voter's ballots, and their votes."""
     keys, casts = keys_of(LEVERS[model["lever"]] | {"uncertain": model["uncertain"]}, seed)
+    keys = as_log(keys) if model["diffusion"] == "contacts" else keys
     keys = priced(keys) if model["lever"] == "priced" else keys
     network, ballots, votes = keys["network"], keys["preferences"], np.ones(VOTERS, int)
     wards = {"ward": tuple(str(voter % 3) for voter in range(VOTERS))}
@@ -184,9 +200,11 @@ def built(model, seed):
         "diffusion": {"threshold": Threshold(), "whole": Whole()}.get(diffusion, diffusion),
         "rule": {"districts": {"plugin": "districts", "attribute": "ward"}}.get(rule, rule),
         "attack": {"plugin": model["attack"], "chance": model["chance"]},
-        "defense": {"fixed": guarded, "warning": guarded | {"spreads": True}}.get(
-            model["defense"], model["defense"]
-        ),
+        "defense": {
+            "fixed": guarded,
+            "warning": guarded | {"spreads": True},
+            "takedown": {"plugin": "takedown", "after": 3},
+        }.get(model["defense"], model["defense"]),
         "reaction": LaneByLane(model["reaction"]) if model["reaction"] else "none",
         "solver": {"plugin": "search", "effort": 0.001}
         if model["solver"] == "search"
@@ -197,6 +215,10 @@ def built(model, seed):
         else "full",
         **(RIVAL if model["rival"] else {"rival.message": "for:B"}),
         **({} if model["steps"] is None else {"diffusion.steps": model["steps"]}),
+        "lever.at": model["at"],
+        "rival.at": model["rival_at"],
+        "attack.memory": model["memory"],
+        "diffusion.sharing": model["sharing"],
     }
     return keys | {"budget": 2, "scenarios": 8, "holdout": SCENARIOS, "threads": 1}, casts, votes
 
@@ -232,6 +254,8 @@ def test_a_run_and_any_plan_end_as_in_the_twin(model):
     chance = model["chance"] * (0.5 if model["defense"] == "literacy" else 1)
     protected = [5] if model["defense"] in ("fixed", "warning") else []
     problem = problem.changed(protected=protected, chance=chance)
+    if model["defense"] == "takedown":
+        problem = swaylab.make("defense", "takedown", after=3).protect(problem, swaylab.Context())
     fresh = Session(resolve(keys)).holdout(problem)
     scenarios = [Scenario(model, casts, problem, fresh.keys[0], lane) for lane in range(SCENARIOS)]
     other = np.random.default_rng(seed).permutation(problem.eligible.copy())[:4].tolist()
@@ -259,5 +283,7 @@ def test_its_audit_leaves_out_only_what_has_no_meaning(model):
 @pytest.mark.parametrize("pair", REFUSED, ids=lambda pair: label(dict(pair)))
 def test_each_refusal_names_its_cause(pair):
     plain = {name: values[0] for name, values in FEATURES.items()}
-    with pytest.raises(swaylab.SwaylabError, match=f"so it cannot take .*{REFUSED[pair]}"):
+    with pytest.raises(
+        swaylab.SwaylabError, match=f"(cannot take|attack.memory) .*{REFUSED[pair]}"
+    ):
         swaylab.run(**built(plain | dict(pair), 0)[0])

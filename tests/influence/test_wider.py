@@ -12,7 +12,18 @@ from elections import election, live_graphs, problem_of, random_parts, repeatabl
 from swaylab.influence.cascade.forward import ForwardGains
 from swaylab.influence.gains import Query
 from swaylab.model.coins import BALLOTS, LINKS
-from wider import COUNT, COVERAGES, MODELS, NAMES, RIVAL, VOTERS, WARNING, keys_of
+from wider import (
+    COUNT,
+    COVERAGES,
+    COVERAGES_IN_TIME,
+    IN_TIME,
+    MODELS,
+    NAMES,
+    RIVAL,
+    VOTERS,
+    WARNING,
+    keys_of,
+)
 
 coin = cache(lambda key, number, lane: twin.coin(key, number, lane) / 2**64)
 
@@ -93,11 +104,15 @@ def test_each_scenario_ends_as_in_a_plain_simulation(model, seed):
     assert (after != before).any() or model in ("no steps", "cuts")
 
 
-@pytest.mark.parametrize("model", [*COVERAGES, "messages by chance", "messages in a race"])
+@pytest.mark.parametrize(
+    "model", [*COVERAGES, *COVERAGES_IN_TIME, "messages by chance", "messages in a race"]
+)
 @pytest.mark.parametrize("merge", [True, False])
 def test_reach_groups_add_up_to_what_simulation_finds(model, merge):
-    problem = problem_of(**keys_of(MODELS[model], 3)[0], budget=9).changed(protected=[5])
-    if model not in COVERAGES:
+    problem = problem_of(**keys_of((MODELS | IN_TIME)[model], 3)[0], budget=9).changed(
+        protected=[5]
+    )
+    if model.startswith("messages"):
         problem = problem.holding([0, 5, 10, 26], message=1)
     sample, pool, leads = problem.sample, problem.eligible, problem.election.leads
     groups, rng = sample.live.groups(pool, merge=merge), np.random.default_rng(0)
@@ -112,6 +127,20 @@ def test_reach_groups_add_up_to_what_simulation_finds(model, merge):
             found.tolist()
             == problem.election.leads_in(sample.outcomes(pool[chosen]).scores).tolist()
         )
+
+
+@pytest.mark.parametrize("model", COVERAGES_IN_TIME)
+def test_reverse_sets_value_a_plan_in_time_as_simulation_does(model):
+    keys = keys_of(IN_TIME[model], 1)[0] | {"scenarios": 20_000}
+    problem, rng = problem_of(**keys).changed(protected=[5]), np.random.default_rng(0)
+    values = problem.election.leads.effects[:, 0]
+    for size in (1, 2, 4):
+        plan = rng.permutation(problem.eligible.copy())[:size]
+        sets = problem.reverse_sets(np.ones(VOTERS), rng)
+        sets.grow(200_000, until=plan[: size // 2])
+        found = sets.weights(problem.election.worth(values)) @ sets.holding(plan)
+        none, own = problem.sample.totals([(), plan], values)
+        assert found == pytest.approx(own - none, abs=0.06)
 
 
 def any_ties(tmp_path):
@@ -130,7 +159,19 @@ class Silence(swaylab.Lever):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("lever", ["cut_ties", "silence", "add_ties", "add_ties in time", "seeds"])
+@pytest.mark.parametrize(
+    "lever",
+    [
+        "cut_ties",
+        "silence",
+        "add_ties",
+        "add_ties in time",
+        "seeds",
+        "forgetting",
+        "log",
+        "late ties",
+    ],
+)
 def test_a_forward_gain_is_the_one_that_simulation_finds_where_it_claims_to_be_exact(
     lever, seed, tmp_path
 ):
@@ -140,8 +181,11 @@ def test_a_forward_gain_is_the_one_that_simulation_finds_where_it_claims_to_be_e
         "add_ties": {"lever": any_ties(tmp_path)},
         "add_ties in time": {"lever": any_ties(tmp_path), "diffusion.steps": 3} | WARNING,
         "seeds": {"diffusion.steps": 2},
+        "forgetting": {"diffusion.steps": 3, "lever.at": [0, 3], "attack.memory": 0, "rival.at": 2},
+        "log": IN_TIME["log, late and shared"],
+        "late ties": {"lever": any_ties(tmp_path), "lever.at": [2, 3], "diffusion.steps": 4},
     }[lever]
-    keys = keys_of(model | (RIVAL if lever != "add_ties" else {}), seed)[0]
+    keys = keys_of(model | ({} if lever in ("add_ties", "log") else RIVAL), seed)[0]
     problem = problem_of(**keys | {"scenarios": 128}).changed(protected=[5])
     plan, others = problem.eligible[:2].tolist(), problem.eligible[2:]
     ends = problem.sample.compare([plan, *([*plan, move] for move in others)])

@@ -8,7 +8,7 @@ import swaylab
 from elections import OBJECTIVES, optimum, problem_of, random_election
 from swaylab_plugins.solvers import milp
 from swaylab_plugins.solvers.milp.formulation import Formulation
-from wider import COVERAGES, keys_of, priced
+from wider import COVERAGES, COVERAGES_IN_TIME, keys_of, priced
 
 RULES = ["plurality", "borda", "veto", {"plugin": "scoring", "vector": [1, 0.5, 0.3, 0]}]
 
@@ -55,10 +55,11 @@ def test_every_plan_is_a_feasible_point_worth_what_the_engine_says(objective, re
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("model", [*COVERAGES, "priced"])
+@pytest.mark.parametrize("model", [*COVERAGES, *COVERAGES_IN_TIME, "priced"])
 def test_the_wider_models_that_stay_linear_match_brute_force(cold, model, objective):
     for seed, rule in enumerate(["plurality", "borda"]):
-        keys = keys_of(COVERAGES.get(model, {}), seed)[0] | {"rule": rule, "target": None}
+        keys = keys_of((COVERAGES | COVERAGES_IN_TIME).get(model, {}), seed)[0]
+        keys |= {"rule": rule, "target": None}
         keys |= {"objective": objective, "budget": 2, "scenarios": 10, "holdout": 2}
         if model == "priced":
             keys = priced(keys) | {"budget": 2.6}

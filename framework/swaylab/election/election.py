@@ -178,7 +178,8 @@ class Election:
         else:
             soft = count.soft(tallies, self.target)
             guide = plain if soft is None else self.margins(soft)
-        return Outcomes(success, margin, margin - self._start, guide, persuaded, scores, persuaded)
+        gain, unwatched = margin - self._start, np.full(len(margin), np.nan)
+        return Outcomes(success, margin, gain, guide, persuaded, scores, persuaded, unwatched)
 
     def standings(self, counts: Array, around: Array, opponent: int | None = None) -> Array:
         """float[scenarios, districts]: how well the attacker stands in each, as a smooth function.

@@ -61,6 +61,19 @@ def _four(state: Any, limit: Any, place: int, lanes: Any) -> Any:
 
 
 @inner
+def below(key: Any, coin: int, chance: float, lanes: Any) -> Any:
+    """Those of the `lanes` in which that one coin is below the chance, as `draw` finds them."""
+    if chance >= 1:
+        return lanes
+    state, limit = key + np.uint64(coin) * _COIN, np.uint64(chance * 2.0**64)
+    found, place = NONE, 0
+    while lanes != NONE and place < 64:
+        found, lanes = _digit(state, limit, place, (found, lanes))
+        place += 1
+    return found
+
+
+@inner
 def _flip_below(
     key: Any, coins: Array, limits: Array, block: int, masks: Array, level: Array
 ) -> None:
@@ -76,16 +89,16 @@ def _flip_below(
         step = np.uint64(index)
         state, limit = key + np.uint64(coins[coin_at + step]) * _COIN, limits[limit_at + step]
         lanes = _four(state, limit, 4, _four(state, limit, 0, (NONE, ALL)))
-        below, left = _four(state, limit, 8, lanes)
-        masks[first + step] ^= below
+        under, left = _four(state, limit, 8, lanes)
+        masks[first + step] ^= under
         level[index] = left
         unsettled |= left
     for index in range(BLOCK if unsettled != NONE else 0):
         step, left, place = np.uint64(index), level[index], 12
         while left != NONE and place < 64:
             state = key + np.uint64(coins[coin_at + step]) * _COIN
-            below, left = _digit(state, limits[limit_at + step], place, (NONE, left))
-            masks[first + step] ^= below
+            under, left = _digit(state, limits[limit_at + step], place, (NONE, left))
+            masks[first + step] ^= under
             place += 1
 
 

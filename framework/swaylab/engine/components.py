@@ -6,7 +6,7 @@ reaches it) reaches everyone `below` it, so that part is counted once (Ohsaka et
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -226,31 +226,65 @@ class Effects(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """A pool's voter has the message at step `start`, and it counts until step `deadline`.
+    """The pool's voters have the message at their `starts`, and it counts until step `deadline`.
 
-    It must also arrive strictly before a spread from the `others`, who start at step 0.
+    It must also arrive strictly before a spread from the `early`, who start at step 0, and from the
+    `late`, who start at step `delay`. In a log, arc a is open only in step `opens[a]`, unless that
+    is -1. Elsewhere `opens` is empty.
     """
 
-    start: int
+    starts: Array
     deadline: int
-    others: Array
+    early: Array
+    late: Array
+    delay: int
+    opens: Array
 
 
 @inner
 def _limits(starts: Array, targets: Array, clock: Timing, limit: Array, queue: Array) -> None:
     """Fill limit[voters] with the first step at which the message would come too late."""
     limit.fill(clock.deadline + 1)
-    first = last = 0
-    for voter in clock.others:
-        limit[voter], queue[last] = 0, voter
-        last += 1
-    while first < last:
-        voter = queue[first]
-        first += 1
-        for arc in range(starts[voter], starts[voter + 1]):
-            if limit[voter] + 1 < limit[targets[arc]]:
-                limit[targets[arc]], queue[last] = limit[voter] + 1, targets[arc]
+    for others, start in ((clock.early, 0), (clock.late, clock.delay)):
+        first = last = 0
+        for voter in others:
+            if start < limit[voter]:
+                limit[voter], queue[last] = start, voter
                 last += 1
+        while first < last:
+            voter = queue[first]
+            first += 1
+            for arc in range(starts[voter], starts[voter + 1]):
+                if limit[voter] + 1 < limit[targets[arc]]:
+                    limit[targets[arc]], queue[last] = limit[voter] + 1, targets[arc]
+                    last += 1
+
+
+@inner
+def _in_log(graph: Any, seed: int, start: int, limit: Array, scratch: Any, position: int) -> int:
+    """Put in `queue` whom the seed reaches over a log's live arcs, and give their number.
+
+    A voter to whom an earlier way is found is looked at again, unless they are `waiting` anyway.
+    """
+    starts, targets, opens = graph
+    queue, seen, arrival, ring, waiting = scratch
+    queue[0], ring[0], seen[seed], arrival[seed] = seed, seed, position, start
+    count, first, last = 1, 0, 1
+    while first < last:
+        voter = ring[first % len(ring)]
+        first, waiting[voter] = first + 1, False
+        for arc in range(starts[voter], starts[voter + 1]):
+            head, step = targets[arc], arrival[voter] + 1 if opens[arc] < 0 else opens[arc]
+            if not arrival[voter] < step < limit[head]:
+                continue
+            if seen[head] != position:
+                seen[head], queue[count], count = position, head, count + 1
+            elif step >= arrival[head]:
+                continue
+            arrival[head] = step
+            if not waiting[head]:
+                waiting[head], ring[last % len(ring)], last = True, head, last + 1
+    return count
 
 
 @kernel
@@ -282,11 +316,15 @@ def reach_groups(
     visits, state = np.empty(voters, np.int32), np.empty(voters, np.int32)
     links, content, sunk = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64, np.int32)
     first_group = np.zeros(lanes + 1, np.int64)
+    opens, ring = np.empty(len(clock.opens), np.int32), np.empty(voters, np.int32)
+    scratch = queue, seen, arrival, ring, np.zeros(voters, np.bool_)
     linked = contained = sunken = 0
     for lane in range(lanes):
         bit = ONE << np.uint64(lane)
         _live_graph(rows[lane], tails, heads, starts, targets)
-        if lane == 0 or len(clock.others):
+        if len(opens):
+            _live_graph(rows[lane], tails, clock.opens, starts, opens)
+        if lane == 0 or len(clock.early) or len(clock.late):
             _limits(starts, targets, clock, limit, queue)
         seen.fill(-1)
         visited = 0
@@ -295,8 +333,16 @@ def reach_groups(
                 visits = _grown(visits, visited + voters)
             seed = pool[position]
             skip = above[seed] & bit
-            queue[0], seen[seed], arrival[0] = seed, position, clock.start
-            first, last = 0, 1 if below[seed] & skip == NONE and clock.start < limit[seed] else 0
+            start = clock.starts[position]
+            queue[0], seen[seed], arrival[0] = seed, position, start
+            first, last = 0, 1 if below[seed] & skip == NONE and start < limit[seed] else 0
+            if len(opens) and last:
+                first = last = _in_log(
+                    (starts, targets, opens), seed, start, limit, scratch, position
+                )
+                for voter in queue[:last]:
+                    visits[visited] = voter
+                    visited += counted[voter] & bit != NONE
             while first < last:
                 voter, step = queue[first], arrival[first] + 1
                 first += 1

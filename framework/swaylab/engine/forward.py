@@ -9,12 +9,15 @@ A voter's `rank` is 4 * the step at which they are reached + the side that does:
 
 from __future__ import annotations
 
+import heapq
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from swaylab.engine.bits import NONE, ONE
 from swaylab.engine.jit import inner, kernel
+from swaylab.engine.races import ATTACKER
 from swaylab.support.arrays import Array
 
 _NEVER = 2**62 + 3  # side 3 is nobody
@@ -36,20 +39,27 @@ class Race(NamedTuple):
     timed: bool
     worth: Array
     """float[4, voters]: the attacker's worth in each voter being taken by each side."""
+    fading: float
+    """The logarithm of the share of that worth which is left after each step to the deadline."""
     need: float
     """If above 0, a gain counts by how near it comes to this."""
+    windows: Array
+    """int[arcs, 2]: an arc is open from the first step, and shut from the second. Or empty."""
+    removals: Array
+    """The steps at which removing an arc or a voter is to be valued, if any."""
 
 
 class Offers(NamedTuple):
-    """Arcs that might be added; or, where the tail is -1, seeds that would have rank `rank`."""
+    """Arcs that might be added for `span` steps from their `steps`; seeds, where the tail is -1."""
 
     tails: Array
     heads: Array
-    rank: int
+    steps: Array
+    span: int
 
 
 class Sums(NamedTuple):
-    """Sums over the lanes, of the worth in removing each arc or voter and in each offer."""
+    """Sums over the lanes, of the worth in each offer, and in each removal at each of its steps."""
 
     arcs: Array
     voters: Array
@@ -75,6 +85,51 @@ def _counted(gain: float, need: float) -> float:
 
 
 @inner
+def _worth(race: Race, rank: int, side: int, voter: int) -> float:
+    worth: float = race.worth[side, voter]
+    if race.fading and rank < race.latest - 3:
+        return worth * math.exp(race.fading * ((race.latest >> 2) - (rank >> 2)))
+    return worth
+
+
+@inner
+def _within(rank: int, opens: int, shuts: int) -> int:
+    """The rank that a voter of this rank passes on over an arc with that window."""
+    step = max((rank >> 2) + 1, opens)
+    return 4 * step + (rank & 3) if step < shuts else _NEVER
+
+
+@inner
+def _onward(race: Race, rank: int, arc: int) -> int:
+    if len(race.windows):
+        return _within(rank, race.windows[arc, 0], race.windows[arc, 1])
+    return rank + 4
+
+
+@inner
+def _run_by_heap(race: Race, bit: int, lane: _Lane) -> int:
+    """As `_run`, where windows keep voters from being reached in the order they are come to."""
+    arcs, size = len(race.heads), 1
+    heap = [race.ranks[seed] << 31 | arcs + seed for seed in range(len(race.seeds))]
+    while heap:
+        way = heapq.heappop(heap)
+        rank, arc = way >> 31, way & 2**31 - 1
+        seeded = arc >= arcs
+        if seeded and (race.lanes[arc - arcs] >> np.uint64(bit)) & ONE == NONE:
+            continue
+        voter = race.seeds[arc - arcs] if seeded else race.heads[arc]
+        if lane.rank[voter] == _NEVER and rank <= race.latest:
+            lane.rank[voter], lane.order[size], lane.place[voter] = rank, voter, size
+            lane.parent[size] = 0 if seeded else lane.place[race.tails[arc]]
+            lane.via[size], size = -1 if seeded else arc, size + 1
+            for out in lane.arcs[lane.starts[voter] : lane.starts[voter + 1]]:
+                onward = _onward(race, rank, out)
+                if onward <= race.latest and lane.rank[race.heads[out]] == _NEVER:
+                    heapq.heappush(heap, onward << 31 | out)
+    return size
+
+
+@inner
 def _run(race: Race, bit: int, lane: _Lane) -> int:
     """Run the race. Returns the number of places taken."""
     lane.starts.fill(0)
@@ -87,6 +142,8 @@ def _run(race: Race, bit: int, lane: _Lane) -> int:
     for voter in range(len(lane.rank)):
         lane.starts[voter + 1] += lane.starts[voter]
     lane.rank.fill(_NEVER)
+    if len(race.windows):
+        return _run_by_heap(race, bit, lane)
     size, done, seed = 1, 1, 0
     while done < size or seed < len(race.seeds):
         onward = lane.rank[lane.order[done]] + 4 if done < size else _NEVER
@@ -119,8 +176,10 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
     for usable in (False, True):
         for tail in range(1, size):
             voter = lane.order[tail]
-            offer = lane.rank[voter] + 4
-            for index in range(lane.starts[voter], lane.starts[voter + 1] * (offer <= race.latest)):
+            for index in range(lane.starts[voter], lane.starts[voter + 1]):
+                offer = _onward(race, lane.rank[voter], lane.arcs[index])
+                if offer > race.latest:
+                    continue
                 head = lane.place[race.heads[lane.arcs[index]]]
                 if (lane.rank[lane.order[head]] ^ offer) & 3:
                     other[head] = min(other[head], offer)
@@ -149,38 +208,50 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
     freed, whole = np.zeros(size), np.zeros((size, 4))
     for at in range(size - 1, 0, -1):
         voter = lane.order[at]
-        now = race.worth[lane.rank[voter] & 3, voter]
-        sums.voters[voter] += _counted(freed[at], race.need)
+        rank = lane.rank[voter]
+        now, silenced = _worth(race, rank, rank & 3, voter), _counted(freed[at], race.need)
         for side in range(4):
-            whole[at, side] += race.worth[side, voter] - now
+            whole[at, side] += _worth(race, rank, side, voter) - now
             whole[above[at], side] += whole[at, side]
         freed[at] = freed[at] - now if other[at] == _NEVER else whole[at, other[at] & 3]
         freed[above[at]] += freed[at]
-        if lane.via[at] >= 0:
-            sums.arcs[lane.via[at]] += _counted(freed[at], race.need)
+        for when, step in enumerate(race.removals):
+            if step <= (rank >> 2) + 1:
+                sums.voters[when, voter] += silenced
+            if step <= rank >> 2 and lane.via[at] >= 0:
+                sums.arcs[when, lane.via[at]] += _counted(freed[at], race.need)
 
 
 @inner
 def _additions(race: Race, lane: _Lane, offers: Offers, sums: Sums, allowance: float) -> int:
     """Returns the work. It gives up once that is past the allowance."""
-    seen, queue = np.full(len(lane.rank), -1), lane.order
-    ranks, work = np.empty(len(queue), np.int64), 0
+    seen, best = np.full(len(lane.rank), -1), np.empty(len(lane.rank), np.int64)
+    queue, work = lane.order, 0
     for offer in range(len(offers.heads)):
-        tail, first, last, gain = offers.tails[offer], 0, 1, 0.0
-        queue[0], ranks[0] = offers.heads[offer], offers.rank if tail < 0 else lane.rank[tail] + 4
-        seen[queue[0]] = offer
+        tail, voter, step = offers.tails[offer], offers.heads[offer], offers.steps[offer]
+        rank = (
+            4 * step + ATTACKER if tail < 0 else _within(lane.rank[tail], step, step + offers.span)
+        )
+        if rank > race.latest or rank >= lane.rank[voter]:
+            continue
+        if not (race.timed or lane.rank[voter] == _NEVER):
+            continue
+        old, first, last = lane.rank[voter], 0, 1
+        gain = _worth(race, rank, rank & 3, voter) - _worth(race, old, old & 3, voter)
+        seen[voter], best[voter], queue[0] = offer, rank, voter
         while first < last:
-            voter, rank = queue[first], ranks[first]
-            first += 1
-            old = lane.rank[voter]
-            if rank > race.latest or rank >= old or not (race.timed or old == _NEVER):
-                continue
-            gain += race.worth[rank & 3, voter] - race.worth[old & 3, voter]
-            for index in range(lane.starts[voter], lane.starts[voter + 1]):
-                head = race.heads[lane.arcs[index]]
-                if seen[head] != offer:
-                    seen[head], queue[last], ranks[last] = offer, head, rank + 4
-                    last += 1
+            voter, first = queue[first], first + 1
+            for arc in lane.arcs[lane.starts[voter] : lane.starts[voter + 1]]:
+                head, rank = race.heads[arc], _onward(race, best[voter], arc)
+                old = best[head] if seen[head] == offer else lane.rank[head]
+                # In a log, the very contact that carried another side's campaign now carries this.
+                same = rank >> 2 == old >> 2 and old & 3 == lane.rank[voter] & 3 != rank & 3
+                same &= offers.span == 1
+                if rank > race.latest or not (rank < old or same) or last == len(queue):
+                    continue
+                if race.timed or old == _NEVER:
+                    gain += _worth(race, rank, rank & 3, head) - _worth(race, old, old & 3, head)
+                    seen[head], best[head], queue[last], last = offer, rank, head, last + 1
             work += 2 + lane.starts[voter + 1] - lane.starts[voter]
         sums.offers[offer] += _counted(gain, race.need)
         if work > allowance:
@@ -188,20 +259,17 @@ def _additions(race: Race, lane: _Lane, offers: Offers, sums: Sums, allowance: f
     return work
 
 
-def gains(
-    race: Race, offers: Offers, lanes: int, removals: bool, allowance: float
-) -> tuple[Sums, int, float]:
+def gains(race: Race, offers: Offers, lanes: int, allowance: float) -> tuple[Sums, int, float]:
     """The sums, the number of whole lanes that they are over, and the work that they took.
 
-    Lanes are done while the work is within the `allowance`. The sums of arcs and voters are 0
-    unless `removals`.
+    Lanes are done while the work is within the `allowance`.
     """
-    voters, arcs = race.worth.shape[1], len(race.heads)
-    sums = Sums(np.zeros(arcs), np.zeros(voters), np.zeros(len(offers.heads)))
+    voters, arcs, steps = race.worth.shape[1], len(race.heads), len(race.removals)
+    sums = Sums(np.zeros((steps, arcs)), np.zeros((steps, voters)), np.zeros(len(offers.heads)))
     starts, order, place, parent, via = np.zeros((5, voters + 1), np.int32)
     rank = np.empty(voters, np.int64)
     lane = _Lane(starts, np.empty(arcs + 1, np.int32), rank, order, place, parent, via)
-    return sums, *_gains(race, offers, lanes, removals, allowance, lane, sums)
+    return sums, *_gains(race, offers, lanes, allowance, lane, sums)
 
 
 @kernel
@@ -209,7 +277,6 @@ def _gains(
     race: Race,
     offers: Offers,
     lanes: int,
-    removals: bool,
     allowance: float,
     lane: _Lane,
     sums: Sums,
@@ -217,7 +284,7 @@ def _gains(
     work, most = 0.0, 8 * allowance  # for one lane, which is otherwise always finished
     for bit in range(lanes):
         size = _run(race, bit, lane)
-        if removals:
+        if len(race.removals):
             _removals(race, lane, size, sums)
         own = _additions(race, lane, offers, sums, most)
         work += own

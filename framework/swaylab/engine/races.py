@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swaylab.engine.bits import ALL, NONE
+from swaylab.engine.cascades import below
 from swaylab.engine.jit import kernel
 from swaylab.support.arrays import Array
 
@@ -28,6 +29,26 @@ class Entries(NamedTuple):
     lanes: Array
 
 
+class Fading(NamedTuple):
+    """A voter who takes a campaign at step t still has it in mind with `memory` ** (`vote` - t)."""
+
+    memory: float
+    vote: int
+    keys: Array
+    """uint64[sides, keys]: those of the voters' coins."""
+    forgotten: Array
+    """uint64[sides, keys, voters], to be filled. It is empty if nobody forgets."""
+
+
+class Log(NamedTuple):
+    """Contacts in the order of their `steps`."""
+
+    arcs: Array
+    steps: Array
+    tails: Array
+    heads: Array
+
+
 @kernel
 def race(
     offsets: Array,
@@ -38,6 +59,7 @@ def race(
     barred: Array,
     held: Array,
     newest: Array,
+    fading: Fading,
     first: int,
     until: int,
 ) -> None:
@@ -94,6 +116,14 @@ def race(
                     held[side, key, head] |= fresh[head]
                     before[head], fresh[head] = fresh[head], NONE
                 sizes[side] = size
+                if len(fading.forgotten):
+                    chance, coins = (
+                        fading.memory ** float(fading.vote - step),
+                        fading.keys[side, key],
+                    )
+                    for head in front[:size]:
+                        kept = below(coins, head, chance, before[head])
+                        fading.forgotten[side, key, head] |= before[head] & ~kept
             if sizes[WARNING] + sizes[RIVAL] + sizes[ATTACKER] == 0:
                 break
         if len(newest):
@@ -104,3 +134,62 @@ def race(
                     newest[key, voter] |= last[side, voter]
                 last[side, voter] = NONE
             sizes[side] = 0
+
+
+@kernel
+def replay(
+    log: Log,
+    masks: Array,
+    entries: Entries,
+    closed: Array,
+    barred: Array,
+    held: Array,
+    fading: Fading,
+    first: int,
+    until: int,
+) -> None:
+    """As `race`, over a log. Every entry belongs to the first step, and an added arc is a contact.
+
+    Steps without a contact are skipped.
+    """
+    taken = np.empty(held.shape[2], np.uint64)
+    to = np.empty(len(entries.voters) + len(log.arcs) + 1, np.int32)
+    news = np.empty(len(to), np.uint64)
+    for key in range(len(masks)):
+        for voter in range(len(taken)):
+            taken[voter] = held[WARNING, key, voter] | held[RIVAL, key, voter]
+            taken[voter] |= held[ATTACKER, key, voter]
+        for voter in closed:
+            taken[voter] = ALL
+        step, start = first, np.searchsorted(log.steps, first)
+        while step <= until:
+            end = start
+            while end < len(log.steps) and log.steps[end] == step:
+                end += 1
+            for side in range(SIDES):
+                posted = 0
+                for entry in range(len(entries.voters) if step == first else 0):
+                    tail, word = entries.tails[entry], entries.lanes[key, entry]
+                    if tail >= 0 or entries.sides[entry] == side:
+                        word &= held[side, key, tail] if tail >= 0 else ALL
+                        to[posted], news[posted] = entries.voters[entry], word
+                        posted += 1
+                for row in range(start, end):
+                    word = held[side, key, log.tails[row]]
+                    if word != NONE:
+                        to[posted], news[posted] = log.heads[row], word & masks[key, log.arcs[row]]
+                        posted += 1
+                for letter in range(posted):
+                    head = to[letter]
+                    new = news[letter] & ~taken[head]
+                    if len(barred):
+                        new &= ~barred[side, head]
+                    taken[head] |= new
+                    held[side, key, head] |= new
+                    if new != NONE and len(fading.forgotten):
+                        chance = fading.memory ** float(fading.vote - step)
+                        kept = below(fading.keys[side, key], head, chance, new)
+                        fading.forgotten[side, key, head] |= new & ~kept
+            if end == len(log.steps):
+                break
+            step, start = log.steps[end], end

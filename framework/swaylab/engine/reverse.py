@@ -17,10 +17,10 @@ from swaylab.engine.jit import inner, kernel
 from swaylab.support.arrays import Array
 
 _at = np.uint64  # an unsigned index needs no check for counting from the end
-_STEP = np.uint64(0x9E3779B97F4A7C15)
+_STEP, _SHARING = np.uint64(0x9E3779B97F4A7C15), np.uint64(0x589965CC75374CC3)
 
-# A voter's marks.
-WARNER, RIVAL, SOURCE, ELIGIBLE, SENTINEL, CLOSED = (1 << bit for bit in range(6))
+# A voter's marks. The seeds of a rival who starts after step 0 are LATE, and not RIVAL.
+WARNER, RIVAL, SOURCE, ELIGIBLE, SENTINEL, CLOSED, LATE = (1 << bit for bit in range(7))
 
 
 class Offers(NamedTuple):
@@ -30,8 +30,11 @@ class Offers(NamedTuple):
     moves: Array
     steps: Array
     chances: Array
+    tails: Array
     sentinel: Array
     """bool[moves]."""
+    sharing: Array
+    """float[voters]: the chance of passing anything on. It is empty if all do."""
 
 
 class Rules(NamedTuple):
@@ -43,6 +46,8 @@ class Rules(NamedTuple):
     longest: int
     """A search that finds more moves counts as having met the move `first`."""
     first: int
+    delay: int = 0
+    """The step at which the LATE start."""
 
 
 class Sets(NamedTuple):
@@ -72,18 +77,32 @@ class _Scratch(NamedTuple):
     taken: Array
     """uint64[moves]: the lanes that hold it, among those met through links."""
     lanes: Array
-    """int[4, 64]: the members, the marks met, the move that cuts it short, and the rival's step."""
+    """int[5, 64]: the members, the marks met, the move that cuts it short, the first step that is
+    too late, and that of a late rival."""
 
 
-NO_OFFERS = Offers(*(np.zeros(0, kind) for kind in (np.int64, np.int32, np.int32, float, bool)))
+NO_OFFERS = Offers(
+    *(np.zeros(0, kind) for kind in (np.int64, np.int32, np.int32, float, np.int32, bool, float))
+)
 
 
 @inner
-def _uniform(key: Any, number: int) -> Any:
+def uniform(key: Any, number: int) -> Any:
     state = key + np.uint64(number) * _STEP
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return (np.int64(state >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@inner
+def shares(sharing: Array, key: Any, voter: int) -> Any:
+    return not len(sharing) or voter < 0 or uniform(key ^ _SHARING, voter) < sharing[voter]
+
+
+@inner
+def is_live(offers: Offers, key: Any, link: int) -> Any:
+    crossed = uniform(key, ~link) < offers.chances[link]
+    return crossed and shares(offers.sharing, key, offers.tails[link])
 
 
 def search(
@@ -95,7 +114,7 @@ def search(
     seen[marks == CLOSED] = ALL
     queue, heads, cursors, found, arrivals = (np.empty(room, np.int64) for _ in range(5))
     scratch = _Scratch(
-        seen, queue, heads, cursors, np.empty(room), found, arrivals, taken, np.empty((4, 64), int)
+        seen, queue, heads, cursors, np.empty(room), found, arrivals, taken, np.empty((5, 64), int)
     )
     members = np.empty(room + 8 * len(roots), np.int32)
     sets = Sets(np.zeros(len(roots) + 1, np.int64), members, np.zeros(len(roots), bool))
@@ -131,6 +150,10 @@ def _search(
         if count < 0:
             width //= 4
             continue
+        for lane in range(len(roots[some]) if rules.delay else 0):
+            due = lanes[4, lane]
+            if due <= rules.steps and due < limits[lane] + (met[lane] & WARNER == 0):
+                met[lane], limits[lane] = RIVAL, due
         if len(taken):  # keep each move once, if it comes in time
             offered, count = count, 0
             for place in range(offered):
@@ -179,12 +202,13 @@ def _walk(
     round, each voter of the level draws one arc. So no draw waits for another, and none branches.
     """
     offsets, tails, ways, scales, coins, low, high = arcs
-    link_offsets, link_moves, link_steps, link_chances, sentinel = offers
+    link_offsets, link_moves, link_steps, _, _, sentinel, sharing = offers
     seen, queue, heads, cursors, draws, found, arrivals, _, lanes = scratch
-    sizes, met, cuts, limits = lanes[0], lanes[1], lanes[2], lanes[3]
+    sizes, met, cuts, limits, dues = lanes[0], lanes[1], lanes[2], lanes[3], lanes[4]
     for lane in range(len(roots)):
         queue[lane] = np.int64(roots[lane]) << 6 | lane
         sizes[lane], met[lane], cuts[lane], limits[lane] = 0, 0, -1, rules.steps + 1
+        dues[lane] = rules.steps + 1
     first = last = drawing = count = work = 0
     top, depth, going = len(roots), -1, ALL
     # With no other campaign, no deadline and no links, one long level will do.
@@ -215,20 +239,24 @@ def _walk(
                     sizes[lane] -= mark & ELIGIBLE > 0
                     limits[lane] = depth
                     continue
+                if mark & LATE:
+                    dues[lane] = min(dues[lane], depth + rules.delay)
                 if mark & SENTINEL and cuts[lane] < 0:
                     cuts[lane] = item >> 6
                 found[_at(count)], count = item, count + (mark & ELIGIBLE > 0)
                 if len(link_offsets):
                     for link in range(link_offsets[voter], link_offsets[(item >> 6) + 1]):
                         step, work = depth + link_steps[link], work + 1
-                        if step <= rules.steps and _uniform(keys[lane], ~link) < link_chances[link]:
+                        if step <= rules.steps and is_live(offers, keys[lane], link):
                             found[count] = np.int64(link_moves[link]) << 6 | lane
                             arrivals[count], count = step, min(count + 1, len(found) - 1)
                             if sentinel[link_moves[link]] and rules.halt == SENTINEL:
                                 going &= ~_bit(lane)
                 arc = offsets[voter]
                 heads[_at(drawing)], cursors[_at(drawing)] = item, arc
-                drawing += (arc < offsets[_at((item >> 6) + 1)]) & (depth < rules.steps)
+                drawing += (arc < offsets[_at((item >> 6) + 1)]) & (
+                    depth < min(rules.steps, dues[lane])
+                )
             first = last
         if last + drawing + 8 >= len(queue) or count == len(found) - 1:
             count = -1
@@ -236,7 +264,7 @@ def _walk(
         top, drawn, drawing = last, drawing, 0
         for place in range(drawn):
             item = heads[_at(place)]
-            draws[_at(place)] = _uniform(keys[item & 63], 2 * cursors[_at(place)])
+            draws[_at(place)] = uniform(keys[item & 63], 2 * cursors[_at(place)])
         for place in range(drawn + 7 & -8):  # whole vectors
             draws[_at(place)] = _log(draws[_at(place)])
         for place in range(drawn):
@@ -249,13 +277,15 @@ def _walk(
                 arc += int(min(draws[_at(place)] * scales[_at(head)], end - arc))
                 live, arc = arc < end, min(arc, end - 1)
                 if way == THIN:
-                    live &= _uniform(key, 2 * arc + 1) < high[_at(arc)]
+                    live &= uniform(key, 2 * arc + 1) < high[_at(arc)]
             else:
-                coin, end = _uniform(key, coins[arc]), end - 1
+                coin, end = uniform(key, coins[arc]), end - 1
                 while way == PICK and arc < end:
                     middle = (arc + end) >> 1
                     arc, end = (middle + 1, end) if high[middle] <= coin else (arc, middle)
                 live, end = low[arc] <= coin < high[arc], end + 1
+            if len(sharing):
+                live &= shares(sharing, key, tails[_at(arc)])
             queue[_at(top)], top = np.int64(tails[_at(arc)]) << 6 | lane, top + live
             heads[_at(drawing)], cursors[_at(drawing)] = item, arc + 1
             drawing, work = drawing + (arc + 1 < end), work + 1

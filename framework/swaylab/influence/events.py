@@ -18,7 +18,7 @@ def events_of(world: World, plan: Array, lanes: Array | None = None) -> list[Eve
     events = [
         Event("protect", world.closed),
         Event("reach", world.warners, "warning"),
-        Event("reach", world.rivals, "rival"),
+        Event("reach", world.rivals, "rival", world.rival_at),
         Event("reach", world.moves.sources, "attacker"),
     ]
     if len(world.held):
@@ -33,25 +33,26 @@ def _moves(world: World, plan: Array, lanes: Array | None) -> Iterator[Event]:
         return
 
     def rows_of(effect: Effect, parts: Parts, spared: Array | None = None) -> Iterator[Event]:
-        """An event for each message. Moves do not act on the voters who are `spared`."""
+        """An event for each message and step. Moves do not act on the voters who are `spared`."""
         rows, sizes = parts.rows_and_sizes(plan)
         if not len(rows):
             return
         words, tells = None if lanes is None else lanes.repeat(sizes), effect in ("reach", "sway")
-        sends = moves.sends[parts.moves[rows]] * tells
+        owners = parts.moves[rows]
+        sends, steps = moves.sends[owners] * tells, steps_of(world, effect, owners)
         if spared is not None and len(spared):
             sends = np.where(contained(parts.items[rows], spared), -1, sends)
-        for message in set(sends.tolist()) - {-1}:
-            own, more = sends == message, dict[str, Any]()
+        for message, step in set(zip(sends.tolist(), steps.tolist(), strict=True)):
+            own, more = (sends == message) & (steps == step), dict[str, Any]()
             if effect in ("reach", "add"):
-                chance = moves.chance[parts.moves[rows[own]]]
+                chance = moves.chance[owners[own]]
                 more["chance"] = None if (chance == 1).all() else chance
                 more["coins"] = rows[own] + len(moves.reaches.moves) * (effect == "add")
             if tells:
                 more |= {"side": "attacker", "message": message}
-            step = step_of_moves(world) * (effect == "reach")
             some = None if words is None else words[own]
-            yield Event(effect, parts.items[rows[own]], step=step, lanes=some, **more)
+            if message >= 0:
+                yield Event(effect, parts.items[rows[own]], step=step, lanes=some, **more)
 
     yield from rows_of("reach", moves.reaches)
     yield from rows_of("add", moves.adds)
@@ -61,6 +62,7 @@ def _moves(world: World, plan: Array, lanes: Array | None) -> Iterator[Event]:
         yield from rows_of("sway", moves.sways, np.append(world.protected, world.rivals))
 
 
-def step_of_moves(world: World) -> int:
-    """The step at which moves reach voters. Where it cannot matter, 0 saves a stop."""
-    return world.moves.step * (world.spread.stepwise and (world.timed or not world.live))
+def steps_of(world: World, effect: Effect, moves: Array) -> Array:
+    """`Moves.steps`. Where time cannot matter they are 0, which saves a stop."""
+    matters = world.timed or (world.spread.stepwise and not world.live)
+    return world.moves.steps(effect, moves) * matters

@@ -52,7 +52,7 @@ def play(
             later = [event.step - 1 for event in table if event.step > step]
             until = step if watchers else min([stop, *later])
             state, step = simulator.advance(state, due, until), until + 1
-            for watcher in watchers if until < last else ():
+            for watcher in watchers:
                 table = sorted([*table, *watcher(state, until, table)], key=_order)
             if watchers and simulator.settled(state):  # then only an arrival can start anything
                 waiting = any(event.step > until and event.arrives for event in table)

@@ -133,8 +133,21 @@ class Scenarios(ABC):
         return np.asarray(totals[:, : self.count].mean(axis=1))
 
     def frames(self, plan: ArrayLike, stops: Sequence[int]) -> Iterator[Array]:
-        """`Scoring.frames`, in the first 64 scenarios."""
-        return self.scoring.frames(self._apart(plan)[0], stops)
+        """uint64[voters]: whom the attacker has reached in `Scoring.frames` of the first batch."""
+        for frame in self.scoring.frames(self._apart(plan)[0], stops):
+            yield np.bitwise_or.reduce(frame.messages)[0]
+
+    def progress(self, plan: ArrayLike, stops: Sequence[int]) -> Array:
+        """float[frames, sides]: the mean voters whom each side holds in `Scoring.frames`."""
+
+        def sizes(trial: Trial) -> list[list[float]]:
+            frames = self.scoring.frames(trial, stops)
+            sides = ((*frame[:2], np.bitwise_or.reduce(frame.messages)) for frame in frames)
+            return [
+                [0 if x is None else np.bitwise_count(x).sum() / 64 for x in row] for row in sides
+            ]
+
+        return np.asarray(np.mean(list(self._map(sizes, self._apart(plan))), axis=0))
 
     def standings(self, plans: Sequence[ArrayLike], stops: Sequence[int]) -> Array:
         """float[plans, stops, candidates]: the means of `Scoring.standings`."""

@@ -53,8 +53,8 @@ class Scoring(Protocol):
     def reached(self, trial: Trial) -> Reached:
         """uint64[keys, voters] for each campaign."""
 
-    def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Array]:
-        """uint64[voters]: whom the attacker has reached after these steps, and at the end.
+    def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Reached]:
+        """As `reached`, after these steps and at the end. Each is good until the next is asked for.
 
         There are none unless a message travels step by step. The trial has one key.
         """

@@ -10,7 +10,8 @@ from swaylab.support.errors import SwaylabError
 
 # A scenario's arcs draw on its key itself. These salts give its other draws keys of their own.
 BALLOTS, LINKS = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB)
-OTHERS = np.uint64(0x8EBC6AF09C88C6E3)
+OTHERS, SHARING = np.uint64(0x8EBC6AF09C88C6E3), np.uint64(0x589965CC75374CC3)
+MEMORY = 0x1D8E4E27C47D124F
 _KEPT = 2**21  # words of masks
 _FEW = 128  # events, up to which drawing is quicker than looking up
 
@@ -76,6 +77,11 @@ class Coins:
         masks = np.empty((len(own), self.padded), np.uint64)
         cascades.draw(own, self.law, masks)
         return masks
+
+
+def shares(sharers: Coins | None, keys: Array) -> Array | None:
+    """uint64[keys, voters]: the lanes in which each passes things on. None if all always do."""
+    return None if sharers is None else sharers.masks(keys ^ SHARING)
 
 
 def _fractions(values: ArrayLike) -> Array:

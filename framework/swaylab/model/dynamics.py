@@ -46,6 +46,11 @@ class Start:
     moves: Moves
     plans: Sequence[Array]
     """The numbers of the moves that are made in each lane."""
+    latest: Array
+    """As `ballots`, after round `done` and the moves that followed it."""
+    edited: Array | None = None
+    """bool[voters, lanes]: who has just yielded to such a move, if there was one. Their entries of
+    `ballots` and `zealots` are then new. The `ties` may also differ from the last call's."""
     _values: tuple[Array, Array] | None = field(default=None, repr=False)
 
     @property
@@ -57,10 +62,11 @@ class Start:
         """The same with only these lanes."""
         if len(plans := self.plans[some]) == len(self.plans):
             return self
-        ballots, zealots = (frozen(x[:, some], x.dtype) for x in (self.ballots, self.zealots))
+        names = "ballots", "zealots", "latest", *["edited"] * (self.edited is not None)
+        own: Any = {k: frozen(vars(self)[k][:, some], vars(self)[k].dtype) for k in names}
         values = self._values and (self._values[0], self._values[1][:, some])
-        own: Any = {"memory": self.memory.setdefault(repr(some), {}), "_values": values}
-        return replace(self, ballots=ballots, zealots=zealots, plans=plans, **own)
+        memory = self.memory.setdefault(repr(some), {})
+        return replace(self, plans=plans, memory=memory, _values=values, **own)
 
     def voting(self) -> Array:
         """bool[voters, lanes]. A non-voter neither changes nor is heard."""
@@ -106,6 +112,7 @@ class Rounds(Protocol):
 
     averages: ClassVar[bool]
     copies: ClassVar[bool]
+    resumes: ClassVar[bool]
     slowness: ClassVar[float]
 
     def anchors(self, network: Network, voting: Array) -> ArrayLike: ...
@@ -146,6 +153,7 @@ class OpinionLaw(Law):
                 ties=replace(self.ties, weights=frozen(weights, float)),
                 table=table,
                 ballots=ballots,
+                latest=ballots,
                 zealots=frozen(np.zeros(shape, bool), bool),
                 stubbornness=np.zeros(len(ballots)),
                 moves=moves,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from swaylab.model.coins import LINKS, Coins
 from swaylab.model.network import Network
@@ -70,10 +71,27 @@ class Progress:
     rng: np.random.Generator
     """Every plan meets the same numbers, if the reaction draws as many whatever it sees."""
     _words: Callable[[Side], Array]
+    _detected: Array
 
     def holders(self, side: Side = "attacker") -> Array:
         """bool[voters, lanes]: who has taken that campaign."""
         return unpacked(self._words(side))
+
+    def count(self, side: Side = "attacker", among: Array | None = None) -> Array:
+        """int[lanes]: the `holders` among these voters. This is much faster than adding them up."""
+        from swaylab.engine import cascades
+
+        words = self._words(side)
+        return cascades.sizes(np.array([words if among is None else words[among]])).astype(int)
+
+    def detect(self, lanes: ArrayLike) -> Array:
+        """Record that the attack is noticed in bool[lanes]. Gives those in which that is new.
+
+        Results then have the chance of detection and its step.
+        """
+        new = np.asarray(lanes, bool) & ~np.isfinite(self._detected)
+        self._detected[:] = np.fmin(self._detected, np.where(new, self.step, np.inf))
+        return np.asarray(new)
 
 
 React: TypeAlias = Callable[[Progress], Iterable[Event] | None]
@@ -107,11 +125,13 @@ def _checked(event: Event, progress: Progress, messages: int) -> Event:
         lanes = marks[items]
     ties = event.effect in ("cut", "add")
     items = voter_numbers(items, network.voters).reshape((-1, 2) if ties else -1)
-    words = packed(np.broadcast_to(lanes, (len(items), 64)))
+    words = packed(np.broadcast_to(lanes, (len(items) if lanes.ndim > 1 else 1, 64)))
+    words = np.broadcast_to(words, len(items))
     if event.effect == "cut":  # the attacker may believe in fewer arcs than there are
         wanted = items[:, 0].astype(np.int64) * network.voters + items[:, 1]
         exists = np.isin(wanted, network.tails.astype(np.int64) * network.voters + network.heads)
-        items, words = network.arc_numbers(*items[exists].T), words[exists]
+        items, tie = network.with_repeats(network.arc_numbers(*items[exists].T))
+        words = words[exists][tie]
     chance = None
     if event.chance is not None:
         chance = np.broadcast_to(np.asarray(event.chance, float), len(items))

@@ -14,6 +14,8 @@ from swaylab.model.network import Network
 from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
 
+_PARTS = "reaches", "sways", "silences", "adds", "cuts"
+
 
 class Parts(NamedTuple):
     """Something that each move has any number of: `items[i]` belongs to move `moves[i]`."""
@@ -53,6 +55,7 @@ class Moves:
     `costs`, `chance`, `allowed` and `sends` are one value for all moves, or one for each. `sends`
     is a place in `messages`, such as ["for:A", "against:B"]; without those there is one message,
     the run's own. The voters `sources` hold the first message from the start, whatever the plan.
+    `at` is int[moves]: the step at which each is made, from which `step` counts. The core sets it.
     """
 
     def __init__(
@@ -85,6 +88,7 @@ class Moves:
             self._each("chance", chance, float),
         )
         self.sends, self.step = self._each("sends", sends, np.int32), step
+        self.at, self.latest = self._each("at", 0, np.int32), 0
         payable = (self.costs > 0) & (self.costs < np.inf)
         self._require("cost", self.costs, payable, "above 0")
         if not payable.all():  # those moves are not allowed, but solvers divide by every cost
@@ -99,7 +103,8 @@ class Moves:
         self.silences = self._parts("silences", silences, ())
         self.adds = self._both_ways(self._parts("adds", adds, (2,)))
         ties = self._both_ways(self._parts("cuts", cuts, (2,)))
-        self.cuts = Parts(ties.moves, network.arc_numbers(*ties.items.T))
+        arcs, tie = network.with_repeats(network.arc_numbers(*ties.items.T))
+        self.cuts = Parts(ties.moves[tie], arcs)
         if reaches is None and adds is None:
             self._require(
                 "chance",
@@ -119,27 +124,49 @@ class Moves:
             vars(moves).pop(cached, None)
         return moves
 
+    def at_steps(self, steps: Sequence[int]) -> Moves:
+        """Each of these moves at each of the steps, which the label `step` tells apart."""
+        if "step" in self.labels:
+            raise SwaylabError(
+                "lever.at labels moves by `step`, and these have that label already."
+            )
+        moves = self._taken(np.arange(self.count).repeat(len(steps)))
+        moves.at, moves.latest = frozen(np.tile(steps, self.count), np.int32), max(steps)
+        moves.labels["step"] = np.tile(np.array([*map(str, steps)], object), self.count)
+        return moves
+
     def reordered(self, order: Array, network: Network, voters: Array, arcs: Array) -> Moves:
         """The moves in which move i is our `order[i]`, in a network that is numbered otherwise.
 
         `voters` and `arcs` hold the new number of each of ours.
         """
+        new = self._taken(order)
+        new.network, new._origin = network, (self, order)
+        new.sources = frozen(voters[self.sources], np.int32)
+        for name in _PARTS:
+            owners, items = getattr(new, name)
+            numbers = arcs if name == "cuts" else voters
+            setattr(new, name, Parts(owners, frozen(numbers[items], items.dtype)))
+        return new
 
-        def moved(parts: Parts, numbers: Array) -> Parts:
-            rows, sizes = parts.rows_and_sizes(order)
-            owners = np.arange(self.count, dtype=np.int32).repeat(sizes)
-            return Parts(owners, frozen(numbers[parts.items[rows]], parts.items.dtype))
-
+    def _taken(self, order: Array) -> Moves:
         new = copy.copy(self)
         vars(new).pop("are_seeds", None)
-        new.network, new._origin = network, (self, order)
+        new.count = len(order)
         new.labels = {key: np.array(texts, object)[order] for key, texts in self.labels.items()}
-        new.sources, new.cuts = frozen(voters[self.sources], np.int32), moved(self.cuts, arcs)
-        for name in ("allowed", "costs", "chance", "sends"):
+        for name in ("allowed", "costs", "chance", "sends", "at"):
             setattr(new, name, frozen(getattr(self, name)[order], getattr(self, name).dtype))
-        for name in ("reaches", "sways", "silences", "adds"):
-            setattr(new, name, moved(getattr(self, name), voters))
+        for name in _PARTS:
+            rows, sizes = (parts := getattr(self, name)).rows_and_sizes(order)
+            owners = np.arange(len(order), dtype=np.int32).repeat(sizes)
+            setattr(new, name, Parts(owners, frozen(parts.items[rows], parts.items.dtype)))
         return new
+
+    def steps(self, effect: str, moves: Array) -> Array:
+        """int[moves]: the step at which that effect of these moves happens."""
+        if effect == "add" and self.network.opens is not None:  # a log has no contact in step 0
+            return np.maximum(self.at[moves], 1)
+        return np.asarray(self.at[moves] + self.step * (effect == "reach"))
 
     @property
     def over_ties(self) -> Array:
@@ -170,7 +197,7 @@ class Moves:
         return self.find(other.describe(plan))
 
     def seeded(self, plan: ArrayLike) -> Array:
-        """The voters whom these moves are sure to give a message at step 0, each once."""
+        """The voters whom these moves are sure to seed, each once."""
         rows = self.reaches.rows(np.ravel(plan))
         sure = rows[(self.chance[self.reaches.moves[rows]] == 1) & (self.step == 0)]
         voters = self.reaches.items[sure]
@@ -207,7 +234,7 @@ class Moves:
         each = self.count == len(everyone) and all(
             np.array_equal(x, everyone) for x in self.reaches
         )
-        plain = self.sure and self.step == 0 and not len(self.sways.moves)
+        plain = self.sure and not (self.step or self.latest or len(self.sways.moves))
         return each and plain and len(self.messages) < 2
 
     @cached_property

@@ -17,6 +17,9 @@ from swaylab.support.arrays import Array, all_distinct, frozen
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, unknown
 
+MOST_STEPS = 2**28
+_MERGED = "Merged {:,} repeated arc(s)."
+
 
 @dataclass(frozen=True, eq=False)
 class _Rows:
@@ -27,6 +30,7 @@ class _Rows:
     mutual: Array
     columns: Mapping[str, Any]
     where: Callable[[int], str]
+    times: Callable[[str], Array]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +44,10 @@ class Network:
     `emptied` has, by attribute and id, the words such as NA that a reader took for missing values.
     `other_ids` is an attribute that gives the same ids to other voters, so that files may mean it.
     `doubts` has, for an id such as NA that may stand for nobody, the error unless it has a ballot.
+    `clock` is a column of the edges that seems to hold times.
+
+    A log, from `as_log`, has an arc for each contact, so its arcs may repeat. Arc a carries a
+    message only in step `opens[a]`, and the log ends with `last_step`. Elsewhere both are None.
     """
 
     ids: tuple[str, ...]
@@ -52,7 +60,11 @@ class Network:
     other_ids: str | None = field(default=None, kw_only=True)
     doubts: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     emptied: Mapping[str, Mapping[str, str]] = field(default_factory=dict, kw_only=True)
+    clock: str | None = field(default=None, kw_only=True)
+    opens: Array | None = field(default=None, kw_only=True)
+    last_step: int | None = field(default=None, kw_only=True)
     _listed: Array | None = field(default=None, kw_only=True)  # edges to each arc, if any has two
+    _edges: Array | None = field(default=None, kw_only=True)  # in a log: 2 * edge + the way back
 
     @classmethod
     def from_edges(
@@ -65,6 +77,7 @@ class Network:
         attributes: Mapping[str, Sequence[str]] | None = None,
         columns: Mapping[str, Any] | None = None,
         where: Callable[[int], str] = lambda edge: f"edge {edge + 1}",
+        times: Callable[[str], Array] | None = None,
         drop_isolated: bool = False,
         context: Context | None = None,
     ) -> Network:
@@ -72,6 +85,7 @@ class Network:
 
         `directed` holds for all edges, or is bool[edges]. `columns` maps a name to one number an
         edge (NaN if missing) and is read only on demand. `where` locates an edge in its source.
+        `times` reads a column as numbers or datetime64, where it does not hold those already.
         """
         note = (context or Context()).note
         names = tuple(map(str, ids))
@@ -102,10 +116,14 @@ class Network:
         codes.sort()
         listed = None
         if (repeats := codes[1:] == codes[:-1]).any():
-            note(f"Merged {repeats.sum():,} repeated arc(s).")
+            note(_MERGED.format(repeats.sum()))
             listed = frozen(np.diff(np.flatnonzero(np.r_[True, ~repeats, True])), np.int32)
             codes = codes[np.append(True, ~repeats)]
-        rows = _Rows(start, end, mutual, columns, where) if columns else None
+        rows = (
+            _Rows(start, end, mutual, columns, where, times or columns.__getitem__)
+            if columns
+            else None
+        )
         second = frozen(codes, np.int32)  # the low half
         first = frozen(np.right_shift(codes, 32, out=codes), np.int32)
         one_way = bool(np.any(directed))
@@ -159,6 +177,22 @@ class Network:
             raise SwaylabError(f"The network has no tie from '{tail}' to '{head}'.")
         return arcs
 
+    def with_repeats(self, arcs: Array) -> tuple[Array, Array]:
+        """These `arc_numbers` with the arcs of a log that repeat them, and the place of each."""
+        if self.opens is None or not len(arcs):
+            return arcs, np.arange(len(arcs))
+        codes = _codes(self.tails, self.heads)
+        ends = np.searchsorted(codes, codes[arcs], "right")
+        places = np.repeat(np.arange(len(arcs)), ends - arcs)
+        return np.arange(len(places)) + (ends - np.cumsum(ends - arcs))[places], places
+
+    def arcs_in(self, whole: Network) -> Array:
+        """int[arcs]: the number of each arc in a network that has them all."""
+        if self._edges is None or whole._edges is None:
+            return whole.arc_numbers(self.tails, self.heads)
+        order = np.argsort(whole._edges)
+        return np.asarray(order[np.searchsorted(whole._edges, self._edges, sorter=order)])
+
     def texts(self, attribute: str, key: str, needed: ArrayLike = True) -> Array:
         """str[voters]: an attribute that no `needed` voter may lack. `key` is for errors."""
         if words := self.emptied.get(attribute):
@@ -190,6 +224,7 @@ class Network:
             )
         tails, heads = (frozen(ends[kept], np.int32) for ends in (self.tails, self.heads))
         network = replace(self, tails=tails, heads=heads, _rows=None, _listed=None, directed=True)
+        network = network._contacts(kept)
         return replace(network, directed=self.directed or not network.symmetric)
 
     def reordered(self, order: Array) -> tuple[Network, Array]:
@@ -209,14 +244,64 @@ class Network:
             _rows=rows and replace(rows, tails=number[rows.tails], heads=number[rows.heads]),
             _listed=None if self._listed is None else self._listed[arcs],
         )
-        return network, arcs
+        return network._contacts(arcs), arcs
+
+    def _contacts(self, arcs: Array) -> Network:
+        if self.opens is None or self._edges is None:
+            return self
+        return replace(self, opens=frozen(self.opens[arcs], np.int32), _edges=self._edges[arcs])
+
+    def times(self, column: str) -> Array:
+        """A number or a datetime64 for each edge as it was given. None may be missing."""
+        rows = self._with(column)
+        values = np.asarray(rows.times(column))
+        if values.dtype.kind not in "iufM":
+            raise SwaylabError(f"The edge column '{column}' must hold numbers or datetime64.")
+        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+            raise SwaylabError(f"{rows.where(int(row))}: the time '{column}' is missing.")
+        return values
+
+    def as_log(self, steps: ArrayLike, context: Context) -> Network:
+        """The log in which each edge is a contact at its step, from 1. See `times`."""
+        rows, given = self._rows, np.asarray(steps)
+        if rows is None or given.shape != rows.tails.shape or given.dtype.kind not in "iu":
+            raise SwaylabError("A log needs a whole step for each edge, in the order of `times`.")
+        if not ((given >= 1) & (given <= MOST_STEPS)).all():
+            raise SwaylabError(f"The steps of a log must be from 1 to {MOST_STEPS:,}.")
+        if self._listed is not None:  # they are apart again
+            said = _MERGED.format(self._listed.sum() - self.arcs)
+            context.notes[:] = [note for note in context.notes if note != said]
+        edges = np.flatnonzero(np.column_stack([rows.tails != rows.heads, rows.mutual]))
+        ends = np.column_stack([rows.tails, rows.heads]).ravel()
+        edges = edges[np.argsort(_codes(ends[edges], ends[edges ^ 1]), kind="stable")]
+        return replace(
+            self,
+            tails=frozen(ends[edges], np.int32),
+            heads=frozen(ends[edges ^ 1], np.int32),
+            opens=frozen(given[edges // 2], np.int32),
+            last_step=int(given.max(initial=0)),
+            _listed=None,
+            _edges=edges,
+        )
+
+    def values(self, column: str, context: Context) -> Array:
+        """float[arcs] from a column of any numbers, such as signs. Otherwise as `probabilities`."""
+        most = np.finfo(float).max
+        return self._by_arc(
+            *self._column(column, -most, most, "a number is needed"), column, context
+        )
 
     def probabilities(self, column: str, context: Context) -> Array:
         """float[arcs] from a column of the edges.
 
         An undirected edge serves both its arcs, unless the way back has a row of its own.
         """
-        rows, values = self._column(column, 1, "a probability lies between 0 and 1")
+        rows, values = self._column(column, 0, 1, "a probability lies between 0 and 1")
+        return self._by_arc(rows, values, "probability", context)
+
+    def _by_arc(self, rows: _Rows, values: Array, what: str, context: Context) -> Array:
+        if self._edges is not None:
+            return np.asarray(values[self._edges // 2])
         used = np.flatnonzero(rows.tails != rows.heads)
         arc = self._arcs(rows.tails[used], rows.heads[used])
         row_of = np.full(self.arcs, len(values))
@@ -225,7 +310,7 @@ class Network:
             row, earlier = int(used[clash]), int(row_of[arc[clash]])
             raise SwaylabError(
                 f"{rows.where(row)}: the arc from '{self.ids[rows.tails[row]]}' to "
-                f"'{self.ids[rows.heads[row]]}' has probability {values[row]:g} here and "
+                f"'{self.ids[rows.heads[row]]}' has {what} {values[row]:g} here and "
                 f"{values[earlier]:g} at {rows.where(earlier)}. Keep one of the two, or choose "
                 "another column with weights.name."
             )
@@ -234,12 +319,12 @@ class Network:
         unlisted = row_of[back] == len(values)
         row_of[back[unlisted]] = mutual[unlisted]
         if own := np.unique(back[values[row_of[back]] != values[mutual]]).size:
-            context.note(f"{own:,} arc(s) have another probability than the way back, as listed.")
+            context.note(f"{own:,} arc(s) have another {what} than the way back, as listed.")
         return np.asarray(values[row_of])
 
     @property
     def edge_columns(self) -> tuple[str, ...]:
-        """The names that `probabilities` and `counts` take."""
+        """The names that `probabilities`, `counts`, `values` and `times` take."""
         return tuple(self._rows.columns) if self._rows else ()
 
     def counts(self, column: str | None, context: Context) -> Array:
@@ -249,7 +334,9 @@ class Network:
         """
         if column is None:
             return np.ones(self.arcs) if self._listed is None else self._listed.astype(float)
-        rows, values = self._column(column, np.finfo(float).max, "a count is 0 or more")
+        rows, values = self._column(column, 0, np.finfo(float).max, "a count is 0 or more")
+        if self._edges is not None:
+            return np.asarray(values[self._edges // 2])
         used, mutual = rows.tails != rows.heads, rows.mutual
         arc = self._arcs(rows.tails[used], rows.heads[used])
         back = self._arcs(rows.heads[mutual], rows.tails[mutual])
@@ -262,12 +349,15 @@ class Network:
             context.note(f"{own:,} arc(s) have another count than the way back, as listed.")
         return totals
 
-    def _column(self, column: str, most: float, rule: str) -> tuple[_Rows, Array]:
-        rows = self._rows
-        if rows is None or column not in rows.columns:
-            raise unknown("edge column", column, rows.columns if rows else ())
+    def _with(self, column: str) -> _Rows:
+        if self._rows is None or column not in self._rows.columns:
+            raise unknown("edge column", column, self.edge_columns)
+        return self._rows
+
+    def _column(self, column: str, least: float, most: float, rule: str) -> tuple[_Rows, Array]:
+        rows = self._with(column)
         values = np.asarray(rows.columns[column], dtype=float)
-        fit = (values >= 0) & (values <= most) | (rows.tails == rows.heads)
+        fit = (values >= least) & (values <= most) | (rows.tails == rows.heads)
         for row in np.flatnonzero(~fit)[:1]:
             found = "is missing" if np.isnan(values[row]) else f"is {values[row]:g}"
             raise SwaylabError(

@@ -32,6 +32,8 @@ class Outcomes:
     reached: Array
     """The number of voters who took a message of the attacker's, whether or not they yielded.
     Under opinion dynamics, those whose part in the count the plan changed."""
+    detected: Array
+    """The step in which a reaction detected the attack: inf if it did not, NaN if none looks."""
     _: KW_ONLY
     plan: Array = field(default_factory=lambda: _NO_MOVES)
     """The numbers of the moves that were made."""

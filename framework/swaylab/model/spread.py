@@ -19,6 +19,7 @@ from swaylab.support.errors import SwaylabError, Unsuited
 
 if TYPE_CHECKING:
     from swaylab.engine.backwards import Backwards
+    from swaylab.engine.reverse_log import Contacts
 
 
 class Law:
@@ -115,7 +116,8 @@ class LiveArcs(Spread):
         if low is not None and np.any(np.greater(factor, 1)):
             raise Unsuited("these live arcs exclude each other, so they cannot be made likelier")
         live = copy.copy(self)
-        vars(live).pop("backwards", None)
+        for cached in ("backwards", "contacts"):
+            vars(live).pop(cached, None)
         LiveArcs.__init__(live, network, np.minimum(start + (high - start) * factor, 1), low, coins)
         return live
 
@@ -159,6 +161,21 @@ class LiveArcs(Spread):
         from swaylab.engine import backwards
 
         return backwards.turned(self.network.offsets, self.network.heads, *self._law())
+
+    @cached_property
+    def contacts(self) -> Contacts:
+        """As `backwards`, where the network is a log."""
+        from swaylab.engine.reverse_log import Contacts
+
+        network, (coins, low, high) = self.network, self._law()
+        assert network.opens is not None
+        arcs = np.lexsort((network.opens, network.heads))
+        bounds = (
+            np.broadcast_to(x, network.arcs)[arcs] for x in (0.0 if low is None else low, high)
+        )
+        offsets = np.searchsorted(network.heads[arcs], np.arange(network.voters + 1))
+        numbers = (arcs if coins is None else coins[arcs]).astype(np.uint32)
+        return Contacts(offsets, network.tails[arcs], network.opens[arcs], numbers, *bounds)
 
 
 class Renumbered(Law):

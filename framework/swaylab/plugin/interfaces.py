@@ -97,10 +97,18 @@ class Preferences(Plugin, ABC):
 class Diffusion(Plugin, ABC):
     """Says whom a message reaches. It knows nothing of elections.
 
-    `LiveArcs` and a `Process` take the option `steps`, a deadline. The core sees to it.
+    `LiveArcs` and a `Process` take two options, which the core sees to. `steps` is a deadline.
+    `sharing`, a number or a voter attribute, is the chance that a voter passes anything on.
     """
 
-    kind_options: ClassVar[KindOptions] = {"steps": (int | None, None)}
+    kind_options: ClassVar[KindOptions] = {
+        "steps": (int | None, None),
+        "sharing": (str | float, 1.0),
+    }
+
+    def arcs_of(self, network: Network, context: Context) -> Network:
+        """The network as the whole run is to see it, such as `network.as_log(…)`."""
+        return network
 
     @abstractmethod
     def prepare(self, network: Network, weights: Array, context: Context) -> Law:
@@ -121,7 +129,14 @@ class Dynamics(Diffusion):
     never changes again. The core sees to step 0, where the seeds edit their ballots.
     """
 
-    kind_options: ClassVar[KindOptions] = {"steps": (int, 10), "zealots": (bool, True)}
+    kind_options: ClassVar[KindOptions] = {
+        **Diffusion.kind_options,
+        "steps": (int, 10),
+        "zealots": (bool, True),
+    }
+    resumes: ClassVar[bool] = False
+    """True if `run` goes on from round `start.done`, and heeds what has changed in `start` since.
+    It can then take moves and a rival that come after step 0."""
     averages: ClassVar[bool] = False
     """True if a voter's incoming weights are shares. Any that sum past 1 are then scaled down."""
     copies: ClassVar[bool] = False
@@ -171,12 +186,14 @@ class Attack(Plugin, ABC):
 
     Every attack takes the option `chance`, a number or a voter attribute: the probability that a
     reached voter does so at all. The option `share` is the part of such a voter's votes that then
-    change, where one stands for many. The core sees to both.
+    change, where one stands for many. With `memory`, voters forget: the chance is multiplied by it
+    for each step from the message's arrival to the vote. The core sees to all three.
     """
 
     kind_options: ClassVar[KindOptions] = {
         "chance": (str | float, 1.0),
         "share": (str | float, 1.0),
+        "memory": (float, 1.0),
     }
     fills_empty: ClassVar[bool] = False
     """True for an attack that may bring a non-voter to the polls."""
@@ -196,8 +213,12 @@ class Attack(Plugin, ABC):
 
 
 class Lever(Plugin, ABC):
-    """Says what the attacker can buy. Summaries speak of it as in "cut 12 ties"."""
+    """Says what the attacker can buy. Summaries speak of it as in "cut 12 ties".
 
+    Every lever takes the option `at`: the steps at which a move may be made. The core sees to it.
+    """
+
+    kind_options: ClassVar[KindOptions] = {"at": (tuple[int, ...], (0,))}
     verb: ClassVar[str] = "make"
     noun: ClassVar[str] = "move"
     plural: ClassVar[str | None] = None
@@ -213,8 +234,10 @@ class Rival(Plugin, ABC):
     """A second campaign, which races the attacker's. It is fixed before the attacker plans.
 
     Its `message`, such as against:A, acts as the run's attack. By default it opposes the attacker.
+    Its seeds start at the step `at`.
     """
 
+    kind_options: ClassVar[KindOptions] = {"at": (int, 0)}
     message: str | None = field(default=None, kw_only=True)
 
     @abstractmethod

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import make
 from swaylab.report.blocks import Section, level, listed
 from swaylab.report.race_text import talks
@@ -54,6 +55,10 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
         yield f"Voters talk for {counted(steps, 'round')}. A seed who yields {fate}."
     elif steps is not None:
         yield f"The vote comes after {counted(steps, 'step')}."
+    if isinstance(sharing := config.diffusion.get("sharing", 1), str):
+        yield f"A voter passes things on at all with the chance in their attribute {sharing}."
+    elif sharing != 1:
+        yield f"A voter passes things on at all with a chance of {chosen(sharing)}."
     who = "A seed" if talks(found) else "A voter who is reached"
     if isinstance(chance := config.attack.get("chance", 1), str):
         yield f"{who} yields with the chance in their attribute {chance}."
@@ -62,6 +67,11 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
     else:
         policy = found.defense and found.defense.policy
         yield f"{who} always yields (full persuasion){', but for the policy' * bool(policy)}."
+    if (memory := config.attack.get("memory", 1)) != 1:
+        yield (
+            f"Voters forget: that chance is multiplied by {memory:g} for each step from the "
+            "message's arrival to the vote."
+        )
     yield _of(config, "attack")
     if found.election.get("single_votes"):
         yield (
@@ -76,6 +86,8 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             f"whole, and then {'all' if share == 1 else some} of its ballots are edited."
         )
     yield _of(config, "lever")
+    if (at := config.lever.get("at", (0,))) != (0,):
+        yield f"A move may be made at step {' or '.join(map(str, sorted(at)))}."
     if sources := found.lever.sources:
         voters = counted(len(sources), "voter")
         yield f"The message starts at no cost from {voters}{names(sources)}."
@@ -84,11 +96,13 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             f"A rival campaign {'opposes' if talks(found) else 'races'} the attacker's with the "
             f"message {rival.message} from {counted(len(rival.seeds), 'seed')}{names(rival.seeds)}."
         )
+        if start := config.rival.get("at"):
+            yield f"The rival starts at step {start:,}."
     if found.election.get("reaction"):
         yield _of(config, "reaction")
     yield _of(config, "knowledge")
     if found.defense and found.defense.policy:
-        yield f"{_of(config, 'defense')} The policy acts on every campaign."
+        yield _of(config, "defense")
     if found.defense and found.defense.protected and config.defense.get("spreads"):
         yield "The protected voters start a warning, which races every campaign."
 
@@ -102,7 +116,7 @@ def _of(config: Mapping[str, Any], kind: str) -> str:
         # An inherited sentence describes another model.
         if "assumption" in vars(type(plugin)) and (said := plugin.assumption()):
             return str(said)
-    told = "chance", "share", "steps", "zealots", "sources", "budget", "spreads"
+    told = *KINDS[kind].kind_options, "zealots", "sources", "budget", "spreads"
     shown = {key: level(value, 60) for key, value in options.items() if key not in told}
     values = [f"{key} {value}" for key, value in shown.items() if value not in ("–", "[]")]
     given = f", with {listed(values, None)}" * bool(values)

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from swaylab.report import moves, style, talk_plot
+from swaylab.report import moves, style, talk_plot, timeline_plot
 from swaylab.report.blocks import Plot, Section
 from swaylab.store.audit import StoredAudit
 from swaylab.study.audit.findings import cases, needed, sides
@@ -22,6 +22,7 @@ def sections(audit: StoredAudit) -> list[Section]:
         "attack may exist. A dotted line marks the smallest attack found to reach the level."
     )
     found = [Section("Chance against budget", [Plot("tipping", caption, partial(_draw, audit))])]
+    found += [Section("The attack in time", [plot]) for plot in timeline_plot.plots(audit)]
     return found + [Section("The talk", [plot]) for plot in talk_plot.plots(audit)]
 
 

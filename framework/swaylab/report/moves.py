@@ -63,6 +63,8 @@ def table(found: StoredResult | StoredAudit, added: Sequence[Record] | None) -> 
 
 
 def _name(move: Mapping[str, Any]) -> str:
+    if "step" in move and len(move) > 1:
+        return f"{_name({key: move[key] for key in move if key != 'step'})} at step {move['step']}"
     if move.keys() == {"from", "to"}:
         return f"{move['from']} → {move['to']}"
     first, *rest = map(str, move.values())

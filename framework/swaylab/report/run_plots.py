@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from swaylab.report import moves, style, talk_plot
+from swaylab.report import moves, style, talk_plot, timeline_plot
 from swaylab.report.blocks import Plot, Section
 from swaylab.report.network_map import Map
 from swaylab.report.race_text import leaders, own_baseline
@@ -29,7 +29,7 @@ def sections(result: StoredResult, color: str | None, *, named: bool) -> list[Se
             f"The {result.election.scores_are} before the attack. This rule has no score."
         )
     blocks: list[str | Plot] = [Plot("standings", before_after, partial(_standings, result))]
-    blocks += talk_plot.plots(result)
+    blocks += [*talk_plot.plots(result), *timeline_plot.plots(result)]
     if result.holdout.margins:
         caption = (
             f"The attacker's margin in {fresh}. The attacker succeeds to the right of the line, in "

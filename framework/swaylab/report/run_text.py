@@ -77,6 +77,9 @@ def _attack(result: StoredResult, most: int | None) -> Section:
         rows.append([result.config.objective.plugin, interval(result.value)])
     swayed = "Votes changed" if result.election.get("weighted") else "Voters persuaded"
     rows.append([swayed, interval(result.holdout.persuaded)])
+    if detection := result.detection:
+        rows.append(["Chance of detection", interval(detection.chance, percent)])
+        rows += [["Step of detection, if any", interval(detection.step)]] if detection.step else []
     blocks: list[str | TextTable] = [
         moves.spelled_out(result, most),
         TextTable(

@@ -31,6 +31,9 @@ _PART = keys(plugin=str)
 _KINDS = "network weights preferences diffusion attack rule objective solver defense"
 _LEVER = keys(verb=str, noun=str, plural=str, priced=bool, sources=list[str])
 _SUPPORT = keys(scores=Scores, by_round=dict[str, list[float]])
+_MADE: Any = keys(step=int, count=int)
+_TIMELINE = keys(scenarios=int, steps=list[int], reached=dict[str, list[float]], moves=list[_MADE])
+_DETECTION = keys(chance=Estimate, step=Estimate | None, by_step=list[float])
 _TALK = keys(rounds=list[int], scenarios=int, without=_SUPPORT, attacked=_SUPPORT)
 _ELECTION = keys(
     dict.fromkeys(["winners", "drawn"], list[str] | None)
@@ -113,6 +116,11 @@ class Stored:
     rival: Annotated[Record | None, keys(seeds=list[str], message=str) | None] = None
     talk: Annotated[Record | None, _TALK | None] = None
     """Under opinion dynamics: the count after the talk and by round, `without` and `attacked`."""
+    timeline: Annotated[Record | None, _TIMELINE | None] = None
+    """Where time matters to a message: the mean voters `reached` by each side after the `steps`."""
+    detection: Annotated[Record | None, _DETECTION | None] = None
+    """Where a reaction watches for the attack: the `chance` that it is detected, the mean `step` if
+    it is, and the chance `by_step` of the timeline."""
     interrupted: bool = False
     exhausted: bool = False
     """Whether the solver ran out of effort, so that more might find a stronger attack."""
@@ -153,3 +161,7 @@ class Stored:
             lengths = {len(talk["rounds"]), *map(len, side["by_round"].values())}
             if not side["scores"].keys() == side["by_round"].keys() == names or len(lengths) > 1:
                 yield "talk lacks a candidate or a round"
+        if line := data.get("timeline"):
+            curves = [*line["reached"].values(), (data.get("detection") or {}).get("by_step")]
+            if any(curve is not None and len(curve) != len(line["steps"]) for curve in curves):
+                yield "timeline or detection lacks a step"

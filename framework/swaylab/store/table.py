@@ -30,6 +30,7 @@ _RACE = {
     "target_name": "election.target",
     "margin_before": "election.margin",
 }
+_DETECTION = _estimate("detection", "detection.chance") | {"detection_step": "detection.step.mean"}
 _RUN = {
     **_RACE,
     **_estimate("value", "value"),
@@ -42,6 +43,7 @@ _RUN = {
     **_estimate("baseline_margin", "baseline.margin"),
     **_estimate("baseline_pov", "baseline.pov"),
     **{f"certificate_{key}": f"certificate.{key}" for key in ("upper", "lead", "confidence")},
+    **_DETECTION,
     "cost": "cost",
     "moves": "moves",
     "seeds": "seeds",
@@ -54,6 +56,7 @@ _AUDIT = {
     "lower_bound": "lower_bound.seeds",
     **{f"certified_{key}": f"certified.{key}" for key in ("seeds", "on_average", "confidence")},
     "impossible": "impossible",
+    **_DETECTION,
     "moves": "moves",
     "seeds": "seeds",
 }

@@ -13,6 +13,7 @@ from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
 from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
+from swaylab.model.network import Network
 from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError
 from swaylab.world.checks import Checks
@@ -66,21 +67,19 @@ def messages_of(campaign: Campaign, moves: Moves) -> list[Campaign]:
 
 def of_each_voter(parts: Parts, campaign: Campaign, option: str) -> Array:
     """The attack's `chance` or `share`: float[voters], or one number for all."""
-    attack, network = parts.settings["attack"], campaign.network
-    given, needed = (
-        parts.settings.option("attack", option),
-        (campaign.rankings[:, 0] >= 0) | attack.fills_empty,
-    )
-    chances = network.numbers(given, f"attack.{option}", needed)
-    fit = (chances >= 0) & (chances <= 1)
-    for voter in np.flatnonzero(needed & ~fit)[:1]:
-        whose = f"; voter '{network.ids[voter]}' has" if given in network.attributes else ", not"
-        raise SwaylabError(f"attack.{option} must lie between 0 and 1{whose} {chances[voter]:g}.")
-    return (
-        np.where(fit, chances, option == "share")
-        if given in network.attributes
-        else np.asarray(chances[0])
-    )
+    needed = (campaign.rankings[:, 0] >= 0) | parts.settings["attack"].fills_empty
+    given = parts.settings.option("attack", option)
+    return fractions(campaign.network, given, f"attack.{option}", needed, option == "share")
+
+
+def fractions(network: Network, given: str | float, key: str, needed: Array, other: float) -> Array:
+    """float[voters] from an attribute, or one for all. `other` fills what is not `needed`."""
+    values = network.numbers(given, key, needed)
+    fit, each = (values >= 0) & (values <= 1), given in network.attributes
+    for voter in np.flatnonzero((needed | (not each)) & ~fit)[:1]:
+        whose = f"; voter '{network.ids[voter]}' has" if each else ", not"
+        raise SwaylabError(f"{key} must lie between 0 and 1{whose} {values[voter]:g}.")
+    return np.where(fit, values, other) if each else np.asarray(values[0])
 
 
 def lottery(

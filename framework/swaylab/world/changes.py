@@ -36,6 +36,7 @@ class Changes(TypedDict, total=False):
     rival: ArrayLike
     protected: ArrayLike
     reactions: Sequence[React]
+    steps: int
 
 
 def changed(old: World, changes: Changes) -> World:
@@ -54,6 +55,10 @@ def changed(old: World, changes: Changes) -> World:
         inputs["given_spread"] = changes["spread"]
     if "reactions" in changes and tuple(changes["reactions"]) != old.reactions:
         inputs["reactions"] = tuple(changes["reactions"])
+    if changes.get("steps", old.given_steps) != old.given_steps:
+        if old.dynamics or changes["steps"] < 0:
+            raise SwaylabError("steps takes a deadline of 0 or more, for a message that travels.")
+        inputs["given_steps"] = int(changes["steps"])
     if not (inputs or changes.keys() & {"ballots", "polled"}):
         return old
     if len(old.held) and changes.keys() & {"network", "ballots", "polled"}:
@@ -106,7 +111,7 @@ def _arcs(old: World, changes: Changes) -> dict[str, Any]:
             inputs |= {"unscaled": unscaled, "factors": None, "given_spread": None}
     elif inputs:
         try:
-            kept = old.network.arc_numbers(network.tails, network.heads)
+            kept = network.arcs_in(old.network)
         except SwaylabError:
             raise SwaylabError("A network with new ties needs weights as well.") from None
         factors = None if factors is None else factors[kept]

@@ -10,11 +10,13 @@ from swaylab.election.by_tally import TallyElection
 from swaylab.election.election import Election
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
+from swaylab.model.coins import Coins
 from swaylab.model.dynamics import OpinionLaw
 from swaylab.model.moves import Moves
-from swaylab.model.network import Network
+from swaylab.model.network import MOST_STEPS, Network
 from swaylab.model.spread import Law, Spread
 from swaylab.support.arrays import Array, frozen
+from swaylab.support.errors import SwaylabError
 from swaylab.world.attacks import edited, messages_of, rival_of
 from swaylab.world.checks import Checks
 from swaylab.world.electorate import Electorate, counted
@@ -60,6 +62,11 @@ def spread(
     return replace(law, network=network, weights=unscaled, factors=after, tie_factor=tie_factor)
 
 
+def sharers(parts: Parts, network: Network, sharing: Array) -> Coins | None:
+    """Each voter's coin for passing anything on, unless everybody does."""
+    return Coins(np.broadcast_to(sharing, network.voters)) if (sharing < 1).any() else None
+
+
 def offered(parts: Parts, campaign: Campaign) -> Moves:
     """The moves as the lever offers them."""
     checks = Checks(parts.settings, "lever")
@@ -67,7 +74,13 @@ def offered(parts: Parts, campaign: Campaign) -> Moves:
         moves: Moves = parts.settings["lever"].moves(campaign, parts.context("lever"))
     own = checks.typed(moves, Moves).network is campaign.network
     checks.expect(own, "campaign.network's moves")
-    return moves
+    steps = sorted(parts.settings.option("lever", "at"))
+    if not steps or len(set(steps)) < len(steps) or not 0 <= steps[0] <= steps[-1] <= MOST_STEPS:
+        raise SwaylabError(f"lever.at must list steps from 0 to {MOST_STEPS:,}, each of them once.")
+    if steps == [0]:
+        return moves
+    parts.shared.reserve(120 * len(moves) * len(steps), "The moves on offer", "Shorten lever.at.")
+    return moves.at_steps(steps)
 
 
 def moves(parts: Parts, offered: Moves, tie_factor: float) -> Moves:

@@ -37,6 +37,7 @@ def shuffled(world: World, rng: np.random.Generator) -> World:
         campaign=campaign,
         detailed=ballots,
         chance=frozen(world.chance[order], float) if world.chance.ndim else world.chance,
+        sharing=frozen(world.sharing[order], float) if world.sharing.ndim else world.sharing,
         unscaled=frozen(world.unscaled[arcs], float),
         factors=None if world.factors is None else world.factors[arcs],
         given_spread=spread if world.given_spread or world.dynamics else None,

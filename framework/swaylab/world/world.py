@@ -38,7 +38,13 @@ class World(Deriving):
     given_spread: Law | None = None
     """A spread that stands in for the diffusion's own."""
     given_steps: int | None = None
+    sharing: Array = field(default_factory=lambda: np.ones(()))
+    """Each voter's chance of passing anything on, or one number for all."""
+    memory: float = 1.0
+    """The factor on the chance of yielding, for each step from a message's arrival to the vote."""
     rivals: Array = field(default_factory=lambda: NOBODY)
+    rival_at: int = 0
+    """The step at which the rival's seeds start."""
     protected: Array = field(default_factory=lambda: NOBODY)
     warns: bool = False
     """Whether the protected voters start a warning."""
@@ -51,6 +57,7 @@ class World(Deriving):
     ballots = derived(follows.ballots)
     weights = derived(follows.weights)
     spread = derived(follows.spread)
+    sharers = derived(follows.sharers)
     offered = derived(follows.offered)
     moves = derived(follows.moves)
     election = derived(follows.election)
@@ -87,8 +94,19 @@ class World(Deriving):
     @property
     def steps(self) -> int | None:
         """The deadline, if there is one that can matter."""
-        steps = self.given_steps
-        return None if self.live and (steps or 0) >= self.network.voters else steps
+        steps, every_step_counts = self.given_steps, self.memory < 1 or self.logged
+        beyond = (steps or 0) >= self.network.voters + self.latest and not every_step_counts
+        return None if self.live and beyond else steps
+
+    @property
+    def logged(self) -> bool:
+        """Whether the network is a log, whose arcs each carry a message in one step only."""
+        return self.network.opens is not None
+
+    @property
+    def latest(self) -> int:
+        """The last step at which a move may be made, or the rival starts."""
+        return max(self.moves.latest, self.rival_at if len(self.rivals) else 0)
 
     @property
     def warners(self) -> Array:
@@ -103,7 +121,7 @@ class World(Deriving):
     @cached_property
     def timed(self) -> bool:
         """Whether it matters when a message arrives."""
-        return self.steps is not None or self.contested or bool(len(self.warners))
+        return self.steps is not None or self.contested or bool(len(self.warners) or self.latest)
 
     @cached_property
     def fixed_baseline(self) -> bool:
@@ -158,6 +176,10 @@ class World(Deriving):
             return "it cannot take a reaction"
         if not self.live:
             return "it needs live graphs, and this diffusion can only be simulated"
+        if self.memory < 1:
+            return "it cannot take forgetting, under which an earlier seed can hurt"
+        if self.logged and (len(self.rivals) or self.warns):
+            return "it cannot take a log of contacts together with a rival or a warning"
         if len(moves.messages) > 1 and self.message is None:
             return "it cannot take several messages, whose effects on a voter do not add up"
         if len(moves.cuts.moves) or len(moves.silences.moves):
@@ -167,7 +189,8 @@ class World(Deriving):
         if not len(moves.adds.moves):
             return None
         tails = moves.adds.items[self.rows[1], 0]
-        sources = np.setdiff1d(moves.sources, np.append(self.rivals, self.warners))
+        first = np.append(NOBODY if self.rival_at else self.rivals, self.warners)
+        sources = np.setdiff1d(moves.sources, first)
         if not np.isin(tails, sources).all() or len(moves.messages) > 1:
             return "it can take added ties only if all of them start at the attacker's sources"
         both = all(map(len, self.rows))

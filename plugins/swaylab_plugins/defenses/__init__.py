@@ -4,6 +4,7 @@ from swaylab import Plugin
 from swaylab_plugins.defenses.best_response import BestResponse
 from swaylab_plugins.defenses.policies import ForwardLimit, Friction, Literacy
 from swaylab_plugins.defenses.simple import Degree, Fixed, NoDefense, Random
+from swaylab_plugins.defenses.takedown import Takedown
 
 PLUGINS: dict[str, type[Plugin]] = {
     "none": NoDefense,
@@ -14,4 +15,5 @@ PLUGINS: dict[str, type[Plugin]] = {
     "friction": Friction,
     "forward_limit": ForwardLimit,
     "literacy": Literacy,
+    "takedown": Takedown,
 }

@@ -1,4 +1,4 @@
-"""Defenses that change the world for every campaign, and name nobody."""
+"""Defenses that change the world, and name nobody."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ _NO_WEIGHTS = "it acts on the weights, which this diffusion ignores"
 
 
 @dataclass(frozen=True)
-class _Policy(Defense):
+class Policy(Defense):
+    """A defense that protects no chosen voters."""
+
     any_lever, keeps_budget = True, False
 
     def protect(self, problem: Problem, context: Context) -> Problem:
@@ -28,7 +30,7 @@ class _Policy(Defense):
 
 
 @dataclass(frozen=True)
-class Friction(_Policy):
+class Friction(Policy):
     """Multiplies every arc's weight by `factor`, and that of any added tie."""
 
     factor: float = 0.5
@@ -38,7 +40,7 @@ class Friction(_Policy):
         check_share(self.factor, "defense.factor")
 
     def assumption(self) -> str:
-        return f"Friction multiplies every weight by {self.factor:g}."
+        return f"Friction multiplies every weight by {self.factor:g}, for every campaign."
 
     def refusal(self, problem: Problem) -> str | None:
         idle = not problem.moves.over_ties.any() and problem.ignores_weights
@@ -51,7 +53,7 @@ class Friction(_Policy):
 
 
 @dataclass(frozen=True)
-class ForwardLimit(_Policy):
+class ForwardLimit(Policy):
     """Caps forwarding, on average: a voter with d > `limit` arcs has their weights times limit / d.
 
     Ties that the lever adds are neither counted nor slowed.
@@ -65,7 +67,7 @@ class ForwardLimit(_Policy):
             raise SwaylabError(f"defense.limit must be 0 or more, not {self.limit:g}.")
 
     def assumption(self) -> str:
-        return f"A voter forwards a message over at most {self.limit:g} ties, on average."
+        return f"A voter forwards any message over at most {self.limit:g} ties, on average."
 
     def refusal(self, problem: Problem) -> str | None:
         return _NO_WEIGHTS if problem.ignores_weights else None
@@ -76,7 +78,7 @@ class ForwardLimit(_Policy):
 
 
 @dataclass(frozen=True)
-class Literacy(_Policy):
+class Literacy(Policy):
     """Multiplies the chance of yielding by 1 - `effect`. Voters still pass messages on.
 
     It teaches those `among`: a share of the voters, or an attribute that is true or 1 for them.
@@ -92,7 +94,9 @@ class Literacy(_Policy):
 
     def assumption(self) -> str:
         less = f"{100 * self.effect:g}%"
-        return f"Media literacy makes {some(self.among)} {less} less likely to yield."
+        return (
+            f"Media literacy makes {some(self.among)} {less} less likely to yield, to any campaign."
+        )
 
     def refusal(self, problem: Problem) -> str | None:
         problem.marked(self.among, "defense.among")  # a typo should not wait for the first attack

@@ -21,7 +21,7 @@ class Voter(Dynamics):
     yields never changes again, unless `zealots` is false.
     """
 
-    averages, copies, slowness = True, True, 1
+    averages, copies, resumes, slowness = True, True, True, 1
 
     def assumption(self) -> str:
         return (
@@ -36,9 +36,9 @@ class Voter(Dynamics):
         from swaylab_plugins.diffusion.opinion_kernels import copy
 
         arcs = start.ties.offsets, start.ties.speakers, start.ties.weights
-        if (both := start.memory.get("ballots")) is None:
-            both = start.memory["ballots"] = _zeros((2, *start.ballots.shape), start.ballots.dtype)
-            both[0] = start.ballots
+        if (both := start.memory.get("ballots")) is None or start.edited is not None:
+            both = start.memory["ballots"] = _zeros((2, *start.latest.shape), start.latest.dtype)
+            both[start.done % 2] = start.latest
         old, new = both[start.done % 2], both[1 - start.done % 2]
         return copy(*arcs, start.zealots, _keys(draws, start.steps)[start.done :], old, new)
 
@@ -51,7 +51,7 @@ class Majority(Dynamics):
     seed who yields never changes again, unless `zealots` is false.
     """
 
-    slowness = 5
+    resumes, slowness = True, 5
 
     def assumption(self) -> str:
         return (
@@ -66,8 +66,8 @@ class Majority(Dynamics):
         from swaylab_plugins.diffusion.opinion_kernels import first_choices, follow
 
         ties, heard = start.ties, -(start.ties.weights > 0).astype(np.uint64)
-        if not start.memory:
-            rankings = start.rankings()
+        if not start.memory or start.edited is not None:
+            rankings = start.table.take(start.latest, axis=0)
             old, new = _zeros((2, ties.voters, rankings.shape[2]), np.dtype(np.uint64))
             start.memory["state"] = rankings, first_choices(rankings, start.zealots, old), old, new
         rankings, free, old, new = start.memory["state"]
@@ -89,7 +89,7 @@ class FriedkinJohnsen(Dynamics):
     """
 
     stubbornness: str | float = 0.2
-    averages, slowness = True, 16
+    averages, resumes, slowness = True, True, 16
 
     def __post_init__(self) -> None:
         check_share(self.stubbornness, "diffusion.stubbornness")
@@ -116,6 +116,8 @@ class FriedkinJohnsen(Dynamics):
 
         ties, first = start.ties, start.opinions()
         opinions = start.memory.setdefault("opinions", first)
+        if start.edited is not None:
+            opinions[start.edited] = first[start.edited]
         anchors = np.where(start.zealots, 1.0, start.stubbornness[:, None])
         arcs = ties.offsets, ties.speakers, ties.weights
         zeros = (0,) * (4 if opinions[0].size <= 4 else 8)

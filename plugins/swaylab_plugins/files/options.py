@@ -83,7 +83,12 @@ class TableOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkOptions(TableOptions):
+class LogOptions(TableOptions):
+    dates: Literal["day_first", "month_first"] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkOptions(LogOptions):
     kind = "network"
 
     format: Literal[TableFormat, "gml", "graphml", "gexf", "pajek", "mtx", "json"] | None = None

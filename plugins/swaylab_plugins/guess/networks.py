@@ -159,6 +159,19 @@ def _ends(body: Table, options: NetworkOptions, context: Context) -> tuple[int, 
     return ends
 
 
+def guess_clock(body: Table, used: list[int | None]) -> str | None:
+    """A column that holds dates or seconds since 1970, or that rises in ticks and has no name."""
+    for at in (at for at in range(min(body.width, 8)) if at not in used):
+        cells = body[:200].columns(at).texts()
+        if all(map(_TIME.match, cells)):
+            return body.label(at)
+        if not body.names and all(is_count(cell) and len(cell) < 19 for cell in cells):
+            ticks = np.diff(times := np.array(cells, np.int64))
+            if times.min() > 5e8 or ((ticks >= 0).all() and np.count_nonzero(ticks) > 3):
+                return body.label(at)
+    return None
+
+
 def check_adjacency(body: Table, options: NetworkOptions) -> None:
     """With a name and a code for each area, as the US Census lists them, both would be voters."""
     gaps = "" in body[:100].columns(0).texts()

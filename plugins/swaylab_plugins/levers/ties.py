@@ -76,6 +76,8 @@ class CutTies(Lever):
         sources = voters_named(network, self.sources, "lever.sources")
         ties = np.column_stack([network.tails, network.heads])
         ties = ties if network.directed else ties[network.tails < network.heads]
+        if network.opens is not None:  # a tie is all of its contacts
+            ties = np.unique(ties, axis=0)
         return Moves(network, _labels(network, ties), cuts=ties, sources=sources)
 
 

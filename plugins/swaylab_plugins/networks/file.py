@@ -49,7 +49,7 @@ class NetworkFile(NetworkOptions, OnDisk, NetworkSource):
     `title` rows lie above the `header` (or size line), and `skip` rows below it are dropped. Ids
     that start again in each value of the column `group` become GROUP:ID. With `fill_down`, an empty
     first id repeats the one above. `labels=false` reads a Stata or SPSS file's codes. `decimal`
-    settles a count such as 1,300.
+    settles a count such as 1,300, and `dates` a date such as 01/03/2024.
     """
 
     def load(self, context: Context) -> Network:

@@ -17,11 +17,13 @@ from swaylab_plugins.files.counts import read_numbers
 from swaylab_plugins.files.options import NetworkOptions
 from swaylab_plugins.files.table import Coded, Column, coded, spelled_out
 from swaylab_plugins.files.text import key, pick, spelling
+from swaylab_plugins.files.times import TIME, read_times
 from swaylab_plugins.guess.rows import MISSING
 
 UNSAID = -1
 DISPUTED = -2  # a comment speaks of direction, and does not settle it
 _WEIGHT = re.compile(r"(edge)?(weight|p|prob(ability)?|value|strength|sign|rating)s?")
+_NO_TIME = "NA", "N/A", "NaN", "NaT", "NULL"
 _DIRECTION = (
     "Set network.directed=true if a row is one arc, or network.directed=false if it is two."
 )
@@ -32,7 +34,8 @@ class Listing:
     """`ends` is int[edges, 2], positions in `ids`. `attributes` are of nodes, `columns` of edges.
 
     `directed` is what the input says of all edges or of each: 1, 0, UNSAID or DISPUTED. Where ids
-    have the form GROUP:ID, `group` is the name of the groups' column.
+    have the form GROUP:ID, `group` is the name of the groups' column. `clock` is a column whose
+    cells look like times.
     """
 
     ids: list[str]
@@ -43,6 +46,7 @@ class Listing:
     columns: Mapping[str, Column] = field(default_factory=dict)
     group: str | None = None
     doubts: Mapping[str, str] = field(default_factory=dict)
+    clock: str | None = None
 
     def own_id(self, node: str) -> str:
         """An id without its group."""
@@ -95,10 +99,12 @@ class Listing:
             attributes=attributes,
             columns=numbers,
             where=self.where,
+            times=numbers.times,
             drop_isolated=options.drop_isolated,
             context=context,
         )
-        return replace(network, group=self.group, emptied=emptied, doubts=self.doubts)
+        clock = next((name for name in self.columns if TIME.fullmatch(key(name))), self.clock)
+        return replace(network, group=self.group, emptied=emptied, doubts=self.doubts, clock=clock)
 
     def refuse_two_ways(self, column: str, values: Array) -> None:
         """A tie with a value for each way is a pair of arcs, and then so may the others be."""
@@ -171,6 +177,13 @@ class _Numbers(Mapping[str, Array]):
                 self.listing.refuse_two_ways(name, values)
             self.parsed[name] = values
         return self.parsed[name]
+
+    def times(self, name: str) -> Array:
+        (words, codes), where = pick(self.listing.columns, name)(), self.listing.where
+        used, codes = np.unique(codes, return_inverse=True)  # a row that was dropped may hold junk
+        words = blanked([words[at] for at in used.tolist()], [*self.options.blanks, *_NO_TIME])
+        values = read_times(words, self.options, lambda at: where(int(np.argmax(codes == at))))
+        return np.asarray(values[codes])
 
     def read(self, name: str) -> Array:
         (words, codes), where = pick(self.listing.columns, name)(), self.listing.where

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from swaylab import Array, Context, Plan, Problem, Solver, SwaylabError, unknown
 from swaylab_plugins.files.records import read_records
+from swaylab_plugins.files.table import number
 
 _VOTERS = "voter", "from", "to"
 
@@ -18,6 +20,7 @@ class Fixed(Solver):
     """Scores a given plan, whatever the budget: `seeds`, a list of voter ids, or the file `plan`.
 
     That is a table with a row for each move, under the header voter; voter,message; or from,to.
+    With several steps in `lever.at`, it also has the column step.
     """
 
     seeds: tuple[str, ...] | None = None
@@ -36,6 +39,14 @@ class Fixed(Solver):
             key, rows = "solver.seeds", [{"voter": name} for name in self.seeds or ()]
         else:
             rows = read_records(self.plan, key, context)
+        for row in (row for row in rows if "step" in row and problem.moves.latest):
+            row["step"] = re.sub(
+                r"(?<=\d)[.,]0*$", "", row["step"]
+            )  # as a spreadsheet may write it
+        if rows and len(steps := np.unique(problem.moves.at)) == 1 and steps[0]:
+            rows = [{"step": str(steps[0])} | row for row in rows]
+        if "step" not in columns and any(number(row.pop("step", "0")) != 0 for row in rows):
+            raise SwaylabError(f"{key} has moves after step 0. List their steps in lever.at.")
         if rows and sorted(rows[0]) != sorted(column.lower() for column in columns):
             raise SwaylabError(
                 f"{key} gives {','.join(rows[0])}, but this lever's moves are named by "
@@ -53,13 +64,14 @@ class Fixed(Solver):
 def _found(problem: Problem, named: list[tuple[str, ...]], key: str) -> Array:
     """The numbers of the moves with these labels."""
     labels, network = problem.moves.labels, problem.network
-    wanted, either_way = set(named), list(labels) == ["from", "to"] and not network.directed
-    wanted |= {names[::-1] for names in named if either_way}
+    either_way = list(labels)[:2] == ["from", "to"] and not network.directed
+    turned = {names: (*names[1::-1], *names[2:]) if either_way else names for names in named}
+    wanted = {*turned, *turned.values()}
     every = enumerate(zip(*(map(str, column) for column in labels.values()), strict=True))
-    number = {names: move for move, names in every if names in wanted}
+    offered = {names: move for move, names in every if names in wanted}
     moves: dict[int, None] = {}
     for names in named:
-        move = number.get(names, number.get(names[::-1]) if either_way else None)
+        move = offered.get(names, offered.get(turned[names]))
         said = ", ".join(f"'{name}'" for name in names)
         if move is None:
             for column, name in zip(labels, names, strict=True):

@@ -6,6 +6,7 @@ They take any lever and any race on live arcs, and so serve moves that work toge
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,15 +14,17 @@ import numpy as np
 from swaylab.influence.cascade import live
 from swaylab.influence.cascade.coverage import deadline, link_masks, message_chances
 from swaylab.influence.cascade.simulator import concerns
-from swaylab.influence.events import events_of, step_of_moves
+from swaylab.influence.events import events_of, steps_of
 from swaylab.influence.gains import Gains, Query, highest
 from swaylab.influence.scenarios import Scenarios
 from swaylab.influence.scoring import Trial
-from swaylab.model.coins import OTHERS, Coins
+from swaylab.model.coins import OTHERS, Coins, shares
+from swaylab.model.events import Event
 from swaylab.model.spread import LiveArcs
 from swaylab.support.arrays import Array
 from swaylab.world.world import World
 
+_EVER = 2**40  # a step after every deadline
 _FOLLOWED = 300  # moves that reach voters and get the whole sample; the others are only screened
 _WORK = 1e7  # looks at arcs in the searches of one batch, after which its other lanes are left out
 
@@ -50,6 +53,8 @@ class ForwardGains(Gains):
         self._due -= 1
         alike = np.isin(self._heads, self._heads[self._owners == move])
         self._rates[self._owners[alike]] = self._rates[move] = 0
+        for owners, items in (self._sample.world.moves.cuts, self._sample.world.moves.silences):
+            self._rates[owners[np.isin(items, items[owners == move])]] = 0  # at another step
 
     def best(self, room: float = math.inf) -> int | None:
         if not (fits := self.costs <= room).any():
@@ -120,18 +125,28 @@ class ForwardGains(Gains):
         owners = np.append(moves.reaches.moves[given], moves.adds.moves[added])
         tails = np.append(np.full(len(given), -1), moves.adds.items[added, 0])
         heads = np.append(moves.reaches.items[given], moves.adds.items[added, 1])
+        steps = [
+            steps_of(world, "reach", owners[: len(given)]),
+            steps_of(world, "add", owners[len(given) :]),
+        ]
         # The best connected come first, in case the work runs out.
         used = np.argsort(-network.out_degrees[heads], kind="stable")
         used = used[is_open[heads[used]]]
-        offers = forward.Offers(tails[used], heads[used], 4 * step_of_moves(world) + ATTACKER)
-        removals = bool(len(moves.cuts.moves) or len(moves.silences.moves))
+        span = 1 if world.logged else _EVER
+        offers = forward.Offers(
+            tails[used], heads[used], np.concatenate(steps)[used].astype(int), span
+        )
+        removals = np.unique(moves.at[np.append(moves.cuts.moves, moves.silences.moves)]).astype(
+            int
+        )
+        at_once, windows = [x for x in events if not x.step], _windows(world, events)
 
         def batch(number: int) -> tuple[forward.Sums, int, float]:
             key = sample.keys[number : number + 1]
-            entries = live.entries(ways, key)
+            entries = live.entries(ways, key, sharing := shares(world.sharers, key))
             lanes = entries.lanes[0] * is_open[entries.voters]
             masks, *more = self._rewired(
-                world, live.masks(arcs, events, key)[0, : network.arcs], key
+                world, live.masks(arcs, at_once, key, sharing)[0, : network.arcs], key
             )
             arc = entries.tails >= 0
             columns = zip(
@@ -141,32 +156,46 @@ class ForwardGains(Gains):
                 strict=True,
             )
             tails, heads, masks = map(np.concatenate, columns)
-            order = np.argsort(tails, kind="stable")
+            order, own = np.argsort(tails, kind="stable"), np.zeros((0, 2), int)
+            if windows is not None:
+                opens = np.append(entries.steps[arc], np.ones(len(more[0]), int))
+                own = np.vstack([windows, np.column_stack([opens, opens + span])])[order]
+            ranks = 4 * entries.steps.astype(int) + entries.sides
+            seeds = np.flatnonzero(~arc)[np.argsort(ranks[~arc], kind="stable")]
             race = forward.Race(
                 tails=tails[order],
                 heads=heads[order],
                 masks=(masks * is_open[heads])[order],
-                seeds=entries.voters[~arc],
-                ranks=(4 * entries.steps + entries.sides)[~arc].astype(np.int64),
-                lanes=lanes[~arc],
+                seeds=entries.voters[seeds],
+                ranks=ranks[seeds],
+                lanes=lanes[seeds],
                 latest=4 * deadline(world) + 3,
                 timed=world.timed,
                 worth=worth,
+                fading=math.log(max(world.memory, 1e-300)),
                 need=float(query.need or 0),
+                windows=own,
+                removals=removals,
             )
             wanted, allowance = (
                 min(sample.count - 64 * number, 64),
                 np.inf if query.exact else _WORK,
             )
-            sums, done, work = forward.gains(race, offers, wanted, removals, allowance)
-            sums.arcs[order] = sums.arcs.copy()
-            return sums._replace(arcs=sums.arcs[: network.arcs]), done, work
+            sums, done, work = forward.gains(race, offers, wanted, allowance)
+            sums.arcs[:, order] = sums.arcs.copy()
+            return sums, done, work
 
         total, lanes = np.zeros(len(moves)), 0
+        chance = (
+            moves.chance[owners] * np.append(np.broadcast_to(world.sharing, len(free)), 1)[tails]
+        )
+        cut, silent = (
+            removals.searchsorted(moves.at[x.moves]) for x in (moves.cuts, moves.silences)
+        )
         for sums, done, work in sample.context.map(batch, range(len(sample.keys))):
-            np.add.at(total, owners[used], sums.offers * moves.chance[owners[used]])
-            np.add.at(total, moves.cuts.moves, sums.arcs[moves.cuts.items])
-            np.add.at(total, moves.silences.moves, sums.voters[moves.silences.items])
+            np.add.at(total, owners[used], sums.offers * chance[used])
+            np.add.at(total, moves.cuts.moves, sums.arcs[cut, moves.cuts.items])
+            np.add.at(total, moves.silences.moves, sums.voters[silent, moves.silences.items])
             lanes, self.work = lanes + max(done, 1), self.work + work + done * world.size
             self.overlooked |= not done
         self.cut_short |= lanes < sample.count
@@ -175,7 +204,10 @@ class ForwardGains(Gains):
             taken = 0.0 if rival is None else rival
             direct = free * (1 - messages[world.message or 0] - taken) + from_rival * taken
             direct[np.append(world.protected, world.rivals)] = 0
-            np.add.at(total, moves.sways.moves[rows], lanes * direct[moves.sways.items[rows]])
+            kept = world.memory ** (
+                deadline(world) - moves.at[swaying := moves.sways.moves[rows]]
+            ).clip(0)
+            np.add.at(total, swaying, lanes * kept * direct[moves.sways.items[rows]])
         return np.asarray(total[among] / lanes)
 
     def _rewired(self, world: World, masks: Array, key: Array) -> tuple[Array, Array, Array, Array]:
@@ -192,3 +224,18 @@ class ForwardGains(Gains):
         added = moves.adds.rows(others)
         lanes = link_masks(world, added[:0], added, key)[0] & made[moves.adds.moves[added]]
         return masks, moves.adds.items[added, 0], moves.adds.items[added, 1], lanes
+
+
+def _windows(world: World, events: Sequence[Event]) -> Array | None:
+    """`Race.windows` for the network's arcs. None if every arc is open throughout, or never."""
+    network = world.network
+    late = [x for x in events if x.step and x.effect in ("add", "cut", "silence")]
+    if network.opens is None and not late:
+        return None
+    windows = np.tile([0, _EVER], (network.arcs, 1))
+    if network.opens is not None:
+        windows[:] = network.opens[:, None] + np.arange(2)
+    for event in (event for event in late if event.effect != "add"):
+        arcs = event.items if event.effect == "cut" else np.isin(network.tails, event.items)
+        windows[arcs, 1] = np.minimum(windows[arcs, 1], event.step)
+    return windows

@@ -25,7 +25,10 @@ def estimator(sample: LiveSample, query: Query, room: float) -> Gains:
 
     table: tuple[tuple[bool, Callable[[], Gains]], ...] = (
         (not world.live, lambda: SimulatedGains(sample, query)),
-        (not covers and not replace(world, message=0).why_no_coverage, by_message),
+        (
+            not (covers or world.moves.latest or replace(world, message=0).why_no_coverage),
+            by_message,
+        ),
         (not covers or (world.timed and by_scenario), lambda: ForwardGains(sample, query)),
         (
             (world.timed or query.fresh) and not by_scenario and query.cap is None,

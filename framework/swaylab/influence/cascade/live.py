@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from swaylab.influence.cascade.simulator import MessageSimulator, Race, Spreading, by_item
+from swaylab.model.coins import Coins, shares
 from swaylab.model.events import SIDES, Event
 from swaylab.model.network import Network
 from swaylab.model.spread import LiveArcs
@@ -15,41 +17,51 @@ from swaylab.support.arrays import Array
 from swaylab.world.world import World
 
 if TYPE_CHECKING:
-    from swaylab.engine.races import Entries
+    from swaylab.engine.races import Entries, Log
 
 
 class LiveSimulator(MessageSimulator):
-    def __init__(self, world: World, network: Network, spread: LiveArcs) -> None:
-        super().__init__(world, network, spread)
+    def __init__(
+        self, world: World, network: Network, sharers: Coins | None, spread: LiveArcs
+    ) -> None:
+        super().__init__(world, network, sharers, spread)
         self._arcs = spread
 
     def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
         from swaylab.engine import races
 
+        network, first, known = self.network, state.next_step, state.memory
         removals = [event for event in state.events if event.effect in ("cut", "silence")]
-        if state.memory.get("removals") != len(removals):
-            state.memory |= {
-                "removals": len(removals),
-                "masks": masks(self._arcs, removals, state.keys),
-            }
-        added = [event for event in state.events if event.effect == "add"]
-        races.race(
-            self.network.offsets,
-            self.network.heads,
-            state.memory["masks"],
-            entries([*arrivals, *added], state.keys),
-            state.closed,
-            state.barred,
-            race.held,
-            race.newest,
-            state.next_step,
-            until,
-        )
+        if "shares" not in known:
+            known["shares"] = shares(self._sharers, state.keys)
+        if known.get("removals") != len(removals):
+            known["removals"] = len(removals)
+            known["masks"] = masks(self._arcs, removals, state.keys, known["shares"])
+        since = 0 if network.opens is None else first  # in a log, an added tie is one contact
+        added = [x for x in state.events if x.effect == "add" and x.step >= since]
+        ways = entries([*arrivals, *added], state.keys, known["shares"])
+        ground = known["masks"], ways, state.closed, state.barred, race.held
+        fading = races.Fading(self._world.memory, self.last_step, race.coins, race.forgotten)
+        if network.opens is None:
+            races.race(network.offsets, network.heads, *ground, race.newest, fading, first, until)
+        else:
+            races.replay(self._log, *ground, fading, first, until)
+
+    @cached_property
+    def _log(self) -> Log:
+        from swaylab.engine.races import Log
+
+        network = self.network
+        assert network.opens is not None
+        arcs = np.argsort(network.opens, kind="stable").astype(np.int32)
+        return Log(arcs, network.opens[arcs], network.tails[arcs], network.heads[arcs])
 
 
-def masks(arcs: LiveArcs, events: Sequence[Event], keys: Array) -> Array:
+def masks(arcs: LiveArcs, events: Sequence[Event], keys: Array, sharing: Array | None) -> Array:
     """uint64[keys, arcs]: the live lanes of each arc, once these cuts and silences are made."""
     words, network = arcs.coins.masks(keys, padded=True), arcs.network
+    if sharing is not None:
+        words[:, : network.arcs] &= sharing.take(network.tails, axis=1)
     for event in events:
         if event.effect == "cut" and event.lanes is None:
             words[:, event.items] = 0
@@ -60,7 +72,7 @@ def masks(arcs: LiveArcs, events: Sequence[Event], keys: Array) -> Array:
     return words
 
 
-def entries(events: Sequence[Event], keys: Array) -> Entries:
+def entries(events: Sequence[Event], keys: Array, sharing: Array | None) -> Entries:
     """The ways into a race that these events give: to reach voters, and to add arcs."""
     from swaylab.engine.races import ATTACKER, Entries
 
@@ -74,6 +86,8 @@ def entries(events: Sequence[Event], keys: Array) -> Entries:
         lanes[:, own] = event.words(keys)
         if event.effect == "add":
             tails[own], voters[own] = event.items.T
+            if sharing is not None:
+                lanes[:, own] &= sharing[:, tails[own]]
         else:
             voters[own] = event.items
     return Entries(tails, voters, sides, steps, lanes)

@@ -19,12 +19,13 @@ from swaylab.influence.cascade.lazy import LazyGains
 from swaylab.influence.gains import Query
 from swaylab.influence.scenarios import Scenarios
 from swaylab.influence.scoring import Reached, Trial
-from swaylab.support.arrays import Array, voter_numbers
+from swaylab.model.coins import shares
+from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import Unsuited
 from swaylab.world.world import NOBODY
 
 if TYPE_CHECKING:
-    from swaylab.engine.components import Effects
+    from swaylab.engine.components import Effects, Timing
 
 _SMALLER = "Lower scenarios, or use a solver that stores no live graphs."
 _GRAIN = 1024  # steps up to the greatest worth: whole sums do not depend on the threads
@@ -137,15 +138,10 @@ class LiveGraphs:
 
         from swaylab.engine import components
 
-        world, coverage, kinds = self._world, self._coverage, self._world.election.kinds
+        world, kinds = self._world, self._world.election.kinds
         nodes = self._first + voter_numbers(pool, len(world.moves))
         no_hub = np.zeros(self._nodes, np.uint64)
-        others = np.concatenate([coverage.warners, coverage.rivals, coverage.sources])
-        clock = components.Timing(
-            0 if coverage.links is None else int(coverage.links.steps.max(initial=0)) - 1,
-            deadline(world),
-            np.unique(others if world.timed else others[:0]).astype(np.int32),
-        )
+        clock = self._timing(nodes - self._first)
         same = self._effects(0) if self._before is None and world.election.edits.certain else None
 
         def group(b: int) -> tuple[Array, Any, Any, Array]:
@@ -183,6 +179,24 @@ class LiveGraphs:
             np.concatenate(below_hub),
         )
 
+    def _timing(self, pool: Array) -> Timing:
+        from swaylab.engine.components import Timing
+
+        world, coverage = self._world, self._coverage
+        starts = np.zeros(len(world.moves), np.int32)
+        if (links := coverage.links) is not None:  # a move's node is one arc before its voters
+            starts[links.moves] = links.steps - 1
+        early, late, opens = np.append(coverage.warners, coverage.sources), coverage.rivals, NOBODY
+        if not coverage.rival_at:
+            early, late = np.append(early, late), NOBODY
+        if (steps := world.network.opens) is not None:
+            opens = np.append(steps, np.full(len(self._heads) - len(steps), -1))
+        early = np.unique(early if world.timed and not world.logged else NOBODY)
+        starts, early, late, opens = (
+            frozen(x, np.int32) for x in (starts[pool], early, late, opens)
+        )
+        return Timing(starts, deadline(world), early, late, coverage.rival_at, opens)
+
     def _draw(self) -> None:
         from swaylab.engine import components
 
@@ -196,6 +210,8 @@ class LiveGraphs:
         def survey(b: int) -> Array | int:
             masks, lanes, key = self._masks[b], int(self._lanes[b]), self._keys[b : b + 1]
             masks[:arcs] = self._coverage.arcs.masks(key[0])
+            if (sharing := shares(world.sharers, key)) is not None:
+                masks[:arcs] &= sharing[0].take(tails[:arcs])
             if self._coverage.links is not None:
                 masks[arcs:] = link_masks(world, *world.rows, key)[0]
             masks[cut] = 0

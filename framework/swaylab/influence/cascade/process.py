@@ -8,6 +8,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from swaylab.influence.cascade.simulator import MessageSimulator, Race, Spreading, by_item
+from swaylab.model.coins import Coins, shares
 from swaylab.model.events import SIDES, Event
 from swaylab.model.network import Network
 from swaylab.model.process import Process, Step
@@ -17,14 +18,24 @@ from swaylab.world.world import World
 
 
 class ProcessSimulator(MessageSimulator):
-    def __init__(self, world: World, process: Process, network: Network, weights: Array) -> None:
-        super().__init__(world, network)
+    def __init__(
+        self,
+        world: World,
+        network: Network,
+        sharers: Coins | None,
+        process: Process,
+        weights: Array,
+    ) -> None:
+        super().__init__(world, network, sharers)
         self._process, self._weights = process, weights
-        if world.moves.sure and not (world.moves.step or world.contested):
+        own_deadline = world.given_steps == world.parts.settings.option("diffusion", "steps")
+        more = world.moves.step or world.contested or world.latest or world.logged or sharers
+        if world.moves.sure and own_deadline and world.memory == 1 and not more:
             self.whole = process.shortcut
 
     def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
-        ties, open = self._arcs(state.events)
+        ties, uncut, opens = self._arcs(state.events)
+        sharing = shares(self._sharers, state.keys)
         closed, barred = state.closed, state.barred
         seeds = np.zeros_like(race.held)
         for event in arrivals:
@@ -34,7 +45,9 @@ class ProcessSimulator(MessageSimulator):
             )
         for row, key in enumerate(state.keys.tolist()):
             held, live = race.held[:, row], cache(partial(ties.live, key))
+            usable = uncut if sharing is None else uncut & sharing[row, ties.speakers]
             for step in range(state.next_step, until + 1):
+                open = usable if opens is None else usable * (opens == step)
                 taken = before = np.bitwise_or.reduce(held)
                 for side, holders in enumerate(held):
                     wanted = seeds[side, row] * np.uint64(step == state.next_step)
@@ -45,9 +58,12 @@ class ProcessSimulator(MessageSimulator):
                     new = wanted & ~(taken | barred[side] if len(barred) else taken)
                     held[side] |= new
                     taken = taken | new
+                    if len(race.forgotten) and len(some := np.flatnonzero(new)):
+                        kept = self._remembered(race.coins[side, row, None], some, step)[0]
+                        race.forgotten[side, row, some] |= new[some] & ~kept
                 if len(race.newest):
                     race.newest[row] = taken ^ before
-                if not self._process.retries and np.array_equal(taken, before):
+                if not self._process.retries and opens is None and np.array_equal(taken, before):
                     break
 
     def _wanted(self, race: Race, name: tuple[int, int], now: Step) -> Array:
@@ -62,21 +78,26 @@ class ProcessSimulator(MessageSimulator):
             raise self._fault(f"its step gave {answer.dtype}{answer.shape}, not {dtype}{shape}")
         return answer if process.packed else packed(answer)
 
-    def _arcs(self, events: Sequence[Event]) -> tuple[Ties, Array]:
-        """The arcs with those added so far, and uint64[arcs]: the lanes in which each is open."""
+    def _arcs(self, events: Sequence[Event]) -> tuple[Ties, Array, Array | None]:
+        """The arcs with those added so far; the lanes in which each is open; and a log's steps."""
         added = [event for event in events if event.effect == "add"]
         ties = self._with(added) if added else self._ties
         arcs, open = self.network.arcs, np.full(len(ties.numbers), ALL_LANES)
         old = ties.numbers < arcs
+        if (opens := self.network.opens) is not None:
+            opens = np.append(opens, 0).take(ties.numbers, mode="clip")
         for event in events:
             if event.effect == "cut":
                 open[old] &= ~by_item(event, arcs)[ties.numbers[old]]
             elif event.effect == "silence":
                 open[old] &= ~by_item(event, ties.voters)[ties.speakers[old]]
-            elif event.effect == "add" and event.lanes is not None:
+            elif event.effect == "add" and (event.lanes is not None or opens is not None):
                 order = np.argsort(ties.numbers)
-                open[order[np.searchsorted(ties.numbers[order], arcs + event.coins)]] = event.lanes
-        return ties, open
+                own = order[np.searchsorted(ties.numbers[order], arcs + event.coins)]
+                open[own] = ALL_LANES if event.lanes is None else event.lanes
+                if opens is not None:
+                    opens[own] = event.step
+        return ties, open, opens
 
     @cached_property
     def _ties(self) -> Ties:

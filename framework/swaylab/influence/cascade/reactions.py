@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -25,13 +27,20 @@ def watcher(react: React, simulator: MessageSimulator, key: int, number: int) ->
     def watch(state: Spreading, step: int, events: Sequence[Event]) -> Iterator[Event]:
         def words(side: Side) -> Array:
             warning, rival, messages = simulator.holders(state)
-            own = {"warning": warning, "rival": rival, "attacker": np.bitwise_or.reduce(messages)}
-            found = own[side]
+            found = {"warning": warning, "rival": rival, "attacker": reduce(or_, messages)}[side]
             return np.zeros(simulator.network.voters, np.uint64) if found is None else found[0]
 
         known, network = list(events), simulator.network
+        if state.detected is None:
+            state.detected = np.full(64, np.nan)
         seen = Progress(
-            step=step, network=network, events=known, memory=memory, rng=rng, _words=words
+            step=step,
+            network=network,
+            events=known,
+            memory=memory,
+            rng=rng,
+            _words=words,
+            _detected=state.detected,
         )
         added = list(react(seen) or ())
         if added and simulator.settled(state) and next(idle) > _PATIENCE:

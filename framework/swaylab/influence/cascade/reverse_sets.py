@@ -51,13 +51,20 @@ class ReverseSets:
             )
         self._kernels, self._coverage, self._rng, self._context = reverse, coverage, rng, context
         self._marks, self._offers = np.zeros(voters, np.uint8), reverse.NO_OFFERS
+        if np.min(coverage.sharing) < 1:
+            self._offers = self._offers._replace(sharing=np.full(voters, coverage.sharing, float))
+        self._marks[coverage.rivals] = reverse.LATE
         self._marks[coverage.sources] = reverse.SOURCE
-        self._marks[coverage.rivals] = reverse.RIVAL
+        if not coverage.rival_at:
+            self._marks[coverage.rivals] = reverse.RIVAL
         self._marks[coverage.closed] = reverse.CLOSED
         self._marks[coverage.warners] = reverse.WARNER
-        weights[self._marks > 0] = 0  # no move changes what they hear
+        weights[(self._marks > 0) & (self._marks != reverse.LATE)] = (
+            0  # no move changes what they hear
+        )
         self._importance, self._cumulative = weights, np.cumsum(weights)
         speaking = np.diff(coverage.arcs.network.offsets) > 0
+        speaking |= self._marks == reverse.LATE  # a late seed may be a root
         self._campaigns = int(np.bitwise_or.reduce(self._marks[speaking])) & ~reverse.CLOSED
         if (links := coverage.links) is None:
             self._marks[coverage.eligible & (self._marks == 0)] = reverse.ELIGIBLE
@@ -69,7 +76,9 @@ class ReverseSets:
                 moves=links.moves[order].astype(np.int32),
                 steps=links.steps[order].astype(np.int32),
                 chances=links.chances[order].astype(float),
+                tails=links.tails[order].astype(np.int32),
                 sentinel=np.zeros(len(coverage.eligible), bool),
+                sharing=self._offers.sharing,
             )
         self._roots = np.zeros(0, np.int32)
         self._sets = reverse.Sets(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, bool))
@@ -236,20 +245,27 @@ class ReverseSets:
         self, stops: Array, longest: int
     ) -> Callable[[tuple[Array, Array]], tuple[Sets, int]]:
         reverse, coverage = self._kernels, self._coverage
-        marks, offers, arcs = self._marks.copy(), self._offers, coverage.arcs.backwards
+        marks, offers = self._marks.copy(), self._offers
         if coverage.links is None:
             marks[stops[marks[stops] == reverse.ELIGIBLE]] |= reverse.SENTINEL
         else:
             offers = offers._replace(sentinel=np.isin(np.arange(len(coverage.eligible)), stops))
-        # The lowest mark is the campaign that wins a dead heat.
+        # The lowest mark is the campaign that wins a dead heat. A late rival ends no search.
         halt = self._campaigns & -self._campaigns or reverse.SENTINEL
         rules = reverse.Rules(
             steps=_ENDLESS if coverage.steps is None else int(coverage.steps),
-            halt=halt,
+            halt=reverse.RIVAL if halt == reverse.LATE else halt,
             longest=longest,
             first=int(stops[0]) if len(stops) else -1,
+            delay=coverage.rival_at,
         )
-        return lambda job: reverse.search(arcs, offers, marks, rules, *job)
+        if coverage.arcs.network.opens is None:
+            arcs = coverage.arcs.backwards
+            return lambda job: reverse.search(arcs, offers, marks, rules, *job)
+        from swaylab.engine import reverse_log
+
+        log = coverage.arcs.contacts
+        return lambda job: reverse_log.search(log, offers, marks, rules, *job)
 
 
 class ReverseGains(Gains):

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, reduce
+from operator import or_
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,11 +22,20 @@ from swaylab.influence.events import events_of
 from swaylab.influence.gains import Gains, Query
 from swaylab.influence.loop import play
 from swaylab.influence.scoring import Reached, Trial
+from swaylab.model.coins import Coins
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.process import Process
 from swaylab.model.spread import LiveArcs, Renumbered, Spread
 from swaylab.support.arrays import Array
 from swaylab.world.world import NOBODY, World
+
+
+class _End(NamedTuple):
+    """Who holds each campaign, who of them has not forgotten it, and `Outcomes.detected`."""
+
+    holders: Reached
+    mindful: Reached
+    detected: Array | None
 
 
 class Cascades:
@@ -43,8 +53,8 @@ class Cascades:
         world, election, whole = self._world, self._election, self._simulator.whole
         slowness = whole.slowness if whole else max(world.spread.slowness, 6)
         work = world.size / 16 * election.edits.messages * slowness + 3 * election.width
-        # A reaction runs in Python, on a bool for each voter and lane, after every step.
-        return work + len(world.reactions) * (world.steps or 8) * (world.network.voters + 2000)
+        # A reaction runs in Python, and the race stops for it after every step.
+        return work + len(world.reactions) * (world.steps or 8) * (world.network.voters / 4 + 2000)
 
     def batches(self, each: int) -> int:
         network, election = self._world.network, self._election
@@ -54,12 +64,13 @@ class Cascades:
     def outcomes(self, trials: Sequence[Trial]) -> Outcomes:
         from swaylab.engine import cascades
 
-        layers, keys = self._layers(trials)
-        counts, persuaded = self._election.edits.counted(layers, keys)
-        ends, own = self._election.outcomes(counts), layers[-self._election.edits.messages :]
-        known: dict[str, Any] = {
-            "reached": cascades.sizes(np.bitwise_or.reduce(own) if own[1:] else own[0])
-        }
+        played = list(self._ends(trials))
+        counts, persuaded = self._counted(played, trials)
+        ends = self._election.outcomes(counts)
+        sizes = [cascades.sizes(reduce(or_, end.holders.messages)) for end in played]
+        known: dict[str, Any] = {"reached": np.concatenate(sizes)}
+        if self._world.reactions:
+            known["detected"] = np.concatenate([np.asarray(end.detected) for end in played])
         if persuaded is not None:
             known["persuaded"] = persuaded
         if not self._world.fixed_baseline and self._election.count.has_scores:
@@ -68,7 +79,7 @@ class Cascades:
         return replace(ends, **known)
 
     def counts(self, trials: Sequence[Trial]) -> Array:
-        return self._election.edits.counted(*self._layers(trials))[0]
+        return self._counted(list(self._ends(trials)), trials)[0]
 
     def seats(self, trial: Trial) -> Array:
         count = self._election.count
@@ -76,18 +87,17 @@ class Cascades:
         return count.seats(self._election.tallies(self.counts([trial])))
 
     def reached(self, trial: Trial) -> Reached:
-        if len(trial.keys) == 1 or not self._world.reactions:
-            return next(self._played(trial))
-        # A reaction sees one batch at a time.
-        parts = [self.reached(trial._replace(keys=key)) for key in trial.keys[:, None]]
+        parts = [end.holders for end in self._ends([trial])]
+        if len(parts) == 1:
+            return parts[0]
         nobody = np.zeros_like(parts[0].messages[0])
         rows = [[nobody if x is None else x for x in (*part[:2], *part.messages)] for part in parts]
         warning, rival, *messages = map(np.concatenate, zip(*rows, strict=True))
         return Reached(warning if warning.any() else None, rival, messages)
 
-    def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Array]:
-        for reached in self._played(trial, stops) if self._world.spread.stepwise else ():
-            yield np.bitwise_or.reduce(reached.messages)[0]
+    def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Reached]:
+        for state in self._played(trial, stops) if self._world.spread.stepwise else ():
+            yield self._numbered(self._simulator.holders(state))
 
     def standings(self, trial: Trial, stops: Sequence[int]) -> Iterator[Array]:
         return iter(())
@@ -95,12 +105,17 @@ class Cascades:
     def gains(self, sample: LiveSample, query: Query, room: float) -> Gains:
         return estimator(sample, query, room)
 
-    def _played(self, trial: Trial, stops: Sequence[int] = ()) -> Iterator[Reached]:
-        events, simulator, true = (
-            events_of(trial.world, trial.plan),
-            self._simulator,
-            self._renumbered,
-        )
+    def _ends(self, trials: Sequence[Trial]) -> Iterator[_End]:
+        simulator = self._simulator
+        if self._world.reactions:  # one sees a batch at a time
+            trials = [trial._replace(keys=key) for trial in trials for key in trial.keys[:, None]]
+        for state in (next(self._played(trial)) for trial in trials):
+            mindful = simulator.mindful(state, holders := simulator.holders(state))
+            own = self._numbered(holders)
+            yield _End(own, own if mindful is holders else self._numbered(mindful), state.detected)
+
+    def _played(self, trial: Trial, stops: Sequence[int] = ()) -> Iterator[Spreading]:
+        events, true = events_of(trial.world, trial.plan), self._renumbered
         if true:
             events = [
                 event._replace(
@@ -109,36 +124,40 @@ class Cascades:
                 for event in events
             ]
         watchers = [
-            watcher(react, simulator, trial.keys[0], number)
+            watcher(react, self._simulator, trial.keys[0], number)
             for number, react in enumerate(self._world.reactions)
         ]
-        for state in play(simulator, Spreading(trial.keys), events, stops, watchers):
-            reached = simulator.holders(state)
-            if true:
-                warning, rival = (None if x is None else x.take(true.order, 1) for x in reached[:2])
-                reached = Reached(warning, rival, [x.take(true.order, 1) for x in reached.messages])
-            yield reached
+        return play(self._simulator, Spreading(trial.keys), events, stops, watchers)
+
+    def _numbered(self, reached: Reached) -> Reached:
+        """From the simulator's numbers of the voters to the world's."""
+        if not (true := self._renumbered):
+            return reached
+        warning, rival = (None if x is None else x.take(true.order, 1) for x in reached[:2])
+        return Reached(warning, rival, [x.take(true.order, 1) for x in reached.messages])
 
     @cached_property
     def _simulator(self) -> MessageSimulator:
-        world, true = self._world, self._renumbered
+        world, true, sharers = self._world, self._renumbered, self._world.sharers
         law, network = (true.law, true.network) if true else (world.spread, world.network)
+        if true and sharers and world.sharing.ndim:
+            sharers = Coins(world.sharing[np.argsort(true.order)])
         if isinstance(law, Process):
             weights = world.weights[np.argsort(true.arcs)] if true else world.weights
-            return ProcessSimulator(world, law, network, weights)
+            return ProcessSimulator(world, network, sharers, law, weights)
         assert isinstance(law, Spread)
         if isinstance(law, LiveArcs):
-            return LiveSimulator(world, network, law)
-        return MessageSimulator(world, network, law)
+            return LiveSimulator(world, network, sharers, law)
+        return MessageSimulator(world, network, sharers, law)
 
-    def _layers(self, trials: Sequence[Trial]) -> tuple[list[Any], Array]:
-        """The arguments of `Classes.counted`, for all the trials at once."""
-        reached = map(self.reached, trials)
-        by_trial = [self._election.layered(None, own.rival, own.messages) for own in reached]
-        if len(trials) == 1:
-            return by_trial[0], trials[0].keys
-        layers = [None if x[0] is None else np.concatenate(x) for x in zip(*by_trial, strict=True)]
-        return layers, np.concatenate([trial.keys for trial in trials])
+    def _counted(self, ends: Sequence[_End], trials: Sequence[Trial]) -> tuple[Array, Array | None]:
+        """`Classes.counted`, for all the trials at once."""
+        election = self._election
+        parts = [election.layered(None, x.mindful.rival, x.mindful.messages) for x in ends]
+        if len(parts) == 1:
+            return election.edits.counted(parts[0], trials[0].keys)
+        layers = [None if x[0] is None else np.concatenate(x) for x in zip(*parts, strict=True)]
+        return election.edits.counted(layers, np.concatenate([trial.keys for trial in trials]))
 
     def _baseline(self, world: World, keys: Array) -> list[Array]:
         """float[64] for each key: the empty plan's margins."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from swaylab.influence.cascade.coverage import deadline
 from swaylab.influence.scoring import Reached
+from swaylab.model.coins import MEMORY, Coins
 from swaylab.model.events import SIDES, Event
 from swaylab.model.network import Network
 from swaylab.model.spread import Spread
@@ -29,6 +30,10 @@ class Race:
     """uint64[sides, keys, voters]."""
     newest: Array
     """uint64[keys, voters]: the lanes that were taken in the latest step."""
+    coins: Array
+    """uint64[sides, keys]: the keys of the coins by which voters forget."""
+    forgotten: Array
+    """As `held`, for those who will have forgotten by the vote. It is empty if nobody does."""
     memory: dict[Any, Any] = field(default_factory=dict)
 
 
@@ -52,17 +57,21 @@ class Spreading:
     """In place of the races, where the spread was asked for the whole at once."""
     memory: dict[str, Any] = field(default_factory=dict)
     """What the simulator keeps for all races."""
+    detected: Array | None = None
+    """float[64], as `Outcomes.detected`, where there are reactions."""
 
 
 class MessageSimulator:
     """Asks the spread for the whole at once where only sure seeds act. Subclasses also step."""
 
-    def __init__(self, world: World, network: Network, spread: Spread | None = None) -> None:
-        self.network, self._world = network, world
+    def __init__(
+        self, world: World, network: Network, sharers: Coins | None, spread: Spread | None = None
+    ) -> None:
+        self.network, self._world, self._sharers = network, world, sharers
         open_ended = world.steps is None and world.reactions
         self.last_step = _NEVER if open_ended else deadline(world)
         self.messages = world.election.edits.messages
-        self.whole = spread if world.moves.sure and not world.timed else None
+        self.whole = spread if world.moves.sure and not (world.timed or sharers) else None
         """What to ask where only seeds act, if anything."""
 
     def advance(self, state: Spreading, events: Sequence[Event], until: int) -> Spreading:
@@ -77,11 +86,9 @@ class MessageSimulator:
             state.floods = [self._flood(state, message) for message in range(self.messages)]
         else:
             sent = {0, *(event.message for event in events)} if at_once else range(self.messages)
-            shape = len(state.keys), self.network.voters
             for message in sent:
                 if message not in state.races:
-                    newest = np.zeros((0, 0) if at_once else shape, np.uint64)
-                    state.races[message] = Race(np.zeros((len(SIDES), *shape), np.uint64), newest)
+                    state.races[message] = self._race(state.keys, message, at_once=at_once)
                 arrivals = [x for x in events if x.effect == "reach" and concerns(x, message)]
                 self._run(state, state.races[message], arrivals, until)
         state.next_step = until + 1
@@ -94,7 +101,7 @@ class MessageSimulator:
     def holders(self, state: Spreading) -> Reached:
         """uint64[keys, voters] for each campaign."""
         if state.floods:
-            return _swayed(state, Reached(None, None, state.floods))
+            return _swayed(state.sways, Reached(None, None, state.floods))
         held = [race.held for race in state.races.values()]
         # The others keep only the voters whom they reach before every message.
         warning, rival, _ = np.bitwise_and.reduce(held) if len(held) > 1 else held[0]
@@ -102,7 +109,41 @@ class MessageSimulator:
         messages = [races[m].held[-1] if m in races else nobody for m in range(self.messages)]
         warned = any(event.side == "warning" for event in state.events)
         others = warning if warned else None, rival if self._world.contested else None
-        return _swayed(state, Reached(*others, messages))
+        return _swayed(state.sways, Reached(*others, messages))
+
+    def mindful(self, state: Spreading, holders: Reached) -> Reached:
+        """Those of the `holders` who have not forgotten by the vote."""
+        if self._world.memory == 1:
+            return holders
+        kept = np.zeros((1 + self.messages, len(state.keys), self.network.voters), np.uint64)
+        for message, race in state.races.items():
+            _, rival, own = race.held & ~race.forgotten
+            kept[0] |= rival  # it has the voter from its latest arrival in any race
+            kept[1 + message] = own
+        for event, lanes in state.sways:
+            if event.side != "warning":
+                coins = _coins(state.keys, event.message)[SIDES.index(event.side or "attacker")]
+                voters, own = (
+                    np.flatnonzero(lanes),
+                    (event.side == "attacker") * (1 + event.message),
+                )
+                kept[own][:, voters] |= lanes[voters] & self._remembered(coins, voters, event.step)
+        rival = None if holders.rival is None else holders.rival & kept[0]
+        return Reached(holders.warning, rival, [*(kept[1:] & holders.messages)])
+
+    def _remembered(self, keys: Array, voters: Array, step: int) -> Array:
+        """uint64[keys, voters]: where what comes to them at that step is in mind at the vote."""
+        chance = self._world.memory ** float(self.last_step - step)
+        return Coins(np.full(len(voters), chance), coins=voters).masks(keys)
+
+    def _race(self, keys: Array, message: int, *, at_once: bool) -> Race:
+        shape, forgets = (len(SIDES), len(keys), self.network.voters), self._world.memory < 1
+        return Race(
+            held=np.zeros(shape, np.uint64),
+            newest=np.zeros((0, 0) if at_once else shape[1:], np.uint64),
+            coins=_coins(keys, message) if forgets else _NONE,
+            forgotten=np.zeros(shape if forgets else (0, 0, 0), np.uint64),
+        )
 
     def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
         """Run the race from the next step, at which these arrive, through the step `until`."""
@@ -161,13 +202,19 @@ def by_item(event: Event, count: int) -> Array:
     return words
 
 
-def _swayed(state: Spreading, reached: Reached) -> Reached:
+def _coins(keys: Array, message: int) -> Array:
+    """`Race.coins`. The rival's are the same in every race."""
+    salts = [MEMORY * (2 * campaign + 1) % 2**64 for campaign in (0, 0, 1 + message)]
+    return np.asarray(keys ^ np.array(salts, np.uint64)[:, None])
+
+
+def _swayed(sways: Sequence[tuple[Event, Array]], reached: Reached) -> Reached:
     """A voter who is swayed loses any other side's campaign."""
-    if not state.sways:
+    if not sways:
         return reached
     warning, rival = (None if words is None else words.copy() for words in reached[:2])
     messages = [words.copy() for words in reached.messages]
-    for event, lanes in state.sways:
+    for event, lanes in sways:
         for words in (warning, rival, *messages * (event.side != "attacker")):
             if words is not None:
                 words &= ~lanes

@@ -1,7 +1,8 @@
 """Opinion dynamics as if each voter held one number, and averaged it with their neighbors'.
 
 The number is the worth of their ballot. Where voters copy ballots, its mean moves just so.
-Elsewhere this is a first guess. One pass forwards and one backwards value every move at once.
+Elsewhere this is a first guess. One pass forwards and one backwards value every move at once,
+as if it were made at step 0.
 """
 
 from __future__ import annotations
@@ -155,7 +156,8 @@ class Averaging:
         voters = np.append(moves.reaches.items[given], moves.sways.items[swayed])
         seeds, sends = np.arange(len(owners)) < len(given), moves.sends[owners]
         chances = np.where(seeds, moves.chance[owners], 1) * (1 - self._had[sends, voters])
-        chances[np.isin(voters, np.append(world.protected, world.rivals))] = 0
+        lost = np.isin(voters, world.rivals) & ~(seeds & (moves.at[owners] < world.rival_at))
+        chances[lost | np.isin(voters, world.protected)] = 0
         firm = chances * seeds * self._initial.yields[voters] * self._initial.law.zealots
         return _Told(owners, voters, sends, chances, firm)
 

@@ -35,7 +35,7 @@ class OpinionGains(Gains):
             Averaging(world, initial, query.worth),
         )
         self._rates, self._tried = np.zeros((2, len(self.costs)))
-        self._computed = initial.law.dynamics.copies
+        self._computed = initial.law.dynamics.copies and not world.latest
         self._trial = self._model.work / 4 if self._computed else 64 * sample.work
         if self._computed and world.moves.rewire:  # each needs a matrix of its own
             self._trial = self._model.work + 100 * world.size + 5e5

@@ -75,17 +75,13 @@ class InitialBallots:
         ballots = np.empty((len(self.yields), lanes), drawn[0].dtype)
         ballots[:] = drawn[0]
         protected = [event.items for event in events if event.effect == "protect"]
-        seeded, told = self._told(events, keys, protected)
+        seeded, told = self.told(events, keys)
         firm = np.zeros(len(ballots), np.uint64)
         made = election.edits.made([None] * election.uncertain + list(told[:, None]), keys)
         for (index, words), seeds in zip(made.items(), seeded, strict=True):
             layer = election.edits.layers[index]
             assign(layer.voters, layer.after, words[0], ballots)
-            firm |= (
-                seeds & election.edits.falls(index, self._yields, keys)[0]
-                if self._yields
-                else seeds
-            )
+            firm |= self.yielding(index, seeds, keys)
         zealots = ballots == 0
         if self.law.zealots and len(some := firm.nonzero()[0]):
             zealots[some] |= unpacked(firm[some])[:, :lanes]
@@ -100,6 +96,7 @@ class InitialBallots:
             ties=ties,
             table=election.table.rankings,
             ballots=ballots,
+            latest=ballots,
             zealots=zealots,
             stubbornness=self.stubbornness,
             moves=self._world.moves,
@@ -107,21 +104,27 @@ class InitialBallots:
             _values=values,
         )
 
-    def _told(self, events: Sequence[Event], keys: Array, protected: Sequence[Array]) -> Array:
-        """uint64[2, campaigns, voters]: where each is seeded, and where seeded or swayed."""
+    def told(self, events: Sequence[Event], keys: Array) -> Array:
+        """uint64[2, campaigns, voters]: where each is seeded, and where seeded or swayed.
+
+        The events are in the loop's order, and a voter is the side's that comes first.
+        """
         rivals = int(self.election.contested)
         words = np.zeros((2, rivals + self.election.edits.messages, len(self.yields)), np.uint64)
         for event in (event for event in events if event.effect in ("reach", "sway")):
-            campaign = rivals + event.message if event.side == "attacker" else 0
-            np.bitwise_or.at(
-                words[int(event.effect == "sway"), campaign], event.items, event.words(keys)[0]
-            )
-        words[1] |= words[0]
-        if rivals:  # a voter whom both seed is the rival's
-            words[:, 1:] &= ~words[1, 0]
-        for voters in protected:
-            words[:, :, voters] = 0
+            ours, voters = event.side == "attacker", event.items
+            others = words[1, :rivals] if ours else words[1, rivals:]
+            lanes = event.words(keys)[0] & ~np.bitwise_or.reduce(others[:, voters])
+            for own in words[int(event.effect == "sway") :, rivals + event.message if ours else 0]:
+                np.bitwise_or.at(own, voters, lanes)
+        for event in (event for event in events if event.effect == "protect"):
+            words[:, :, event.items] = 0
         return words
+
+    def yielding(self, layer: int, told: Array, keys: Array) -> Array:
+        """uint64[voters]: those lanes in which each yields to that layer's message."""
+        falls = self.election.edits.falls
+        return told & falls(layer, self._yields, keys)[0] if self._yields else told
 
     @cached_property
     def _ratings(self) -> tuple[Array, Array, tuple[Array, Array, Coins]] | None:

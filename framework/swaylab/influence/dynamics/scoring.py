@@ -104,7 +104,7 @@ class Opinions:
         words = ends.changed if ends.ballots.shape[1] == 64 else -ends.changed  # bit 0 to all
         return Reached(None, None, [words[None]])
 
-    def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Array]:
+    def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Reached]:
         return iter(())
 
     def standings(self, trial: Trial, stops: Sequence[int]) -> Iterator[Array]:

@@ -12,15 +12,17 @@ import numpy as np
 
 from swaylab.election.by_tally import BallotTable
 from swaylab.influence.dynamics.initial import InitialBallots
+from swaylab.influence.dynamics.late import LateSeeds
 from swaylab.model.ballots import Ballots, completed
 from swaylab.model.dynamics import Rounds, Start
 from swaylab.model.events import Event
 from swaylab.model.ties import Ties
 from swaylab.support.arrays import Array
-from swaylab.support.errors import PluginFault, SwaylabError, Unsuited
+from swaylab.support.errors import PluginFault, SwaylabError
 from swaylab.world.world import World
 
 Kept = TypeVar("Kept")
+_TIES = "add", "cut", "silence"
 _KEPT = 2**28  # bytes of draws and ballots that every plan shares
 _OPINIONS = 2**24  # heard and held: the most that a process without chance gets at once
 
@@ -37,6 +39,8 @@ class Talk:
     """int[voters, lanes]: each voter's row of the table."""
     start: Start | None = None
     draws: Any = None
+    events: Sequence[Event] = ()
+    """Those that have happened."""
 
 
 class OpinionSimulator:
@@ -45,28 +49,45 @@ class OpinionSimulator:
     def __init__(self, world: World) -> None:
         self.initial, self._world = InitialBallots(world), world
         self._law, self.last_step = self.initial.law, self.initial.law.steps
+        self._late = LateSeeds(world, self.initial)
         self._kept: dict[tuple[Any, ...], Any] = {}
         self._size, self._latest = 0.0, threading.local()
 
     def advance(self, state: Talk, events: Sequence[Event], until: int) -> Talk:
+        state.events = [*state.events, *events]
         if state.start is None:
             state.start = self._start(state, events)
             state.draws = self._draws(state.start.ties, state.key)
-        elif events:
-            raise Unsuited("under opinion dynamics, events happen only at step 0")
+            return self._talk(state, state.start, until)
+        if any(event.effect in _TIES for event in events):
+            state.start = replace(state.start, ties=self._law.rewired(state.events))
+            state.draws = self._draws(state.start.ties, state.key)
         elif isinstance(state.draws, np.random.Generator) and not state.start.memory:
             state.draws = self._draws(state.start.ties, state.key)  # it will begin again
-        state.start = replace(state.start, done=state.start.steps, steps=until)
+        if any(event.effect not in _TIES for event in events):  # seeds act after their round
+            talked = self._talk(state, state.start, events[0].step).start
+            assert talked
+            return self._talk(state, self._late.applied(talked, state.events, state.key), until)
+        return self._talk(state, state.start, until)
+
+    def _talk(self, state: Talk, start: Start, until: int) -> Talk:
+        """Run the rounds from where `start` has come to."""
+        known = (
+            start.table if len(start.table) > len(state.table.rankings) else state.table.rankings
+        )
+        start = replace(start, done=start.steps, steps=until)
+        # Ties that change may become random, and lanes must be grouped alike in every call.
+        whole = state.draws is not None or (self._world.moves.rewire and self._world.latest > 0)
         try:
-            known = state.table.rankings
             rankings, state.ballots = run_rounds(
-                self._law.dynamics, state.start, state.draws, known
+                self._law.dynamics, start, state.draws, known, whole
             )
         except SwaylabError as error:
             name, said = self._world.parts.settings.name("diffusion"), str(error).removesuffix(".")
             raise PluginFault(f"The diffusion {name} failed: {said}.") from None
-        if len(rankings) > len(known):
+        if len(rankings) > len(state.table.rankings):
             state.table = BallotTable(self.initial.election, rankings)
+        state.start = replace(start, table=rankings, latest=state.ballots, edited=None)
         return state
 
     def settled(self, state: Talk) -> bool:
@@ -74,13 +95,19 @@ class OpinionSimulator:
 
     def ties(self, events: Sequence[Event]) -> Ties:
         """The ties as these events leave them."""
-        changes = [event for event in events if event.effect in ("add", "cut", "silence")]
+        changes = [event for event in events if event.effect in _TIES]
         changes.sort(key=id)
         return self._again("ties", changes, lambda: self._law.rewired(events))
 
     def is_sure(self, events: Sequence[Event]) -> bool:
         """Whether these events end alike in every scenario."""
-        return self.initial.is_sure(events) and self._draws(self.ties(events), np.uint64(0)) is None
+        if not self.initial.is_sure(events):
+            return False
+        if any(x.step and x.effect not in _TIES for x in events) and not self._late.sure:
+            return False
+        steps = {0, *(event.step for event in events if event.effect in _TIES)}
+        ties = (self.ties([x for x in events if x.step <= step]) for step in steps)
+        return all(self._draws(own, np.uint64(0)) is None for own in ties)
 
     def once(self, name: tuple[Any, ...], make: Callable[[], Kept]) -> Kept:
         """What `make` gives, kept under that name while there is room."""
@@ -115,13 +142,18 @@ class OpinionSimulator:
         return self.once(("draws", key), draw) if ties is self._law.ties else draw()
 
 
-def run_rounds(dynamics: Rounds, start: Start, draws: Any, table: Array) -> tuple[Array, Array]:
-    """The plugin's answer, checked, as rows of `table` or of a longer one."""
+def run_rounds(
+    dynamics: Rounds, start: Start, draws: Any, table: Array, whole: bool
+) -> tuple[Array, Array]:
+    """The plugin's answer, checked, as rows of `table` or of a longer one.
+
+    Unless it is to get the lanes `whole`, it gets a few at a time where they are large.
+    """
     from swaylab.engine import opinions as kernels
 
     (voters, lanes), candidates, parts = start.ballots.shape, table.shape[1], []
     size = (voters + len(start.ties.speakers)) * candidates
-    most, known = 64 if draws is not None else max(_OPINIONS // size, 1), table
+    most, known = 64 if whole else max(_OPINIONS // size, 1), table
     for first in range(0, lanes, most):
         part = start.lanes(slice(first, first + most))
         final, shape = np.asarray(dynamics.run(part, draws)), part.ballots.shape
@@ -139,8 +171,8 @@ def run_rounds(dynamics: Rounds, start: Start, draws: Any, table: Array) -> tupl
     ballots = np.hstack(parts) if len(parts) > 1 else parts[0]
     if len(table) > len(known):
         given = Ballots(tuple(map(str, range(candidates))), table).rankings
-        if (whole := completed(given)) is not given:
-            table, rows = kernels.numbered(known, whole.astype(table.dtype)[:, None])
+        if (full := completed(given)) is not given:
+            table, rows = kernels.numbered(known, full.astype(table.dtype)[:, None])
             ballots = rows[:, 0][ballots]
     if ((ballots != start.ballots) & start.zealots).any():
         raise SwaylabError("it changed a zealot, a protected voter or a non-voter")

@@ -28,6 +28,8 @@ def load_ballots(session: Session) -> tuple[Network, Ballots, Array]:
     settings, context = session.settings, session.context("network")
     context.progress("Loading the network")
     network = Checks(settings, "network").typed(settings["network"].load(context), Network)
+    arcs = settings["diffusion"].arcs_of(network, context)
+    network = Checks(settings, "diffusion").typed(arcs, Network)
     context.progress("Loading the ballots")
     checks = Checks(settings, "preferences")
 

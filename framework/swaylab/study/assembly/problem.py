@@ -12,6 +12,7 @@ from swaylab.plugin.interfaces import Dynamics
 from swaylab.plugin.registry import installed
 from swaylab.problem import Problem, usable
 from swaylab.study import record
+from swaylab.study.assembly import timing
 from swaylab.study.assembly.electorate import electorate
 from swaylab.study.assembly.knowledge import Beliefs
 from swaylab.study.holdout import MOST
@@ -62,7 +63,7 @@ def build(session: Session) -> Built:
         detailed=detailed,
         chance=chance,
         unscaled=Checks(settings, "weights").weights(weights, network),
-        given_steps=None if talks else _deadline(session),  # its steps are rounds
+        **timing.of(session, campaign, moves, talks=talks),
         rivals=rivals,
         warns=settings["defense"].spreads,
     ).knowing(offered=moves, election=election)
@@ -114,10 +115,3 @@ def _problem(session: Session, world: World) -> Problem:
     # that the attacker believes in, or the sample would tell it of the rest.
     usual = int(np.clip(2**30 // problem.believed().world.size // 64 * 64, 128, _USUAL))
     return problem.changed(scenarios=settings["scenarios"] or usual)
-
-
-def _deadline(session: Session) -> int | None:
-    steps: int | None = session.settings.option("diffusion", "steps")
-    if steps is not None and steps < 0:
-        raise SwaylabError(f"diffusion.steps must be 0 or more, or null, not {steps}.")
-    return steps

@@ -17,7 +17,7 @@ from swaylab.plugin.registry import make
 from swaylab.problem import Problem
 from swaylab.store.audit import StoredAudit
 from swaylab.store.stored import Record
-from swaylab.study import record, rounds
+from swaylab.study import record, rounds, timeline
 from swaylab.study.assembly.problem import build
 from swaylab.study.audit import spread, variants
 from swaylab.study.audit.findings import findings
@@ -85,13 +85,15 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
         defense = cases.defense | {"without": without[0]}
     elif not finished and settings["defense"].protects_anybody:
         session.notes.append("The audit was interrupted before the defense, so it is without it.")
-    last, talk, added = cases.races[-1], None, None
+    last, course, added = cases.races[-1], dict[str, Any](), None
     if finished:
-        talk = rounds.by_round(last.fresh, () if last.found is None else last.plan)
+        plan = () if last.found is None else last.plan
+        course = {"talk": rounds.by_round(last.fresh, plan)}
+        course |= timeline.of(last.fresh, plan) if len(plan) else {}
         shown = settings["show_attributes"]
         added = contributions(last.fresh, last.plan, shown) if last.found else None
     audit = StoredAudit(
-        talk=Record(talk) if talk else None,
+        **course,
         level=level,
         **finding,
         contributions=tuple(map(Record, added)) if added else None,

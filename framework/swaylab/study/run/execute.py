@@ -14,7 +14,7 @@ from swaylab.model.estimates import mean_of
 from swaylab.plugin.options import plain
 from swaylab.problem import Problem
 from swaylab.store.result import StoredResult
-from swaylab.study import holdout, record, rounds
+from swaylab.study import holdout, record, rounds, timeline
 from swaylab.study.assembly.problem import build
 from swaylab.study.certificate import certify
 from swaylab.study.planning import exhausted, protect, sized
@@ -148,6 +148,7 @@ def _details(
     _remark(session, attack, None if brief else on_sample)
     if not brief:
         details["talk"] = rounds.by_round(fresh, plan.seeds, attack.outcomes)
+        details |= timeline.of(fresh, plan.seeds, attack.outcomes)
     return {**plain(details), "baseline": baseline}
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from swaylab.influence.cascade.coverage import CoverageProblem
+from swaylab.influence.cascade.coverage import CoverageProblem, Links
 from swaylab.influence.cascade.reverse_sets import ReverseSets
 from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import mean_of
@@ -37,7 +37,9 @@ def chance(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) ->
     coverage = CoverageProblem(
         arcs=world.spread,
         eligible=np.ones(len(chances), bool),
+        links=Links.seeds(len(chances)) if world.logged else None,
         steps=world.steps,
+        sharing=world.sharing,
         closed=np.union1d(world.protected, world.rivals),
     )
     worth = np.minimum(election.worth(election.sides > 0)[0], election.votes) * (1 - chances)

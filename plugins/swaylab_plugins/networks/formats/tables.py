@@ -12,6 +12,7 @@ from swaylab import Context, SwaylabError
 from swaylab_plugins.files.limits import is_count
 from swaylab_plugins.files.options import NetworkOptions
 from swaylab_plugins.files.table import Coded, Column, Table, coded, number, spelled_out
+from swaylab_plugins.guess.networks import guess_clock
 from swaylab_plugins.networks.formats import remarks
 from swaylab_plugins.networks.listing import Listing, blanked, by_name, numbered, taken
 
@@ -35,7 +36,8 @@ def edgelist(body: Table, ends: list[int], options: NetworkOptions, context: Con
     directed, values = remarks.directions(body), _values(body, ends)
     listing = Listing(ids, pairs, lambda e: f"{origin} {lines[e]}", directed, {}, values, group)
     listing = _without_blanks(remarks.applied(listing, body, context), options, context)
-    return replace(listing, ids=listing.ids + _isolated(body, listing.ids, context))
+    clock = guess_clock(body, [*ends, column])
+    return replace(listing, ids=listing.ids + _isolated(body, listing.ids, context), clock=clock)
 
 
 def adjacency(body: Table, _: list[int], options: NetworkOptions, context: Context) -> Listing:
