@@ -18,6 +18,9 @@ from swaylab.study.session import Session
 CROSSED = "diffusion", "lever", "rule"
 OTHERS = [
     "diffusion.steps=2",
+    "diffusion.sharing=0.5",
+    "lever.at=[0,2]",
+    "attack.memory=0.8 diffusion.steps=2",
     "lever.cost=price",
     "lever.among=open",
     "attack=extreme",
@@ -27,14 +30,18 @@ OTHERS = [
     "attack.chance=0.5",
     "preferences.chance=COLUMN",
     "rival=degree",
+    "rival=degree rival.at=1",
+    "rival=degree diffusion=contacts",
     "defense=degree",
     "defense=degree defense.spreads=true",
     "defense=literacy",
+    "defense=takedown",
     "knowledge=partial knowledge.ties=0.5",
     "knowledge=partial knowledge.ballots=0.5",
 ]
 # What a plugin cannot do without. The table leaves these out.
 NEEDS = {
+    "diffusion=contacts": "diffusion.time=time",
     "lever=add_ties": "lever.sources=[v0]",
     "rule=scoring": "rule.vector=[4,2,1,0]",
     "rule=districts": "rule.attribute=ward",
@@ -73,7 +80,8 @@ def trial(setting: str, measure: str) -> tuple[Session, swaylab.Problem]:
     attributes = {name: rng.integers(2, size=100) for name in ("open", "ward")}
     attributes["price"] = rng.integers(1, 4, size=100)
     ends = rng.integers(100, size=(2, 200))
-    network = swaylab.Network.from_edges(ids, *ends, directed=False, attributes=attributes)
+    columns = {"attributes": attributes, "columns": {"time": np.arange(200)}}
+    network = swaylab.Network.from_edges(ids, *ends, directed=False, **columns)
     words = [*setting.split(), *(NEEDS[word] for word in setting.split() if word in NEEDS)]
     keys = {key: yaml.safe_load(text) for key, text in (word.split("=") for word in words)}
     chances = np.full(100, 0.5) if keys.pop("preferences.chance", None) else None

@@ -28,7 +28,7 @@ def run(page: str) -> None:
         if language == "python":
             exec(code, scope)
         else:
-            for line in code.splitlines():
+            for line in code.replace("\\\n", " ").splitlines():
                 main(line.split()[1:])
 
 
@@ -72,4 +72,8 @@ if __name__ == "__main__":
         for preset, picture in {"levers": "levers", "knowledge_quick": "knowledge"}.items():
             main([f"+experiment={preset}"])
             shutil.copy(f"runs/{preset}/figures/means.svg", DOCS / f"{picture}.svg")
+        run("time.md")
+        shutil.copy("runs/late/figures/timeline.svg", DOCS)
+        main(["+experiment=takedown"])
+        shutil.copy("runs/takedown/figures/heat.svg", DOCS / "takedown.svg")
         notebook()

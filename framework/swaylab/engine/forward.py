@@ -85,11 +85,10 @@ def _counted(gain: float, need: float) -> float:
 
 
 @inner
-def _worth(race: Race, rank: int, side: int, voter: int) -> float:
-    worth: float = race.worth[side, voter]
-    if race.fading and rank < race.latest - 3:
-        return worth * math.exp(race.fading * ((race.latest >> 2) - (rank >> 2)))
-    return worth
+def _left(fading: float, latest: int, rank: int) -> float:
+    """The share of a voter's worth that is left at the deadline."""
+    steps = (latest >> 2) - (rank >> 2)
+    return math.exp(fading * steps) if fading and steps > 0 else 1.0
 
 
 @inner
@@ -97,13 +96,6 @@ def _within(rank: int, opens: int, shuts: int) -> int:
     """The rank that a voter of this rank passes on over an arc with that window."""
     step = max((rank >> 2) + 1, opens)
     return 4 * step + (rank & 3) if step < shuts else _NEVER
-
-
-@inner
-def _onward(race: Race, rank: int, arc: int) -> int:
-    if len(race.windows):
-        return _within(rank, race.windows[arc, 0], race.windows[arc, 1])
-    return rank + 4
 
 
 @inner
@@ -122,8 +114,9 @@ def _run_by_heap(race: Race, bit: int, lane: _Lane) -> int:
             lane.rank[voter], lane.order[size], lane.place[voter] = rank, voter, size
             lane.parent[size] = 0 if seeded else lane.place[race.tails[arc]]
             lane.via[size], size = -1 if seeded else arc, size + 1
-            for out in lane.arcs[lane.starts[voter] : lane.starts[voter + 1]]:
-                onward = _onward(race, rank, out)
+            for index in range(lane.starts[voter], lane.starts[voter + 1]):
+                out = lane.arcs[index]
+                onward = _within(rank, race.windows[out, 0], race.windows[out, 1])
                 if onward <= race.latest and lane.rank[race.heads[out]] == _NEVER:
                     heapq.heappush(heap, onward << 31 | out)
     return size
@@ -177,13 +170,15 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
         for tail in range(1, size):
             voter = lane.order[tail]
             for index in range(lane.starts[voter], lane.starts[voter + 1]):
-                offer = _onward(race, lane.rank[voter], lane.arcs[index])
+                arc, offer = lane.arcs[index], lane.rank[voter] + 4
+                if len(race.windows):
+                    offer = _within(lane.rank[voter], race.windows[arc, 0], race.windows[arc, 1])
                 if offer > race.latest:
                     continue
-                head = lane.place[race.heads[lane.arcs[index]]]
+                head = lane.place[race.heads[arc]]
                 if (lane.rank[lane.order[head]] ^ offer) & 3:
                     other[head] = min(other[head], offer)
-                elif usable and offer < other[head] and lane.arcs[index] != lane.via[head]:
+                elif usable and offer < other[head] and arc != lane.via[head]:
                     pairs[0, count], pairs[1, count] = tail, head
                     count += 1
     # Lift each voter's dominator to its common ancestor with every way in, until none moves.
@@ -209,13 +204,15 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
     for at in range(size - 1, 0, -1):
         voter = lane.order[at]
         rank = lane.rank[voter]
-        now, silenced = _worth(race, rank, rank & 3, voter), _counted(freed[at], race.need)
+        left, silenced = _left(race.fading, race.latest, rank), _counted(freed[at], race.need)
+        now = left * race.worth[rank & 3, voter]
         for side in range(4):
-            whole[at, side] += _worth(race, rank, side, voter) - now
+            whole[at, side] += left * race.worth[side, voter] - now
             whole[above[at], side] += whole[at, side]
         freed[at] = freed[at] - now if other[at] == _NEVER else whole[at, other[at] & 3]
         freed[above[at]] += freed[at]
-        for when, step in enumerate(race.removals):
+        for when in range(len(race.removals)):
+            step = race.removals[when]
             if step <= (rank >> 2) + 1:
                 sums.voters[when, voter] += silenced
             if step <= rank >> 2 and lane.via[at] >= 0:
@@ -226,31 +223,33 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
 def _additions(race: Race, lane: _Lane, offers: Offers, sums: Sums, allowance: float) -> int:
     """Returns the work. It gives up once that is past the allowance."""
     seen, best = np.full(len(lane.rank), -1), np.empty(len(lane.rank), np.int64)
-    queue, work = lane.order, 0
+    queue, work, fading, latest = lane.order, 0, race.fading, race.latest
     for offer in range(len(offers.heads)):
         tail, voter, step = offers.tails[offer], offers.heads[offer], offers.steps[offer]
         rank = (
             4 * step + ATTACKER if tail < 0 else _within(lane.rank[tail], step, step + offers.span)
         )
-        if rank > race.latest or rank >= lane.rank[voter]:
-            continue
-        if not (race.timed or lane.rank[voter] == _NEVER):
-            continue
         old, first, last = lane.rank[voter], 0, 1
-        gain = _worth(race, rank, rank & 3, voter) - _worth(race, old, old & 3, voter)
+        if rank > latest or rank >= old or not (race.timed or old == _NEVER):
+            continue
+        gain = race.worth[rank & 3, voter] * _left(fading, latest, rank)
+        gain -= race.worth[old & 3, voter] * _left(fading, latest, old)
         seen[voter], best[voter], queue[0] = offer, rank, voter
         while first < last:
             voter, first = queue[first], first + 1
-            for arc in lane.arcs[lane.starts[voter] : lane.starts[voter + 1]]:
-                head, rank = race.heads[arc], _onward(race, best[voter], arc)
+            for index in range(lane.starts[voter], lane.starts[voter + 1]):
+                arc = lane.arcs[index]
+                head, rank = race.heads[arc], best[voter] + 4
                 old = best[head] if seen[head] == offer else lane.rank[head]
-                # In a log, the very contact that carried another side's campaign now carries this.
-                same = rank >> 2 == old >> 2 and old & 3 == lane.rank[voter] & 3 != rank & 3
-                same &= offers.span == 1
-                if rank > race.latest or not (rank < old or same) or last == len(queue):
-                    continue
-                if race.timed or old == _NEVER:
-                    gain += _worth(race, rank, rank & 3, head) - _worth(race, old, old & 3, head)
+                sooner = rank < old
+                if len(race.windows):
+                    rank = _within(best[voter], race.windows[arc, 0], race.windows[arc, 1])
+                    # In a log, the very contact that carried another campaign now carries this.
+                    same = rank >> 2 == old >> 2 and old & 3 == lane.rank[voter] & 3 != rank & 3
+                    sooner = (rank < old or (same and offers.span == 1)) and last < len(queue)
+                if sooner and rank <= latest and (race.timed or old == _NEVER):
+                    gain += race.worth[rank & 3, head] * _left(fading, latest, rank)
+                    gain -= race.worth[old & 3, head] * _left(fading, latest, old)
                     seen[head], best[head], queue[last], last = offer, rank, head, last + 1
             work += 2 + lane.starts[voter + 1] - lane.starts[voter]
         sums.offers[offer] += _counted(gain, race.need)

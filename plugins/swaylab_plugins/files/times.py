@@ -93,7 +93,8 @@ def _parsed(text: str) -> datetime:
     # The library takes what is missing from a default, and reads GMT+1 as an hour west.
     text = re.sub(r"(GMT|UTC) ?(?=[-+]\d)", "", text)
     one, other = (
-        parser.parse(text, datetime(2000 + 4 * x, 1 + 2 * x, 1 + x), tzinfos=zone) for x in (0, 1)
+        parser.parse(text, default=datetime(2000 + 4 * x, 1 + 2 * x, 1 + x), tzinfos=zone)
+        for x in (0, 1)
     )
     if one != other:
         raise ValueError("the date is not whole")

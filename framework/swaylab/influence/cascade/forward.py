@@ -81,7 +81,7 @@ class ForwardGains(Gains):
                 before, count = self.work, 128 if self._plan else 64
                 self._screened[searched] = self._estimated(searched, count)
                 # Searches that add little to running the race need no screening.
-                self._dear = self.work - before > 3 * count * self._sample.world.size
+                self._dear = self.work - before > 1.5 * count * self._sample.world.size
             if self._dear:
                 order = np.argsort(-self._screened[searched], kind="stable")
                 moves, self.cut_short = np.setdiff1d(moves, searched[order[_FOLLOWED:]]), True

@@ -7,11 +7,12 @@ from functools import partial
 from itertools import combinations
 from math import comb
 
-from swaylab import Clock, Context, LiveArcs, Plan, Problem, Solver, SwaylabError
+from swaylab import Clock, Context, Plan, Problem, Solver, SwaylabError
 from swaylab_plugins.solvers.greedy import Greedy
 from swaylab_plugins.solvers.needs import check_limit, not_linear
 from swaylab_plugins.solvers.search import improve, starts
 from swaylab_plugins.solvers.search.choose import choose
+from swaylab_plugins.solvers.search.stand_ins import with_live_graphs
 from swaylab_plugins.solvers.search.state import Effort, State
 
 
@@ -61,9 +62,7 @@ class Search(Solver):
         if inherited or _few(problem, self.effort) or not problem.election.kinds:
             return None
         if not (problem.world.live or problem.world.dynamics):
-            problem = problem.changed(
-                spread=LiveArcs(problem.network, problem.weights), reactions=()
-            )
+            problem = with_live_graphs(problem)
         with Clock(None) as clock:
             search = partial(self.plan, context=context, clock=clock)
             state = State(problem, context, clock, Effort.times(self.effort), None, search)

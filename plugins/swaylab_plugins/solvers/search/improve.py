@@ -62,7 +62,9 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
         refills(state, state.simulation, 2 * state.effort.rounds)
         return
     if not problem.world.live:
-        simulated.swaps(state, starts, bundles.screened(state, best))
+        simulated.swaps(
+            state, starts, [*zip(sorted({*state.promising}))] or bundles.screened(state, best)
+        )
         return
     sends = problem.moves.sends
     shares = np.bincount(sends[list(best)])

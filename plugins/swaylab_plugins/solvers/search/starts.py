@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from swaylab import Array, Gains, LiveArcs, World
+from swaylab import Array, Gains, World
 from swaylab_plugins.solvers.greedy import papers_plan, persuaded
 from swaylab_plugins.solvers.search import noise
 from swaylab_plugins.solvers.search.knapsack import (
@@ -16,6 +16,7 @@ from swaylab_plugins.solvers.search.knapsack import (
     across_prices,
     far_slopes,
 )
+from swaylab_plugins.solvers.search.stand_ins import cut_short, plain_cascade
 from swaylab_plugins.solvers.search.state import Moves, State
 
 Plans = Iterator[Moves]
@@ -54,7 +55,7 @@ def drafted(state: State) -> Moves:
 def _starts(world: World) -> tuple[Callable[[State], Plans], ...]:
     if world.dynamics:
         return true_worth, each_opponent, across_districts, across_parties, across_prices
-    return STARTS if world.live else (plain_cascade,)
+    return STARTS if world.live else (plain_cascade, cut_short)
 
 
 def _papers_greedy(state: State) -> Moves:
@@ -132,7 +133,7 @@ def together(state: State) -> Plans:
     The greatest prize may take more moves than the budget buys, so it then tries without those.
     """
     problem = state.problem
-    if problem.coverage is None:
+    if problem.coverage is None and (problem.moves.rewire or problem.election.edits.messages > 1):
         worth, chances = far_slopes(problem, ()), (0.7, 0.4, 0.9)
         left = dict.fromkeys(chances, problem.eligible)
         draws = problem.changed(scenarios=128)  # of the other moves too, however small the sample
@@ -205,15 +206,6 @@ def gambles(state: State) -> Plans:
         if lacking[kept] > 0 and state.level[0] != 1:
             worth, need = problem.slopes(best[:kept]), lacking[kept] / shares
             yield state.filled(worth, best[:kept], on=on, need=need)
-
-
-def plain_cascade(state: State) -> Plans:
-    """A diffusion that can only be simulated still has a network: plan for a cascade on it."""
-    problem = state.problem
-    proxy = problem.changed(spread=LiveArcs(problem.network, problem.weights), reactions=())
-    count = max(problem.sample.count, 2048 if problem.world.size <= 50_000 else 0)
-    state.unfitted = state.add(state.search(proxy.changed(scenarios=count)).seeds)
-    yield from state.unfitted
 
 
 STARTS: tuple[Callable[[State], Plans], ...] = (

@@ -72,6 +72,8 @@ class State:
         """Plans that never saw the sample, and so look worse on it than they are. Best first."""
         self.ideas: list[Moves] = []
         """The best plan from each kind of start."""
+        self.promising: list[int] = []
+        """Moves that a stand-in rated highly, where no estimate of gains can find them."""
         self.finalists: list[Moves] = []
         """The best plan at the end of each step. Later ones fit the sample more."""
         self.greedy_work = 0.0
