@@ -46,8 +46,9 @@ def check(plugin: Plugin, **keys: Any) -> None:
     """Raise AssertionError, with the reason, if the plugin breaks the contract of its kind.
 
     It is tried in a small election with four candidates and some short and empty ballots. Its
-    voters are v0 to v23, with the attribute `community`. `keys` change that election, as in
-    `swaylab.run`, for a plugin that needs something else.
+    voters are v0 to v23, with the attribute `community`, and its edges have a `weight` and a
+    `time`. `keys` change that election, as in `swaylab.run`, for a plugin that needs something
+    else.
     """
     kinds = [kind for kind, base in KINDS.items() if isinstance(plugin, base)]
     try:
@@ -324,7 +325,7 @@ def _rankings(rng: np.random.Generator, voters: int, candidates: int) -> Any:
 class _Village(NetworkSource):
     def load(self, context: Context) -> Network:
         tails, heads = np.nonzero(np.random.default_rng(1).random((24, 24)) < 0.1)
-        columns = {"weight": np.linspace(0, 1, len(tails))}
+        columns = {"weight": np.linspace(0, 1, len(tails)), "time": np.arange(len(tails)) % 7}
         ids = [f"v{voter}" for voter in range(24)]
         attributes = {"community": [str(voter % 3) for voter in range(24)]}
         return Network.from_edges(

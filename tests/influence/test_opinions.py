@@ -44,7 +44,7 @@ def test_each_lane_of_a_kernel_ends_as_its_twin_does(name, voters, candidates):
     events = [Event("protect", [8]), Event("reach", np.arange(8), "attacker")]
     start = replace(initial.start(events, ties, key, initial.drawn(key), [()] * 64), steps=3)
     draws = dynamics.draw(ties, np.random.default_rng(0))
-    table, rows = run_rounds(dynamics, start, draws, start.table)
+    table, rows = run_rounds(dynamics, start, draws, start.table, draws is not None)
     arcs = sorted(arcs if name == "majority" else twin_talks.scaled(arcs), key=lambda a: a[1::-1])
     rounds = np.random.SeedSequence(draws or 0).generate_state(3, np.uint64).tolist()
     for lane in (0, 21, 63):

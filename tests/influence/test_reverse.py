@@ -81,7 +81,8 @@ def random_course(rng, arcs):
     if rng.random() < 0.5:
         moves, steps = 6, rng.integers(3, size=14)
         to = np.sort(rng.integers(VOTERS, size=14))  # so that a link's number is its place
-        links = Links(np.sort(rng.integers(6, size=14)), to, steps, rng.choice([0.5, 1], 14))
+        moves, chances = np.sort(rng.integers(6, size=14)), rng.choice([0.5, 1], 14)
+        links = Links(moves, to, steps, chances, np.full(14, -1))
     return CoverageProblem(
         arcs=arcs,
         eligible=rng.random(moves) < (2 if links else 0.8),

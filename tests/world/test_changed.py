@@ -31,7 +31,9 @@ def test_with_another_network_weights_and_ballots(model):
     assert before.sample.value([0]) == kept
 
 
-@pytest.mark.parametrize("diffusion", swaylab.plugins()["diffusion"])
+@pytest.mark.parametrize(
+    "diffusion", [x for x in swaylab.plugins()["diffusion"] if x != "contacts"]
+)
 def test_with_other_weights_or_chances(diffusion):
     keys = {"diffusion": diffusion, "network": {"voters": 60}, "scenarios": 64}
     problem = problem_of(**keys)

@@ -154,6 +154,6 @@ def _refused(session: Session, kind: str, problem: Problem, reason: str) -> Sway
     name = session.settings.name(kind)
     others = ", ".join(other for other in able(kind, problem) if other != name)
     return SwaylabError(
-        f"{kind}={name} cannot take this problem: {reason}. "
+        f"{kind}={name} cannot take this problem: {reason.removesuffix('.')}. "
         f"{kind.capitalize()}s that can: {others}."
     )

@@ -8,6 +8,7 @@ import numpy as np
 from swaylab import Array, Context, Network, SwaylabError
 from swaylab_plugins.diffusion.icm import IndependentCascade
 from swaylab_plugins.files.table import number
+from swaylab_plugins.files.text import spelling
 
 _UNITS = {
     r"s|sec(ond)?s?": 1,
@@ -41,7 +42,7 @@ class Contacts(IndependentCascade):
         )
 
     def arcs_of(self, network: Network, context: Context) -> Network:
-        if (column := self.time or network.clock) is None:
+        if (column := self.time or network.clock or spelling("time", network.edge_columns)) is None:
             others = f" It has {', '.join(network.edge_columns[:10])}." * bool(network.edge_columns)
             raise SwaylabError(
                 "diffusion=contacts needs a time for each edge, and the network has no column that "
