@@ -77,7 +77,7 @@ class Scenario:
     def ballots(self, plan):
         """Each voter's final ballot."""
         talks = self.model["diffusion"] in ("voter", "majority", "friedkin_johnsen")
-        ballots = list(map(self._drawn, range(len(self.casts))))
+        ballots = list(map(self.drawn, range(len(self.casts))))
         if talks:
             return self._talk(plan, ballots)
         for campaign, takers in enumerate(self._spread(plan)):
@@ -188,7 +188,7 @@ class Scenario:
             *[takedown] * (self.model["defense"] == "takedown"),
         ]
 
-    def _drawn(self, voter):
+    def drawn(self, voter):
         own = self.casts[voter]
         others = [own[1], (1 - own[0][0] - own[1][0], [])] if len(own) > 1 else []
         return twin.whole(_picked(self.coin(BALLOTS, voter), others, own[0][1]), 4)

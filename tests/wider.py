@@ -77,6 +77,16 @@ COVERAGES_IN_TIME = {
     "log, late and shared": LOG | LATE | {"diffusion.sharing": 0.7, "diffusion.steps": 4},
     "log, late ties": LOG | LATE | FROM_SOURCES | {"diffusion.sharing": 0.7},
 }
+RANGES = {"plugin": "ranges", "spread": [0.5, 2], "persuasion": [0.3, 1.2], "polls": 0.1}
+UNCERTAIN = {
+    "ranges": {"uncertainty": RANGES},
+    "ranges, lt": {
+        "uncertainty": RANGES | {"spread": [0.3, 1]},
+        "diffusion": "lt",
+        "uncertain": True,
+    },
+    "ranges, ties in a race": {"uncertainty": RANGES, "attack.chance": 0.9} | FROM_SOURCES | RIVAL,
+}
 IN_TIME = COVERAGES_IN_TIME | {
     "forgetting": LATE | RIVAL | {"attack.memory": 0.6, "diffusion.steps": 3},
     "log in a race": LOG | RIVAL | {"rival.at": 1},

@@ -22,6 +22,7 @@ from swaylab.model.outcomes import Outcomes
 from swaylab.model.process import Process, Step
 from swaylab.model.spread import LiveArcs, Simulation, Spread
 from swaylab.model.ties import Ties
+from swaylab.model.worlds import Factors, Worlds
 from swaylab.plugin.hooks import hookimpl
 from swaylab.plugin.interfaces import (
     Attack,
@@ -39,6 +40,7 @@ from swaylab.plugin.interfaces import (
     Rule,
     ScoringRule,
     Solver,
+    Uncertainty,
     Weights,
 )
 from swaylab.plugin.registry import make, plugins
@@ -63,6 +65,7 @@ __all__ = [
     "Dynamics",
     "Estimate",
     "Event",
+    "Factors",
     "Gains",
     "Knowledge",
     "Lever",
@@ -92,8 +95,10 @@ __all__ = [
     "SwaylabError",
     "Sweep",
     "Ties",
+    "Uncertainty",
     "Weights",
     "World",
+    "Worlds",
     "audit",
     "hookimpl",
     "kernel",

@@ -105,7 +105,11 @@ class Problem:
         """
         world = self.world
         plain = world.moves.are_seeds and world.fixed_baseline and self.election.edits.single
-        live = plain and world.live and not (world.timed or world.warns or world.sharers)
+        live = (
+            plain
+            and world.live
+            and not (world.timed or world.warns or world.sharers or world.worlds)
+        )
         return world.spread if live else None  # type: ignore[return-value]
 
     @cached_property
@@ -128,7 +132,7 @@ class Problem:
     def hopeless(self) -> bool:
         """Whether it is certain that no plan ever succeeds, as reaching everyone would not."""
         election, world = self.election, self.world
-        if not election.edits.certain or election.contested or world.dynamics:
+        if not election.edits.certain or election.contested or election.varies or world.dynamics:
             return False
         if election.kinds and not (election.never_hurts and election.edits.messages == 1):
             return False
@@ -268,6 +272,7 @@ class Problem:
         - `rival`, `protected`: the voters who start the rival's campaign, and who are protected.
         - `reactions`: functions as `Reaction.prepare` gives, in place of `world.reactions`.
         - `steps`: another deadline. Moves that come after it do nothing.
+        - `worlds`: another law of what nobody knows, as `Uncertainty.worlds` gives.
         - `spread`: another law of the spread on the same network. It stays until `weights` are
           given. A later `weight_factor` or `network` acts on `LiveArcs`, and is refused otherwise.
         """

@@ -18,12 +18,13 @@ from swaylab_plugins import (
     rivals,
     rules,
     solvers,
+    uncertainty,
     weights,
 )
 
 _KINDS = (
     *(networks, weights, preferences, diffusion, attacks, levers, rivals, reactions),
-    *(rules, objectives, knowledge, solvers, defenses),
+    *(uncertainty, rules, objectives, knowledge, solvers, defenses),
 )
 
 

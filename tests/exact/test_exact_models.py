@@ -12,7 +12,7 @@ from elections import agrees
 DATA = Path(__file__).parents[1] / "data"
 CASES = [
     case
-    for name in ("models", "opinions", "systems", "time")
+    for name in ("models", "opinions", "systems", "time", "uncertainty")
     for case in json.loads((DATA / f"exact_{name}.json").read_text())
 ]
 NOT_LINEAR = {"messages", "cut_ties", "add_ties", "districts", "dhondt", "complex"}
@@ -70,7 +70,9 @@ def test_search_reaches_the_optimum(case, run, measure):
 
 @aims
 def test_highs_proves_the_optimum_of_a_linear_model_and_refuses_the_rest(case, run, measure):
-    if NOT_LINEAR & set(case["features"]) or {"contacts", "rival"} <= set(case["features"]):
+    features = set(case["features"])
+    settled = measure == "pov" and features & {"lot", "order"}
+    if NOT_LINEAR & features or {"contacts", "rival"} <= features or settled:
         with pytest.raises(swaylab.SwaylabError, match="solver=highs cannot take this problem"):
             run(measure, solver="highs")
         return

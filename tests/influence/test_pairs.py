@@ -58,6 +58,16 @@ class BribeOrSeed(swaylab.Lever):
         return swaylab.Moves(campaign.network, labels, reaches=each + nobody, sways=nobody + each)
 
 
+class Stayaways(swaylab.Uncertainty):
+    """Turnouts of 0 to 2 in two groups, so that the twin can count whole ballots."""
+
+    def worlds(self, campaign, context):
+        def draw(rng, count):
+            return swaylab.Factors(turnout=rng.integers(3, size=(count, 2, 4)))
+
+        return swaylab.Worlds(draw, groups=np.arange(VOTERS) % 2)
+
+
 def meddling(step, holders):
     """Each effect, on voters who depend on the scenario."""
     taken = sorted(voter for voter, side in holders.items() if side == "attacker")
@@ -124,6 +134,7 @@ FEATURES = {
     "sharing": (1, 0.7),
     "chance": (1, 0.6),
     "uncertain": (False, True),
+    "turnout": (False, True),
     "counted": (False, True),
     "constructive": (True, False),
     "knowledge": ("full", "partial"),
@@ -215,6 +226,7 @@ def built(model, seed):
         else "full",
         **(RIVAL if model["rival"] else {"rival.message": "for:B"}),
         **({} if model["steps"] is None else {"diffusion.steps": model["steps"]}),
+        "uncertainty": Stayaways() if model["turnout"] else "none",
         "lever.at": model["at"],
         "rival.at": model["rival_at"],
         "attack.memory": model["memory"],
@@ -259,8 +271,12 @@ def test_a_run_and_any_plan_end_as_in_the_twin(model):
     fresh = Session(resolve(keys)).holdout(problem)
     scenarios = [Scenario(model, casts, problem, fresh.keys[0], lane) for lane in range(SCENARIOS)]
     other = np.random.default_rng(seed).permutation(problem.eligible.copy())[:4].tolist()
+    each = np.tile(votes, (SCENARIOS, 1))
+    for lane, one in enumerate(scenarios if model["turnout"] else ()):
+        turnout = problem.world.worlds.of(fresh.keys).turnout[lane].astype(int)
+        each[lane] *= [turnout[v % 2, x[0]] if (x := one.drawn(v)) else 1 for v in range(VOTERS)]
     before, found, drawn = (
-        np.array([counted(model, one.ballots(plan), votes) for one in scenarios], float)
+        np.array([counted(model, x.ballots(plan), each[x.lane]) for x in scenarios], float)
         for plan in ([], problem.moves.find(result.moves).tolist(), other)
     )
     ends = fresh.outcomes(other)
@@ -268,6 +284,29 @@ def test_a_run_and_any_plan_end_as_in_the_twin(model):
     assert np.array_equal(ends.gain, (drawn - before)[:, 0], equal_nan=True)
     assert result.pov.mean == pytest.approx(found[:, 1].mean())
     assert not result.mov or result.mov.mean == pytest.approx((found - before)[:, 0].mean())
+
+
+@pytest.mark.parametrize("model", covering()[::2], ids=label)
+def test_a_table_of_worlds_is_the_mixture_of_its_worlds(model, tmp_path):
+    worlds = [(0.5, 0.3, 1), (0.3, 1, 0.4), (0.2, 1.9, 1.5)]
+    rows = ["chance,spread,persuasion", *(",".join(map(str, world)) for world in worlds)]
+    (tmp_path / "worlds.csv").write_text("\n".join(rows))
+    keys = built(model | {"turnout": False, "reaction": None, "knowledge": "full"}, 1)[0]
+    keys["scenarios"] = 2048 if model["diffusion"] in ("threshold", *TALKS) else 8192
+    law = {"plugin": "table", "path": tmp_path / "worlds.csv"}
+    exact, mixed = (
+        problem_of(**keys | x).changed(protected=[5]) for x in ({}, {"uncertainty": law})
+    )
+    plan = np.random.default_rng(0).permutation(exact.eligible.copy())[:3]
+    found, chance = mixed.validation.outcomes(plan), exact.world.chance
+    drawn = mixed.world.worlds.of(mixed.validation.keys).spread
+    for share, spread, persuasion in worlds:
+        alone = exact.changed(weight_factor=spread, chance=np.minimum(chance * persuasion, 1))
+        own, wanted = found[drawn == spread], alone.sample.outcomes(plan)
+        assert len(own.guide) / len(drawn) == pytest.approx(share, abs=0.05)
+        for one, other in ((own.guide, wanted.guide), (own.reached, wanted.reached)):
+            error = np.sqrt(max(one.var(), other.var()) * (1 / len(one) + 1 / len(other)))
+            assert abs(one.mean() - other.mean()) <= 4.5 * error + 1e-9
 
 
 @pytest.mark.parametrize("model", covering()[3::8], ids=label)

@@ -20,6 +20,7 @@ from wider import (
     MODELS,
     NAMES,
     RIVAL,
+    UNCERTAIN,
     VOTERS,
     WARNING,
     keys_of,
@@ -105,11 +106,12 @@ def test_each_scenario_ends_as_in_a_plain_simulation(model, seed):
 
 
 @pytest.mark.parametrize(
-    "model", [*COVERAGES, *COVERAGES_IN_TIME, "messages by chance", "messages in a race"]
+    "model",
+    [*COVERAGES, *COVERAGES_IN_TIME, *UNCERTAIN, "messages by chance", "messages in a race"],
 )
 @pytest.mark.parametrize("merge", [True, False])
 def test_reach_groups_add_up_to_what_simulation_finds(model, merge):
-    problem = problem_of(**keys_of((MODELS | IN_TIME)[model], 3)[0], budget=9).changed(
+    problem = problem_of(**keys_of((MODELS | IN_TIME | UNCERTAIN)[model], 3)[0], budget=9).changed(
         protected=[5]
     )
     if model.startswith("messages"):
@@ -123,10 +125,8 @@ def test_reach_groups_add_up_to_what_simulation_finds(model, merge):
         hit = direct | (groups.below_hub & direct[groups.starts[scenario]])
         found = problem.election.leads_in(sample.outcomes([]).scores)
         np.add.at(found, scenario, hit[:, None] * (groups.sizes @ leads.effects))
-        assert (
-            found.tolist()
-            == problem.election.leads_in(sample.outcomes(pool[chosen]).scores).tolist()
-        )
+        wanted = problem.election.leads_in(sample.outcomes(pool[chosen]).scores)
+        assert found == pytest.approx(wanted, rel=0, abs=1e-8 * (model in UNCERTAIN))
 
 
 @pytest.mark.parametrize("model", COVERAGES_IN_TIME)

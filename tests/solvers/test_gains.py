@@ -5,11 +5,11 @@ import pytest
 
 import swaylab
 from elections import election, problem_of, random_election
-from wider import IN_TIME, MODELS, keys_of, priced
+from wider import IN_TIME, MODELS, UNCERTAIN, keys_of, priced
 
 ESTIMATED = {name: MODELS[name] for name in MODELS if name not in ("cuts", "everything")}
 ESTIMATED |= {name: IN_TIME[name] for name in IN_TIME if name not in ("late cuts", "late zealots")}
-ESTIMATED |= {"plain": {}, "simulated": {"diffusion": "complex_contagion"}}
+ESTIMATED |= UNCERTAIN | {"plain": {}, "simulated": {"diffusion": "complex_contagion"}}
 
 
 def simulated(problem, worth, plan, move):

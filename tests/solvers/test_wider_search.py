@@ -9,17 +9,17 @@ import swaylab
 from elections import election, optimum, problem_of, random_election
 from swaylab_plugins.solvers import search
 from swaylab_plugins.solvers.search import improve, noise, state
-from wider import IN_TIME, MODELS, keys_of, priced
+from wider import IN_TIME, MODELS, UNCERTAIN, keys_of, priced
 
 SEATS = {"rule": {"plugin": "districts", "attribute": "district"}}
 
 
-@pytest.mark.parametrize("model", [*MODELS, *IN_TIME, "priced", "districts"])
+@pytest.mark.parametrize("model", [*MODELS, *IN_TIME, *UNCERTAIN, "priced", "districts"])
 def test_search_comes_close_to_brute_force(model, monkeypatch):
     monkeypatch.setattr(search, "_few", lambda *_: False)
     found = best = 0
     for seed, objective in enumerate(["mov_constructive", "mov_destructive"]):
-        keys = keys_of((MODELS | IN_TIME).get(model, {}), seed)[0] | {
+        keys = keys_of((MODELS | IN_TIME | UNCERTAIN).get(model, {}), seed)[0] | {
             "objective": objective,
             "budget": 2,
         }

@@ -43,6 +43,7 @@ class Keys(TypedDict, total=False):
     lever: Annotated[Any, Key("seeds")]
     rival: Annotated[Any, Key("none")]
     reaction: Annotated[Any, Key("none")]
+    uncertainty: Annotated[Any, Key("none")]
     rule: Annotated[Any, Key("plurality")]
     objective: Annotated[Any, Key("mov_constructive")]
     knowledge: Annotated[Any, Key("full")]
@@ -128,6 +129,10 @@ class AuditKeys(Keys, total=False):
             "audit again with the chance of yielding times each of these",
             checked_as=tuple[float, ...],
         ),
+    ]
+    polls: Annotated[
+        float | None,
+        Key(0.05, "score the audit's plans again under this polling error; null does not", 0),
     ]
     yardsticks: Annotated[
         bool, Key(True, "audit again with no spread, with no known ballots, and with no planning")

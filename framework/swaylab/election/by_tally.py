@@ -16,7 +16,7 @@ from swaylab.election.election import Election, Leads
 from swaylab.model.ballots import places
 from swaylab.model.campaign import Campaign
 from swaylab.model.outcomes import Outcomes
-from swaylab.support.arrays import Array, distinct_rows, frozen
+from swaylab.support.arrays import Array, distinct_numbers, distinct_rows, frozen
 
 
 class BallotTable:
@@ -43,11 +43,11 @@ class TallyElection(Election):
     _edits_in_classes: Any = None
 
     def __init__(
-        self, rule: Counting | Districts, edits: Edits, campaign: Campaign, **layers: bool
+        self, rule: Counting | Districts, edits: Edits, campaign: Campaign, **more: Any
     ) -> None:
         from scipy import sparse
 
-        super().__init__(rule, edits.with_empty_first(), campaign, **layers)
+        super().__init__(rule, edits.with_empty_first(), campaign, **more)
         known = self.count.rankings
         self.table = BallotTable(self, frozen(known, np.min_scalar_type(-known.shape[1] - 1)))
         self.kinds, width = len(self._base), self.table.tally.shape[1]
@@ -69,10 +69,10 @@ class TallyElection(Election):
         """int64[voters]: each one's district."""
         return self.districts.of if self.districts else np.zeros(len(self.ballots), np.int64)
 
-    def outcomes(self, counts: Array) -> Outcomes:
+    def outcomes(self, counts: Array, keys: Array | None = None) -> Outcomes:
         """Counts do not say who was persuaded, so that is 0."""
         nobody = np.zeros(len(counts))
-        return replace(super().outcomes(counts), persuaded=nobody, reached=nobody)
+        return replace(super().outcomes(counts, keys), persuaded=nobody, reached=nobody)
 
     def expected(self, rival: Array | float, messages: Sequence[Array | float]) -> Array:
         """float[classes]: the expected counts after step 0."""
@@ -88,15 +88,45 @@ class TallyElection(Election):
 
         return self._rounded(kernels.tallied(ballots, self.part_of, self.votes, self.parts, tally))
 
-    def classed(self, ballots: Array, table: BallotTable) -> Array:
-        """float[lanes, classes], for int[voters, lanes] rows of a table that begins as ours."""
-        return np.asarray(self.tallied(ballots, self._in_classes(table)) - self._base)
+    def turned_out(
+        self, ballots: Array, tally: Any, firsts: Array, lanes: Array, keys: Array
+    ) -> Array:
+        """float[scenarios, districts * width]: `tallied` under the turnout of each key's scenarios.
+
+        Each scenario has one of the `lanes`. `firsts` has the first choices before any campaign.
+        """
+        from scipy import sparse
+
+        from swaylab.engine import opinions as kernels
+
+        turnout, (kinds, width) = self.turnout, tally.shape
+        assert turnout
+        places, place = distinct_numbers(self.part_of * turnout.worlds.count + turnout.groups)
+        district, group = np.divmod(places, turnout.worlds.count)
+        rows = ballots + np.uint32(kinds) * (firsts + 1).astype(np.uint32)
+        apart = sparse.csr_array(sparse.kron(sparse.eye_array(turnout.width), tally))
+        sums = kernels.tallied(rows, place, self.votes, len(places), apart)
+        sums, total = (
+            sums.reshape(len(sums), len(places), -1, width),
+            np.zeros((len(lanes), self.parts, width)),
+        )
+        starts = np.flatnonzero(np.diff(district, prepend=-1))
+        for batch, key in enumerate(keys[:, None]):
+            own = slice(64 * batch, 64 * batch + 64)
+            factors = turnout.factors(key).reshape(64, -1, turnout.width)[:, group]
+            weighed = np.einsum("spc,spcw->spw", factors, sums[lanes[own]])
+            total[own, district[starts]] = np.add.reduceat(weighed, starts, axis=1)
+        return self._rounded(total.reshape(len(lanes), -1))
+
+    def counts_of(self, tallies: Array) -> Array:
+        """float[scenarios, classes], for tallies by `in_classes`."""
+        return np.asarray(tallies - self._base)
 
     def by_ballot(self, values: ArrayLike) -> Array:
         """float[districts, ballots]: the worth of each ballot, given that of each class."""
         return np.asarray(self.table.tally @ np.reshape(values, (self.parts, -1)).T).T
 
-    def _in_classes(self, table: BallotTable) -> Any:
+    def in_classes(self, table: BallotTable) -> Any:
         """The table's tally. Where a rule counts each ballot apart, a new one has no class, and
         the known one that agrees with it longest stands in. Outcomes never rest on that.
         """
@@ -119,7 +149,7 @@ class TallyElection(Election):
         for end in (-1, known.shape[1] + 1):
             place[:, self.target] = end
             ends.append(np.argsort(place, axis=1, kind="stable").astype(known.dtype))
-        tally = self._in_classes(BallotTable(self, np.vstack([known, *ends])))
+        tally = self.in_classes(BallotTable(self, np.vstack([known, *ends])))
         signs = np.repeat([0, 1, -1], [len(known), len(place), len(place)])
         return np.asarray(np.sign(signs @ tally) * (1 if self.constructive else -1), np.int8)
 

@@ -5,14 +5,28 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from swaylab.election.edits import Edits, Layer
+from swaylab.election.turnout import Turnout
 from swaylab.model.coins import BALLOTS, Coins
+from swaylab.model.worlds import Thinning
 from swaylab.support.arrays import Array, frozen
 
 _KEPT = 2**24  # words of the voters' own draws, which every plan shares
+
+
+class Cohorts(NamedTuple):
+    """Where turnout varies: each class's cohort, and the votes that the last few start with.
+
+    Those classes are no edits. Each is a cohort's ballots as they stand, and counts their excess.
+    """
+
+    turnout: Turnout
+    of: Array
+    votes: Array
 
 
 class Classes:
@@ -20,18 +34,33 @@ class Classes:
 
     The attacker's messages are the last `messages` layers. A rival's comes just before them.
     `reached` has an entry for each layer, which is None for the voters' own, the first.
+    With `cohorts`, each of that layer's edits has two classes: for the ballot lost, and that
+    gained.
     """
 
-    def __init__(self, edits: Edits, kinds: Sequence[Array], count: int, messages: int) -> None:
+    def __init__(
+        self,
+        edits: Edits,
+        kinds: Sequence[Array],
+        count: int,
+        messages: int,
+        own: bool,
+        cohorts: Cohorts | None = None,
+        thinning: Thinning | None = None,
+    ) -> None:
+        """`own` says whether the voters have a layer. `thinning` is that of each one's yielding."""
+        self.cohorts, self.thinning, self._first = cohorts, thinning, int(own)
         self.count, self.messages, self._voters = count, messages, edits.voters
         self.layers, self._kinds, self._nodes = edits.layers, kinds, len(edits.owners)
-        self.certain = all(map(_certain, edits.layers))
+        self.certain = all(map(_certain, edits.layers)) and not thinning
         self.size = (
             sum(len(layer.voters) for layer in edits.layers[:-1]) + self._nodes - edits.voters
         )
         self.weighted = edits.counts is not None or any(x.votes is not None for x in edits.layers)
         """Whether an edit may move other than one vote. Counts are then of votes."""
-        self.single = self.certain and len(edits.layers) == 1 and not self.weighted
+        self.uneven = self.weighted or bool(cohorts)
+        """Whether counts may be other than whole numbers of edits."""
+        self.single = self.certain and len(edits.layers) == 1 and not self.uneven
         self._blocs = edits.starting
         self.split = edits.partial or edits.starting > edits.voters
         """Whether a voter's votes may come to differ among themselves."""
@@ -41,7 +70,7 @@ class Classes:
         """The same edits, where voter v has the number `number[v]`."""
         new = copy.copy(self)
         new.layers = tuple(layer._replace(voters=number[layer.voters]) for layer in self.layers)
-        new._drawn = {}
+        new._drawn, new.thinning = {}, self.thinning and self.thinning.among(np.argsort(number))
         for cached in ("persuadable", "by_voter", "_coins"):
             vars(new).pop(cached, None)
         return new
@@ -74,7 +103,8 @@ class Classes:
     def counted(self, reached: Sequence[Array | None], keys: Array) -> tuple[Array, Array | None]:
         """float[64 * keys, classes], given uint64[keys, voters] for each layer.
 
-        With several messages, also float[64 * keys]: the votes that one or more of them moved.
+        With several messages or with cohorts, also float[64 * keys]: the votes that one or more of
+        them moved.
         """
         from swaylab.engine import cascades
 
@@ -83,7 +113,12 @@ class Classes:
         counts, happened = self._happened(reached, keys)
         for index, words in happened.items():
             counts += _count(words, self._kinds[index], self.count, self.layers[index].votes)
-        if self.messages < 2:
+        if self.cohorts:
+            turnout, of, votes = self.cohorts
+            factors, edits = turnout.factors(keys)[:, of], self.count - len(votes)
+            counts[:, :edits] *= factors[:, :edits]
+            counts[:, edits:] = votes * (factors[:, edits:] - 1)
+        elif self.messages < 2:
             return counts, None
         from swaylab.engine import lotteries
 
@@ -101,9 +136,10 @@ class Classes:
         held = self._start(len(key))
         return self._made(0, held[:, : self._voters].copy(), held, key)
 
-    def falls(self, layer: int, coins: Coins, key: Array) -> Array:
-        """uint64[keys, events]: where the voters' coins of that layer fall in these ranges."""
-        return coins.masks(key ^ np.full(len(key), BALLOTS) * np.uint64(2 * layer + 1))
+    def coins(self, layer: int, high: Array, low: Array | None, voters: Array) -> Coins:
+        """The events that these voters' coins of that layer fall in these ranges."""
+        thinning = self.thinning.among(voters) if self.thinning and layer >= self._first else None
+        return Coins(high, low, voters, int(BALLOTS) * (2 * layer + 1) % 2**64, thinning)
 
     def differences(
         self, one: Sequence[Array | None], other: Sequence[Array | None], key: Array
@@ -127,14 +163,16 @@ class Classes:
         """float[classes], if each layer reaches each voter independently with these chances."""
         total = np.zeros(self.count + 1)
         for kinds, shares in zip(self._kinds, self.shares(chances), strict=True):
-            total += np.bincount(kinds + 1, shares, self.count + 1)
+            total += np.bincount(kinds + 1, np.resize(shares, len(kinds)), self.count + 1)
         return total[1:]
 
     def worth(self, values: Array, chances: Sequence[Array | float]) -> Array:
         """float[voters]: the expected sum of `values`, float[classes], over each voter's edits."""
-        total, padded = np.zeros(self._voters), np.append(values, 0)
+        turnout = self.cohorts.turnout.mean[self.cohorts.of] if self.cohorts else 1
+        total, padded = np.zeros(self._voters), np.append(values * turnout, 0)
         for index, shares in enumerate(self.shares(chances)):
-            worths = shares * padded[self._kinds[index]]
+            worths = padded[self._kinds[index]]
+            worths = shares * (worths if len(worths) == len(shares) else sum(np.split(worths, 2)))
             total += np.bincount(self.layers[index].voters, worths, self._voters)
         return total
 
@@ -145,8 +183,10 @@ class Classes:
     @cached_property
     def _coins(self) -> list[Coins | None]:
         return [
-            None if _certain(layer) else Coins(layer.high, layer.low, layer.voters)
-            for layer in self.layers
+            None
+            if _certain(x) and not self.thinning
+            else self.coins(index, x.high, x.low, x.voters)
+            for index, x in enumerate(self.layers)
         ]
 
     def _happened(
@@ -168,7 +208,9 @@ class Classes:
         if (found := self._drawn.get(key)) is None:
             held = self._start(1)
             made = self._made(0, held[:, : self._voters].copy(), held, np.array([key], np.uint64))
-            found = _count(made, self._kinds[0], self.count, self.layers[0].votes), held
+            halves = np.split(self._kinds[0], 1 + bool(self.cohorts))
+            counts = [_count(made, kinds, self.count, self.layers[0].votes) for kinds in halves]
+            found = np.sum(counts, axis=0), held
             if (len(self._drawn) + 1) * (self._nodes + 64 * self.count) <= _KEPT:
                 self._drawn[key] = found
         return found
@@ -187,14 +229,16 @@ class Classes:
         if coins is None:
             lanes = np.full((len(keys), len(layer.voters)), 2**64 - 1, np.uint64)
         else:
-            lanes = np.ascontiguousarray(self.falls(index, coins, keys))
+            lanes = np.ascontiguousarray(coins.masks(keys))
         lotteries.follow(layer.voters, layer.sources, layer.targets, reached, held, lanes)
         return lanes
 
     def shares(self, chances: Sequence[Array | float]) -> list[Array]:
         """For each layer, float[edits]: the votes that each edit moves, on average."""
         held, shares = (np.arange(self._nodes) < self._blocs).astype(float), []
-        for layer, chance in zip(self.layers, chances, strict=True):
+        for index, (layer, chance) in enumerate(zip(self.layers, chances, strict=True)):
+            if self.thinning and index >= self._first:
+                chance = chance * self.thinning.mean
             reached = np.broadcast_to(chance, self._voters)[layer.voters]
             shares.append(held[layer.sources] * reached * (layer.high - layer.low))
             if len(layer.targets):

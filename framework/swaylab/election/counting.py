@@ -36,6 +36,7 @@ class Districts:
 
     Or else `share(tallies, soft)` gives float[elections, districts, candidates] seats for tallies
     of [elections, districts, width]. If `soft`, it gives a smooth stand-in for them.
+    `settle(tallies, priority)` gives the seats once draws are settled, as `Rule.settled` does.
     """
 
     names: Sequence[str]
@@ -43,6 +44,7 @@ class Districts:
     seats: Array
     within: Counting
     share: Callable[[Array, bool], Array] | None = None
+    settle: Callable[[Array, Array], Array] | None = None
 
 
 def is_additive(rule: Counting) -> bool:
@@ -76,22 +78,42 @@ class Count:
         # Differences need room and a sign; small types stay small, as tallies can be wide.
         return tally.astype(np.promote_types(tally.dtype, np.int16), copy=False)
 
-    def scores(self, tallies: Array) -> Array:
-        """float[elections, candidates]."""
-        scores = self._rule.scores(tallies, self.rankings)
+    def scores(self, tallies: Array, priority: Array | None = None) -> Array:
+        """float[elections, candidates]. Any seats are filled by that `priority` in a draw."""
+        scores = self._settled(tallies, priority)
+        scores = self._rule.scores(tallies, self.rankings) if scores is None else scores
         return self._checked("scores", scores, (len(tallies), self.candidates))
 
-    def elected(self, tallies: Array) -> tuple[Array, Array]:
-        """bool[elections, candidates]: who wins however draws are settled, and who may win."""
+    def elected(self, tallies: Array, priority: Array | None = None) -> tuple[Array, Array]:
+        """bool[elections, candidates]: who wins however draws are settled, and who may win.
+
+        With a `priority`, the two are the same.
+        """
+        shape, seats = (len(tallies), self.candidates), 1
         if self.has_scores:
-            scores = np.asfortranarray(self.scores(tallies))  # NumPy reduces short rows slowly
+            scores = np.asfortranarray(
+                self.scores(tallies, priority)
+            )  # NumPy reduces short rows slowly
             best = scores.max(axis=1, keepdims=True)
             ever = scores >= best - 1e-12 * np.abs(scores).max(axis=1, keepdims=True)
-            return ever & (ever.sum(axis=1, keepdims=True) == 1), ever
-        found, shape = self._rule.elected(tallies, self.rankings), (len(tallies), self.candidates)
-        pair = found if isinstance(found, tuple) else (found, found)
-        always, ever = (self._checked("winners", part, shape) > 0 for part in pair)
-        return always, ever
+            always = ever & (ever.sum(axis=1, keepdims=True) == 1)
+        else:
+            found = self._settled(tallies, priority)
+            found = self._rule.elected(tallies, self.rankings) if found is None else found
+            pair = found if isinstance(found, tuple) else (found, found)
+            always, ever = (self._checked("winners", part, shape) > 0 for part in pair)
+            seats = getattr(self._rule, "seat_count", int)() or 1
+        if priority is None:
+            return always, ever
+        claims = np.where(always, np.inf, np.where(ever, priority, -np.inf))
+        won = always | (ever & (claims >= np.sort(claims, axis=1)[:, -seats, None]))
+        return won, won
+
+    def _settled(self, tallies: Array, priority: Array | None) -> Any:
+        settled = getattr(self._rule, "settled", None)
+        return (
+            settled(tallies, self.rankings, priority) if settled and priority is not None else None
+        )
 
     def winners(self, tallies: Array) -> Array:
         """bool[elections, candidates]: who wins under some way of breaking ties."""
@@ -136,24 +158,26 @@ class SeatCount(Count):
         super().__init__(districts.within, rankings)
         self._within, self._seats = Count(districts.within, rankings), districts.seats
         self.has_scores, self.additive, self._share = True, False, districts.share
+        self._settle = districts.settle
         # A lead well inside the chance variation of a district's count makes a seat half won.
         sizes = np.bincount(districts.of, minlength=len(self._seats))
         self._widths = unit * (0.5 + np.sqrt(sizes) / 4)
 
-    def seats(self, tallies: Array) -> Array:
+    def seats(self, tallies: Array, priority: Array | None = None) -> Array:
         """float[elections, districts, candidates]: the seats won in each district."""
         if self._share:
-            return self._shared(tallies, soft=False)
-        won = self._within.elected(self._apart(tallies))[0]
+            return self._shared(tallies, soft=False, priority=priority)
+        priority = None if priority is None else priority.repeat(len(self._seats), axis=0)
+        won = self._within.elected(self._apart(tallies), priority)[0]
         if not self._within.has_scores and (won.sum(axis=1) > 1).any():
             raise SwaylabError(
                 "A district's rule must name one winner, and this one elects several."
             )
         return np.asarray(won.reshape(len(tallies), -1, self.candidates) * self._seats[:, None])
 
-    def scores(self, tallies: Array) -> Array:
+    def scores(self, tallies: Array, priority: Array | None = None) -> Array:
         """float[elections, candidates]: the seats won."""
-        return np.asarray(np.einsum("edc->ec", self.seats(tallies)))
+        return np.asarray(np.einsum("edc->ec", self.seats(tallies, priority)))
 
     def guide(self, tallies: Array, target: int) -> None:
         return None
@@ -184,10 +208,14 @@ class SeatCount(Count):
         soft = leads / np.sqrt(leads**2 + self._widths**2) * (self._seats / 2)
         return np.asarray(soft).transpose(1, 0, 2)
 
-    def _shared(self, tallies: Array, *, soft: bool) -> Array:
+    def _shared(self, tallies: Array, *, soft: bool, priority: Array | None = None) -> Array:
         assert self._share
         shape = len(tallies), len(self._seats)
-        seats = self._share(tallies.reshape(*shape, -1), soft)
+        votes = tallies.reshape(*shape, -1)
+        if self._settle and priority is not None:
+            seats = self._settle(votes, priority)
+        else:
+            seats = self._share(votes, soft)
         return self._checked("seats", seats, (*shape, self.candidates))
 
     def _apart(self, tallies: Array) -> Array:

@@ -65,6 +65,8 @@ class Edits:
     layers: tuple[Layer, ...] = ()
     partial: bool = False
     """Whether a layer moves only a share of some voter's votes."""
+    origins: Array | None = None
+    """If it matters, each node's first choice before any campaign. Nodes then differ by it too."""
 
     @classmethod
     def none(
@@ -109,6 +111,10 @@ class Edits:
             edits, changes = self._divided(changes)
         return edits._with_layer(changes, last, share)
 
+    def with_origins(self) -> Edits:
+        """The same, where all later layers are campaigns."""
+        return replace(self, origins=self.rankings[self.ballots, 0])
+
     def _with_layer(self, changes: _Changes, last: bool, share: Array | None) -> Edits:
         sources, new, low, high, *_ = changes
         rankings, row = distinct_rows(np.concatenate([self.rankings, new]))
@@ -122,15 +128,20 @@ class Edits:
             votes = _of(np.asarray(share), voters) * (1 if votes is None else votes)
         own = voters if self.counts is None else blocs[sources]
         layer = Layer(voters, sources, sources[:0], ballots[sources], after, low, high, own, votes)
+        origins = self.origins
         if not last:
             blocs, ballots = np.append(blocs, own), np.append(ballots, after)
             codes = blocs.astype(np.int64) * len(rankings) + ballots
+            if origins is not None:
+                origins = np.append(origins, origins[sources])
+                codes = codes * (rankings.shape[1] + 1) + origins
             _, first, same = np.unique(codes, return_index=True, return_inverse=True)
             kept = np.sort(first)  # old nodes come first, and so keep their numbers
             targets = np.searchsorted(kept, first[same[len(self.owners) :]]).astype(np.int32)
             blocs, ballots, layer = blocs[kept], ballots[kept], layer._replace(targets=targets)
             owners = blocs if self.counts is None else owners[blocs]
-        more = self.counts, (*layers, layer), self.partial or partial
+            origins = None if origins is None else origins[kept]
+        more = self.counts, (*layers, layer), self.partial or partial, origins
         return Edits(rankings, self.voters, owners, blocs, ballots, *more)
 
     def with_empty_first(self) -> Edits:
@@ -207,6 +218,7 @@ class Edits:
             ballots=self.ballots[nodes],
             counts=self.counts[parents] * sizes,
             layers=tuple(layers),
+            origins=None if self.origins is None else self.origins[nodes],
         )
         return edits, changes._replace(sources=node(changes.sources, piece[within]))
 

@@ -10,17 +10,21 @@ import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.election.classes import Classes
 from swaylab.election.counting import Count, Counting, Districts, SeatCount, count_of
+from swaylab.election.draws import Draws
 from swaylab.election.edits import Edits
+from swaylab.election.reduction import reduced
+from swaylab.election.turnout import Turnout
 from swaylab.model.campaign import Campaign
 from swaylab.model.outcomes import Outcomes
-from swaylab.support.arrays import Array, distinct_numbers, distinct_rows, frozen
+from swaylab.model.worlds import Thinning
+from swaylab.support.arrays import Array, frozen
 from swaylab.support.errors import Unsuited
 
 Item = TypeVar("Item")
@@ -61,7 +65,13 @@ class Election:
         *,
         uncertain: bool = False,
         contested: bool = False,
+        draws: Draws | None = None,
+        turnout: Turnout | None = None,
+        thinning: Thinning | None = None,
     ) -> None:
+        self.draws, self.turnout = draws or Draws(len(campaign.candidates)), turnout
+        self.varies = uncertain or bool(turnout) or self.draws.lot
+        """Whether the count can differ between scenarios in which nobody is reached."""
         self.campaign, self.uncertain, self.contested = campaign, uncertain, contested
         self.target, self.constructive = campaign.target, campaign.constructive
         self.districts = rule if isinstance(rule, Districts) else None
@@ -74,12 +84,11 @@ class Election:
         self.rule, self.count = rule, count_of(rule, edits.rankings, self.unit)
         messages = len(edits.layers) - uncertain - contested
         sides = [0] * uncertain + [-1] * contested + [1] * messages
-        self._base, self._changes, kinds, places = _reduced(
-            self.count, self.districts, edits, sides
-        )
-        self.sides, self.district_of = places
+        own = None if edits.origins is None else turnout
+        found = reduced(self.count, self.districts, edits, sides, own)
+        self._base, self._changes, kinds, self.sides, self.district_of, cohorts = found
         self.kinds = len(self.sides)
-        self.edits = Classes(edits, kinds, self.kinds, messages)
+        self.edits = Classes(edits, kinds, self.kinds, messages, uncertain, cohorts, thinning)
         self.persuadable = self.edits.persuadable
         self.ballots = edits.ballots[: edits.voters]
         """int[voters]: the row of `count.rankings` that each holds before any campaign."""
@@ -87,7 +96,7 @@ class Election:
         # The margin and the tolerance for draws are read off the unattacked count.
         self._start = self._tolerance = 0.0
         sizes = [x for x in (edits.counts, *(x.votes for x in edits.layers)) if x is not None]
-        fractions = any((size % 1).any() for size in sizes)
+        fractions = bool(turnout) or any((size % 1).any() for size in sizes)
         # Equal sums of fractions differ in their last digits, which must not settle a draw.
         self._digits = 11 - int(np.log10(max(self.votes.sum(), 1e-9)) // 1) if fractions else None
         self.whole = not (fractions or (np.append(self._base, self._changes.data) % 1).any())
@@ -111,6 +120,7 @@ class Election:
         new.campaign, new.edits = campaign, self.edits.renumbered(number)
         new.votes, new.persuadable = self.votes[order], self.persuadable[order]
         new.ballots = self.ballots[order]
+        new.turnout = self.turnout and self.turnout.renumbered(order)
         if self.districts:
             of = frozen(self.districts.of[order], np.int64)
             new.rule = new.districts = replace(self.districts, of=of)
@@ -119,11 +129,16 @@ class Election:
     @property
     def classes(self) -> Array:
         """int32[voters]: each voter's class, or -1. Only where a reached voter's edit is sure."""
-        if self.edits.weighted:
+        if self.edits.uneven:
             raise Unsuited(SINGLE_VOTES)
         if not self.edits.certain or self.edits.messages != 1:
             raise Unsuited("it needs one sure edit for each voter, and here that is a lottery")
         return self.edits.by_voter
+
+    @property
+    def movable(self) -> int:
+        """The number of classes that are edits. Any after them stand for turnout."""
+        return self.kinds - (len(self.edits.cohorts.votes) if self.edits.cohorts else 0)
 
     @property
     def width(self) -> int:
@@ -152,23 +167,31 @@ class Election:
         np.add.at(totals, (changes.col, changes.row % candidates), changes.data)
         return totals
 
-    def outcomes(self, counts: Array) -> Outcomes:
-        """The outcomes for float[scenarios, classes] edits made. `gain` counts from `before`."""
-        if self.width > _WIDE and len(counts) > 1:  # where little is random, scenarios repeat
+    def outcomes(self, counts: Array, keys: Array | None = None) -> Outcomes:
+        """The outcomes for float[scenarios, classes] edits made. `gain` counts from `before`.
+
+        Lots are drawn only for the scenarios of some `keys`. Without those, a draw stays one.
+        """
+        if self.width > _WIDE and len(counts) > 1 and not self.draws.lot:
             new = np.append(True, (counts[1:] != counts[:-1]).any(axis=1))
-            if not new.all():
+            if not new.all():  # where little is random, scenarios repeat
                 return self.outcomes(counts[new])[np.cumsum(new) - 1]
         persuaded = counts[:, : np.count_nonzero(self.sides > 0)].sum(axis=1)
-        return self.read(self.count, self.tallies(counts), persuaded)
+        return self.read(self.count, self.tallies(counts), persuaded, keys)
 
-    def read(self, count: Count, tallies: Array, persuaded: Array) -> Outcomes:
+    def read(
+        self, count: Count, tallies: Array, persuaded: Array, keys: Array | None = None
+    ) -> Outcomes:
         """The outcomes of float[scenarios, width] tallies, as that count reads them."""
+        priority = self.draws.priority(len(tallies), keys)
         if count.has_scores:
-            scores = count.scores(tallies)
+            scores = count.scores(tallies, priority)
             margin = self.margins(scores)
             success, plain = margin > 0, margin
+            if priority is not None and (drawn := margin == 0).any():
+                success[drawn] = self._favored(scores[drawn], priority[drawn]) == self.constructive
         else:
-            always, ever = count.elected(tallies)
+            always, ever = count.elected(tallies, priority)
             success = always[:, self.target] if self.constructive else ~ever[:, self.target]
             scores, margin = np.full(ever.shape, np.nan), np.full(len(tallies), np.nan)
             plain = success.astype(float)
@@ -180,6 +203,13 @@ class Election:
             guide = plain if soft is None else self.margins(soft)
         gain, unwatched = margin - self._start, np.full(len(margin), np.nan)
         return Outcomes(success, margin, gain, guide, persuaded, scores, persuaded, unwatched)
+
+    def _favored(self, scores: Array, priority: Array) -> Array:
+        """bool[scenarios]: whether a draw for first place goes to the target or its coalition."""
+        if allies := self.campaign.allies:
+            return np.isin(priority.argmax(axis=1), allies)
+        level = scores >= scores[:, self.target, None] - self._tolerance
+        return np.asarray(np.where(level, priority, -np.inf).argmax(axis=1) == self.target)
 
     def standings(self, counts: Array, around: Array, opponent: int | None = None) -> Array:
         """float[scenarios, districts]: how well the attacker stands in each, as a smooth function.
@@ -276,46 +306,3 @@ def _unit(edits: Edits) -> float:
         return 1.0
     first = np.unique(last.blocs, return_index=True)[1]
     return float(last.votes[first].sum() / len(np.unique(last.voters)))
-
-
-def _reduced(
-    count: Count, districts: Districts | None, edits: Edits, sides: Sequence[int]
-) -> tuple[Array, Any, list[Array], tuple[Array, Array]]:
-    """The tally at the start, sparse [width, classes] changes to it, each layer's classes, and
-    each class's side and district. The attacker's classes come first.
-    """
-    from scipy import sparse
-
-    tally, ballots = count.tally(), len(edits.rankings)
-    parts, width = len(districts.names) if districts else 1, tally.shape[1]
-    start = edits.ballots[: edits.starting].astype(np.int64)
-    if districts:
-        start += districts.of[edits.owners[: edits.starting]] * ballots
-    cast = np.bincount(start, edits.counts, parts * ballots).reshape(parts, ballots)
-    base = np.asarray(cast @ tally, float).ravel()
-    if not edits.layers:
-        return base, sparse.csc_array((len(base), 0)), [], (frozen((), np.int8), frozen((), int))
-
-    # First the distinct changes to a district's tally, then who makes them where.
-    codes = [layer.before.astype(np.int64) * ballots + layer.after for layer in edits.layers]
-    pairs, change = distinct_numbers(np.concatenate(codes))
-    changes = tally[pairs % ballots] - tally[pairs // ballots]
-    if not sparse.issparse(changes) and len(pairs):
-        changes, merged = distinct_rows(changes)
-        change = merged[change]
-    changes = sparse.csr_array(changes, dtype=float)
-    changes.eliminate_zeros()
-    rows = max(changes.shape[0], 1)
-    by_layer = np.split(change, np.cumsum([len(code) for code in codes]))
-    for layer, side, own in zip(edits.layers, sides, by_layer, strict=False):
-        own += rows * ((1 - side) * parts + (districts.of[layer.voters] if districts else 0))
-    used, kind = distinct_numbers(change)
-    moved = np.diff(changes.indptr)[used % rows] > 0
-    kind = np.where(moved, np.cumsum(moved) - 1, -1).astype(np.int32)[kind]
-    place, row = np.divmod(used[moved], rows)
-    side, district = 1 - place // parts, place % parts
-    own = changes[row]
-    entries = own.indices + width * district.repeat(np.diff(own.indptr))
-    table = sparse.csc_array((own.data, entries, own.indptr), (parts * width, len(row)))
-    kinds = np.split(kind, np.cumsum([len(code) for code in codes]))[:-1]
-    return base, table, kinds, (frozen(side, np.int8), frozen(district, np.int64))

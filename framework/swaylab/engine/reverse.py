@@ -18,6 +18,7 @@ from swaylab.support.arrays import Array
 
 _at = np.uint64  # an unsigned index needs no check for counting from the end
 _STEP, _SHARING = np.uint64(0x9E3779B97F4A7C15), np.uint64(0x589965CC75374CC3)
+_THINNING, _ALL_KEPT = np.uint64(0x4B33A62ED433D4A3), np.zeros(0)
 
 # A voter's marks. The seeds of a rival who starts after step 0 are LATE, and not RIVAL.
 WARNER, RIVAL, SOURCE, ELIGIBLE, SENTINEL, CLOSED, LATE = (1 << bit for bit in range(7))
@@ -100,15 +101,29 @@ def shares(sharing: Array, key: Any, voter: int) -> Any:
 
 
 @inner
+def survives(key: Any, arc: int, chance: float) -> Any:
+    return uniform(key ^ _THINNING, arc) < chance
+
+
+@inner
 def is_live(offers: Offers, key: Any, link: int) -> Any:
     crossed = uniform(key, ~link) < offers.chances[link]
     return crossed and shares(offers.sharing, key, offers.tails[link])
 
 
 def search(
-    arcs: Backwards, offers: Offers, marks: Array, rules: Rules, roots: Array, keys: Array
+    arcs: Backwards,
+    offers: Offers,
+    marks: Array,
+    rules: Rules,
+    roots: Array,
+    keys: Array,
+    kept: Array = _ALL_KEPT,
 ) -> tuple[Sets, int]:
-    """The set of each root, and the arcs and voters looked at. `marks` is uint8[voters]."""
+    """The set of each root, and the arcs and voters looked at. `marks` is uint8[voters].
+
+    Unless it is empty, `kept` has each root's chance that a live arc is not thinned away.
+    """
     room = 2 * len(marks) + len(offers.moves) + 2**14  # one search always fits
     seen, taken = (np.zeros(len(each), np.uint64) for each in (marks, offers.sentinel))
     seen[marks == CLOSED] = ALL
@@ -120,7 +135,7 @@ def search(
     sets = Sets(np.zeros(len(roots) + 1, np.int64), members, np.zeros(len(roots), bool))
     done = work = 0
     while True:
-        done, looks = _search(arcs, offers, marks, rules, roots, keys, done, scratch, sets)
+        done, looks = _search(arcs, offers, marks, rules, roots, keys, kept, done, scratch, sets)
         work += looks
         if done == len(roots):
             return sets._replace(members=sets.members[: sets.ends[-1]].copy()), work
@@ -135,6 +150,7 @@ def _search(
     rules: Rules,
     roots: Array,
     keys: Array,
+    kept: Array,
     done: int,
     scratch: _Scratch,
     sets: Sets,
@@ -146,7 +162,9 @@ def _search(
     width, work = 64, 0
     while done < len(roots):
         some = slice(done, done + width)
-        count, looks = _walk(arcs, offers, marks, rules, roots[some], keys[some], scratch)
+        count, looks = _walk(
+            arcs, offers, marks, rules, roots[some], keys[some], kept[some], scratch
+        )
         if count < 0:
             width //= 4
             continue
@@ -194,6 +212,7 @@ def _walk(
     rules: Rules,
     roots: Array,
     keys: Array,
+    kept: Array,
     scratch: _Scratch,
 ) -> tuple[int, int]:
     """Up to 64 searches. Returns the moves found, or -1 if they do not fit, and the work.
@@ -284,6 +303,8 @@ def _walk(
                     middle = (arc + end) >> 1
                     arc, end = (middle + 1, end) if high[middle] <= coin else (arc, middle)
                 live, end = low[arc] <= coin < high[arc], end + 1
+            if len(kept):
+                live &= survives(key, arc, kept[lane])
             if len(sharing):
                 live &= shares(sharing, key, tails[_at(arc)])
             queue[_at(top)], top = np.int64(tails[_at(arc)]) << 6 | lane, top + live

@@ -7,7 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from swaylab.engine.jit import kernel
-from swaylab.engine.reverse import CLOSED, SOURCE, Offers, Rules, Sets, is_live, shares, uniform
+from swaylab.engine.reverse import (
+    CLOSED,
+    SOURCE,
+    Offers,
+    Rules,
+    Sets,
+    is_live,
+    shares,
+    survives,
+    uniform,
+)
 from swaylab.support.arrays import Array
 
 
@@ -23,16 +33,28 @@ class Contacts(NamedTuple):
 
 
 def search(
-    log: Contacts, offers: Offers, marks: Array, rules: Rules, roots: Array, keys: Array
+    log: Contacts,
+    offers: Offers,
+    marks: Array,
+    rules: Rules,
+    roots: Array,
+    keys: Array,
+    kept: Array,
 ) -> tuple[Sets, int]:
     """As `reverse.search`. The only other campaign is that of the attacker's own sources."""
-    ends, members, work = _search(log, offers, marks, rules, roots, keys)
+    ends, members, work = _search(log, offers, marks, rules, roots, keys, kept)
     return Sets(ends, members, np.zeros(len(roots), bool)), work
 
 
 @kernel
 def _search(
-    log: Contacts, offers: Offers, marks: Array, rules: Rules, roots: Array, keys: Array
+    log: Contacts,
+    offers: Offers,
+    marks: Array,
+    rules: Rules,
+    roots: Array,
+    keys: Array,
+    kept: Array,
 ) -> tuple[Array, Array, int]:
     """A voter whose `latest` step rises goes on at their `cursor`, so no contact is drawn twice."""
     voters, moves = len(marks), len(offers.sentinel)
@@ -60,7 +82,7 @@ def _search(
             while row < log.offsets[voter + 1] and log.steps[row] <= latest[voter]:
                 tail, step = log.tails[row], log.steps[row] - 1
                 live = log.low[row] <= uniform(key, log.coins[row]) < log.high[row]
-                row += 1
+                live, row = live and (not len(kept) or survives(key, row, kept[index])), row + 1
                 news = live and step > latest[tail] and marks[tail] != CLOSED
                 if news and shares(offers.sharing, key, tail):
                     if latest[tail] < 0:

@@ -45,9 +45,7 @@ def _moves(world: World, plan: Array, lanes: Array | None) -> Iterator[Event]:
         for message, step in set(zip(sends.tolist(), steps.tolist(), strict=True)):
             own, more = (sends == message) & (steps == step), dict[str, Any]()
             if effect in ("reach", "add"):
-                chance = moves.chance[owners[own]]
-                more["chance"] = None if (chance == 1).all() else chance
-                more["coins"] = rows[own] + len(moves.reaches.moves) * (effect == "add")
+                more |= chances_of(world, effect, rows[own])
             if tells:
                 more |= {"side": "attacker", "message": message}
             some = None if words is None else words[own]
@@ -60,6 +58,16 @@ def _moves(world: World, plan: Array, lanes: Array | None) -> Iterator[Event]:
     yield from rows_of("silence", moves.silences, world.protected)
     if len(moves.sways.moves):
         yield from rows_of("sway", moves.sways, np.append(world.protected, world.rivals))
+
+
+def chances_of(world: World, effect: Effect, rows: Array) -> dict[str, Any]:
+    """An event's `chance`, `coins` and `worlds`, for these rows of the moves' reaches or adds."""
+    moves, adds = world.moves, effect == "add"
+    chance = moves.chance[(moves.adds if adds else moves.reaches).moves[rows]]
+    worlds = world.spread_law if adds or moves.step else None
+    sure = worlds is None and (chance == 1).all()
+    coins = rows + len(moves.reaches.moves) * adds
+    return {"chance": None if sure else chance, "coins": coins, "worlds": worlds}
 
 
 def steps_of(world: World, effect: Effect, moves: Array) -> Array:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from swaylab.influence.apart import Apart
 from swaylab.influence.cascade.sample import LiveSample
 from swaylab.influence.cascade.scoring import Cascades
 from swaylab.influence.dynamics.scoring import Opinions
 from swaylab.influence.scoring import Scoring
+from swaylab.world.world import World
 
 
 class Sample(LiveSample):
@@ -15,4 +17,8 @@ class Sample(LiveSample):
 
     @cached_property
     def scoring(self) -> Scoring:
-        return Opinions(self.world) if self.world.dynamics else Cascades(self.world)
+        return Apart(self.world, _scoring) if self.world.apart else _scoring(self.world)
+
+
+def _scoring(world: World) -> Scoring:
+    return Opinions(world) if world.dynamics else Cascades(world)

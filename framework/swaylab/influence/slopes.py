@@ -18,9 +18,9 @@ def slopes(
     """float[classes]: the rise in the attacker's standing for each of `step` more edits."""
     election, kinds = sample.world.election, sample.world.election.kinds
     # Districts are counted apart, so one class of each can be tried at once.
-    order = np.argsort(election.district_of, kind="stable")
-    districts, turn = election.district_of[order], np.empty(kinds, np.int64)
-    turn[order] = np.arange(kinds) - np.searchsorted(districts, districts)
+    order = np.argsort(election.district_of[: election.movable], kind="stable")
+    districts, turn = election.district_of[order], np.full(kinds, -1)
+    turn[order] = np.arange(len(order)) - np.searchsorted(districts, districts)
     turns = int(turn.max(initial=-1)) + 1
     if not 0 < (cost := turns * election.width) <= _MOST_ENTRIES:
         return election.sides.astype(float)

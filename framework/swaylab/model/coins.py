@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.model.worlds import Thinning
 from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError
 
@@ -12,6 +13,7 @@ from swaylab.support.errors import SwaylabError
 BALLOTS, LINKS = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB)
 OTHERS, SHARING = np.uint64(0x8EBC6AF09C88C6E3), np.uint64(0x589965CC75374CC3)
 MEMORY = 0x1D8E4E27C47D124F
+_THINNING = np.uint64(0x4B33A62ED433D4A3)
 _KEPT = 2**21  # words of masks
 _FEW = 128  # events, up to which drawing is quicker than looking up
 
@@ -19,11 +21,17 @@ _FEW = 128  # events, up to which drawing is quicker than looking up
 class Coins:
     """Event i happens when coin number `coins[i]`, uniform on [0, 1), lies in [low[i], high[i]).
 
-    By default each event has its own coin, and `low` is 0.
+    By default each event has its own coin, and `low` is 0. Coins with another `salt` fall
+    otherwise.
     """
 
     def __init__(
-        self, high: ArrayLike, low: ArrayLike | None = None, coins: ArrayLike | None = None
+        self,
+        high: ArrayLike,
+        low: ArrayLike | None = None,
+        coins: ArrayLike | None = None,
+        salt: np.uint64 | int = 0,
+        thinning: Thinning | None = None,
     ) -> None:
         from swaylab.engine.cascades import BLOCK, Law
 
@@ -41,6 +49,9 @@ class Coins:
             np.zeros(0, np.uint64) if low is None else padded(_fractions(low)),
             np.repeat(_fractions(chances[:1]), BLOCK) if same else padded(_fractions(chances)),
         )
+        self._salt, self.thinning = np.uint64(salt), thinning
+        if thinning:
+            self._numbers = np.array(np.arange(self.count) if coins is None else coins, np.uint32)
         self._seen: set[int] = set()
         self._kept: dict[int, Array] = {}
 
@@ -75,13 +86,23 @@ class Coins:
 
         own = np.array(keys, np.uint64)
         masks = np.empty((len(own), self.padded), np.uint64)
-        cascades.draw(own, self.law, masks)
+        cascades.draw(own ^ self._salt, self.law, masks)
+        if thinning := self.thinning:
+            from swaylab.engine.thinning import thin
+
+            shares, boosts = (
+                thinning.shares(thinning.worlds.of(own)).reshape(-1, 64),
+                thinning.boosts,
+            )
+            if not (boosts.ndim and (boosts > 1).any()):
+                shares, boosts = shares * boosts.max(initial=1), np.zeros(0)
+            thin(masks, own ^ self._salt ^ _THINNING, shares, self._numbers, np.array(boosts))
         return masks
 
 
 def shares(sharers: Coins | None, keys: Array) -> Array | None:
     """uint64[keys, voters]: the lanes in which each passes things on. None if all always do."""
-    return None if sharers is None else sharers.masks(keys ^ SHARING)
+    return None if sharers is None else sharers.masks(keys)
 
 
 def _fractions(values: ArrayLike) -> Array:

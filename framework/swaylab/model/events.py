@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from swaylab.model.coins import LINKS, Coins
 from swaylab.model.network import Network
+from swaylab.model.worlds import Thinning
 from swaylab.support.arrays import ALL_LANES, Array, packed, unpacked, voter_numbers
 from swaylab.support.errors import PluginFault, SwaylabError
 
@@ -44,6 +45,8 @@ class Event(NamedTuple):
     coins: Any = None
     """The number of each item's coin. The core sets it. It also packs `lanes` into uint64[items],
     and names the arcs of a cut by their numbers."""
+    worlds: Any = None
+    """The core sets it where each scenario's spread multiplies the `chance`."""
 
     @property
     def arrives(self) -> bool:
@@ -54,7 +57,8 @@ class Event(NamedTuple):
         """uint64[keys, items]: the lanes in which it happens, once its coins have fallen."""
         words = np.full((len(keys), len(self.items)), ALL_LANES)
         if self.chance is not None:
-            words &= Coins(self.chance, coins=self.coins).masks(keys ^ LINKS)
+            chance, thinning = Thinning.of(self.worlds, "spread", self.chance)
+            words &= Coins(chance, None, self.coins, LINKS, thinning).masks(keys)
         return words if self.lanes is None else words & self.lanes
 
 

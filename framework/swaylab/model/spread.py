@@ -7,19 +7,22 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.coins import Coins
 from swaylab.model.network import Network
+from swaylab.model.worlds import Thinning, Worlds
 from swaylab.support.arrays import Array, frozen, packed, voter_numbers
 from swaylab.support.errors import SwaylabError, Unsuited
 
 if TYPE_CHECKING:
     from swaylab.engine.backwards import Backwards
     from swaylab.engine.reverse_log import Contacts
+
+_SHARES = 2**-10, 0, 0.5, 0.8  # of the greatest factor on the spread, at which a law is tried
 
 
 class Law:
@@ -101,7 +104,7 @@ class LiveArcs(Spread):
             voter_numbers(seeds, self.network.voters),
             voter_numbers(protected, self.network.voters),
             keys,
-            self.coins.kept(keys),
+            self.coins.masks(keys, padded=True) if self.coins.thinning else self.coins.kept(keys),
         )
 
     @property
@@ -119,6 +122,43 @@ class LiveArcs(Spread):
         for cached in ("backwards", "contacts"):
             vars(live).pop(cached, None)
         LiveArcs.__init__(live, network, np.minimum(start + (high - start) * factor, 1), low, coins)
+        if thinning := self.coins.thinning:
+            live.coins = Coins(
+                np.broadcast_to(high, len(arcs)), low, coins, 0, thinning.among(arcs)
+            )
+        return live
+
+    @property
+    def chances(self) -> Array:
+        """float[arcs]: the probability that each is live, before any thinning."""
+        _, low, high = self._law()
+        return np.broadcast_to(np.maximum(high - (0 if low is None else low), 0), self.network.arcs)
+
+    def over(self, worlds: Worlds, at: Callable[[float], Law]) -> LiveArcs:
+        """One law for all these worlds, given the law `at` each factor on the spread.
+
+        It thins that at the greatest factor. So each arc's probability must be in proportion to the
+        factor until it stops rising, and arcs that share a coin must exclude each other. If not,
+        this very law is the answer.
+        """
+        most = worlds.most_spread or 1.0
+        top, *others = laws = [at(most * share) for share in (1, *_SHARES)]
+        if not all(isinstance(law, LiveArcs) and law.plain for law in laws):
+            return self
+        assert isinstance(top, LiveArcs)
+        coins, low, high = top._law()
+        chances, (least, *rest) = top.chances, (cast(LiveArcs, law).chances for law in others)
+        boosts = np.divide(least / _SHARES[0], chances, np.ones(len(chances)), where=chances > 0)
+        pairs = zip((least, *rest), _SHARES, strict=True)
+        fits = all(
+            np.allclose(x, chances * np.minimum(boosts * share, 1), 0, 1e-9) for x, share in pairs
+        )
+        if not fits or (boosts < 1 - 1e-6).any() or (coins is not None and low is None):
+            return self
+        boosts[boosts < 1 + 1e-6] = 1
+        live, alike = copy.copy(top), len(boosts) and not np.ptp(boosts)
+        thinning = Thinning(worlds, "spread", np.asarray(boosts[0]) if alike else boosts)
+        live.coins = Coins(np.broadcast_to(high, len(chances)), low, coins, 0, thinning)
         return live
 
     def _law(self) -> tuple[Any, Any, Any]:

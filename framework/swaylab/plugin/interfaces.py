@@ -22,6 +22,7 @@ from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.spread import Law
 from swaylab.model.ties import Ties, scaled_down
+from swaylab.model.worlds import Worlds
 from swaylab.plugin.options import declare_kind_options, value_of
 from swaylab.problem import Plan, Problem
 from swaylab.support.arrays import Array
@@ -54,8 +55,8 @@ class Plugin:
     def assumption(self) -> str | None:
         """What this part assumes, as a sentence for summaries. None names its settings instead.
 
-        Weights, diffusions, attacks, levers, reactions, knowledge and policies are asked.
-        It is not inherited.
+        Weights, diffusions, attacks, levers, reactions, uncertainty, knowledge and policies are
+        asked. It is not inherited.
         """
         return None
 
@@ -257,13 +258,24 @@ class Reaction(Plugin, ABC):
         """
 
 
+class Uncertainty(Plugin, ABC):
+    """Says what nobody knows. Each scenario first draws a world. Both sides know only the law."""
+
+    @abstractmethod
+    def worlds(self, campaign: Campaign, context: Context) -> Worlds | None:
+        """The law of worlds. None is the one world that the other parts describe."""
+
+
 class Rule(Plugin, ABC):
     """Counts ballots: a tally that adds up over them, and a way to read a batch of tallies.
 
     In each method `rankings` is the same int[distinct ballots, candidates], and `tallies` is
     float[elections, width].
+
+    Every rule takes the option `draws`: fail, lot, or an order of the candidates.
     """
 
+    kind_options: ClassVar[KindOptions] = {"draws": (str | tuple[str, ...], "fail")}
     has_scores: ClassVar[bool] = True
     """False for a rule that names winners but has no margin. It then overrides `winners`, or
     `elected` if it elects several."""
@@ -297,6 +309,14 @@ class Rule(Plugin, ABC):
         """
         winners = np.asarray(self.winners(tallies, rankings)) > 0
         return winners & (winners.sum(axis=-1, keepdims=True) == 1), winners
+
+    def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array | None:
+        """`scores`, or without any `elected`, where the higher priority wins every draw.
+
+        `priority` is float[elections, candidates]. With None, the core settles only the final draw:
+        among those with the top score, or among those who win under some way of breaking ties.
+        """
+        return None
 
     def soft_scores(self, tallies: Array, rankings: Array) -> Array | None:
         """float[elections, candidates]: a smooth stand-in for scores that rise in steps.
@@ -460,6 +480,7 @@ KINDS: Mapping[str, type[Plugin]] = {
     "lever": Lever,
     "rival": Rival,
     "reaction": Reaction,
+    "uncertainty": Uncertainty,
     "rule": Rule,
     "objective": Objective,
     "knowledge": Knowledge,

@@ -15,7 +15,12 @@ from swaylab.report.race_text import talks
 from swaylab.support.words import chosen, counted
 
 _NUMBER = re.compile(r"(?<![\w.])(\d+(?:[,.]\d+)*%?)(?!\w)")
-_NOUNS = {"weights": "The weights are", "lever": "The moves are", "defense": "The policy is"}
+_NOUNS = {
+    "uncertainty": "What nobody knows is",
+    "weights": "The weights are",
+    "lever": "The moves are",
+    "defense": "The policy is",
+}
 
 
 def assumed(results: Sequence[Any], most: int | None = 0) -> Section:
@@ -100,6 +105,17 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             yield f"The rival starts at step {start:,}."
     if found.election.get("reaction"):
         yield _of(config, "reaction")
+    if isinstance(draws := config.rule.get("draws", "fail"), tuple):
+        yield f"A draw goes to whoever is earlier in the order {listed(draws, 10)}."
+    elif draws == "lot":
+        yield "Draws are settled by lot."
+    if varying := found.election.get("worlds", ()):
+        yield _of(config, "uncertainty")
+    if "turnout" not in varying and getattr(found, "polls", None):
+        yield "The ballots are taken as exact, except where a polling error is named."
+    elif "turnout" not in varying:
+        known = "The ballots' chances" if found.election.uncertain else "The ballots"
+        yield f"{known} are taken as exact, so chances allow for no polling error."
     yield _of(config, "knowledge")
     if found.defense and found.defense.policy:
         yield _of(config, "defense")

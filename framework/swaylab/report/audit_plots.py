@@ -20,7 +20,7 @@ def sections(audit: StoredAudit) -> list[Section]:
         "The chance of success of the best attack found at each budget that was tried, with 95% "
         "intervals over fresh scenarios. Nothing was measured between the points, and a better "
         "attack may exist. A dotted line marks the smallest attack found to reach the level."
-    )
+    ) + " What is ruled out takes the ballots as exact." * bool(audit.polls and audit.certified)
     found = [Section("Chance against budget", [Plot("tipping", caption, partial(_draw, audit))])]
     found += [Section("The attack in time", [plot]) for plot in timeline_plot.plots(audit)]
     return found + [Section("The talk", [plot]) for plot in talk_plot.plots(audit)]
@@ -91,6 +91,12 @@ def _draw(audit: StoredAudit) -> Figure:
         handles[label] = style.measured(axes, budgets, chances, number, **look)
         if tipping := case["tipping_budget"]:
             axes.vlines(tipping, -1, case["pov"].mean, color=color, linewidth=0.8, linestyle=":")
+    if polls := audit.polls:
+        budgets, chances = ([point[key] for point in polls.curve] for key in ("budget", "pov"))
+        name = f"The same plans{defended}, if the polls may err by {100 * polls.size:g} points"
+        handles[name] = style.measured(
+            panels[0], budgets, chances, len(races | others), markersize=3
+        )
     for axes, title in zip(panels, ("The race as set", "With another spread"), strict=False):
         level = axes.axhline(audit.level, color=style.GRAY, linewidth=0.8, zorder=0)
         axes.set(xlabel=f"Budget ({moves.unit(audit)})", title=title * bool(others))

@@ -37,7 +37,8 @@ def answer(audit: StoredAudit) -> str:
 
 
 def _opening(audit: StoredAudit) -> Section:
-    blocks = [answer(audit), f"{moves.caveat(audit)} {findings.doubt(audit)}".strip()]
+    blocks = [answer(audit), *filter(None, [findings.under_polls(audit)])]
+    blocks.append(f"{moves.caveat(audit)} {findings.doubt(audit)}".strip())
     if cut_short(audit):
         blocks.insert(0, "This audit was interrupted. It shows what had been found by then.")
     return Section("The answer", blocks)
@@ -77,4 +78,9 @@ def curve(audit: StoredAudit) -> Section:
         for point in audit.curve
     ]
     header = [f"Budget ({moves.unit(audit)})", "Chance of success", "Margin gained"]
+    if audit.polls:
+        chances = {point.budget: point.pov for point in audit.polls.curve}
+        header.append("Chance, if the polls may err")
+        for row, point in zip(rows, audit.curve, strict=True):
+            row.append(interval(chances.get(point.budget), percent))
     return Section("The budgets tried, on fresh scenarios", [TextTable(header, rows, labels=0)])

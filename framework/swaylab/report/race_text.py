@@ -61,7 +61,7 @@ def aim(found: StoredResult | StoredAudit) -> str:
     seats = len(election.winners or ()) + (election.empty_seats or 0)
     if election.margin is None and seats > 1:
         return f"{election.target} {'not ' * (not gains)}to be elected"
-    return f"{election.target} to {'win' if gains else 'lose'} outright"
+    return f"{election.target} to {'win' if gains else 'lose'}{' outright' * (not settles(found))}"
 
 
 def _winners(found: StoredResult | StoredAudit) -> str:
@@ -90,7 +90,13 @@ def leaders(found: StoredResult | StoredAudit) -> list[str]:
 def contested(found: StoredResult | StoredAudit) -> bool:
     """Whether the count can differ from the standings though the attacker does nothing."""
     others = found.rival or found.lever.sources or found.election.get("reaction")
-    return bool(others or found.election.uncertain or talks(found))
+    unknown = found.election.uncertain or "turnout" in found.election.get("worlds", ())
+    return bool(others or unknown or talks(found) or found.config.rule.get("draws") == "lot")
+
+
+def settles(found: StoredResult | StoredAudit) -> bool:
+    """Whether draws go by an order or by lot."""
+    return bool(found.config.rule.get("draws", "fail") != "fail")
 
 
 def talks(found: StoredResult | StoredAudit) -> bool:

@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from swaylab.report import moves, style, talk_plot, timeline_plot
+from swaylab.report import factor_plot, moves, style, talk_plot, timeline_plot
 from swaylab.report.blocks import Plot, Section
 from swaylab.report.network_map import Map
-from swaylab.report.race_text import leaders, own_baseline
+from swaylab.report.race_text import leaders, own_baseline, settles
 from swaylab.store.result import StoredResult
 from swaylab.store.stored import Record
 from swaylab.support.words import counted, percent
@@ -29,11 +29,12 @@ def sections(result: StoredResult, color: str | None, *, named: bool) -> list[Se
             f"The {result.election.scores_are} before the attack. This rule has no score."
         )
     blocks: list[str | Plot] = [Plot("standings", before_after, partial(_standings, result))]
-    blocks += [*talk_plot.plots(result), *timeline_plot.plots(result)]
+    blocks += [*talk_plot.plots(result), *timeline_plot.plots(result), *factor_plot.plots(result)]
     if result.holdout.margins:
+        draws = ", and where a draw goes its way" if settles(result) else ". A draw is a failure"
         caption = (
-            f"The attacker's margin in {fresh}. The attacker succeeds to the right of the line, in "
-            f"{percent(result.pov.mean)} of them. A draw is a failure."
+            f"The attacker's margin in {fresh}. It succeeds in {percent(result.pov.mean)} of them: "
+            f"to the right of the line{draws}."
         )
         blocks.append(Plot("margin", caption, partial(_margins, result)))
     if districts := result.districts:

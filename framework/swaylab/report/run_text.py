@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 from swaylab.model.estimates import Estimate
 from swaylab.report import moves
@@ -57,6 +58,7 @@ def summary(result: StoredResult, most: int | None = 40) -> list[Section]:
         race(result),
         assumed([result], most),
         _attack(result, most),
+        *_factors(result),
         *_districts(result, most and _DISTRICTS),
         _sample(result),
         *_defense(result, most),
@@ -97,6 +99,33 @@ def _attack(result: StoredResult, most: int | None) -> Section:
     if result.certificate:
         blocks.append(result.certificate.text)
     return Section("The attack, against the defense" if result.defense else "The attack", blocks)
+
+
+def factor_name(factor: Mapping[str, Any]) -> str:
+    name, _, candidate = str(factor["name"]).partition(":")
+    return name.capitalize() + f" of {candidate}" * bool(candidate)
+
+
+def _factors(result: StoredResult) -> list[Section]:
+    if not (factors := result.factors):
+        return []
+    what, form = value_name(result).lower(), value_form(result)
+    said = f"No one factor explains much of how the {what} varies."
+    if (first := factors[0]).share >= 0.01:
+        name = factor_name(first)
+        said = f"The {name[0].lower()}{name[1:]} matters most to the {what}."
+    rows = [
+        [
+            factor_name(one),
+            f"{one.share:.0%}",
+            *(f"{form(x.value.mean)} at × {x.factor:.3g}" for x in (one.curve[0], one.curve[-1])),
+        ]
+        for one in factors[:6]
+    ]
+    table = TextTable(
+        ["Factor", "Variance explained", "Where it is lowest", "Where it is highest"], rows
+    )
+    return [Section("What nobody knows", [said, table])]
 
 
 def _districts(result: StoredResult, most: int | None) -> list[Section]:

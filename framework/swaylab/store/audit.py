@@ -21,7 +21,13 @@ _CERTIFIED = keys(_BEYOND, confidence=float, seeds=float | None, on_average=floa
 _BOUND = keys(seeds=float, scenarios=int) | None
 _YARDSTICKS = keys(dict.fromkeys(["no_spread", "blind", "degree", "random"], float | None)) | None
 _SPREAD = keys(reach=Estimate, large=int, take_off=float) | None
-_VARIED = {"sensitivity": list[_ROW], "persuasion": list[_ROW], "yardsticks": _YARDSTICKS}
+_POLLS = keys(size=float, curve=list[_POINT]) | None
+_VARIED = {
+    "polls": _POLLS,
+    "sensitivity": list[_ROW],
+    "persuasion": list[_ROW],
+    "yardsticks": _YARDSTICKS,
+}
 _WITHOUT = keys(
     {**_LATER, **_VARIED, "certified": _CERTIFIED, "spread": _SPREAD}, lower_bound=_BOUND, **_FOUND
 )
@@ -69,6 +75,8 @@ class StoredAudit(Stored):
     spread: Annotated[Record | None, _SPREAD] = None
     """{reach, large, take_off}: the voters that one random seed reaches, and the share of its
     cascades that reach `large` voters or more."""
+    polls: Annotated[Record | None, _POLLS] = None
+    """{size, curve}: the plans of `curve`, scored again under a polling error of that size."""
     contributions: Annotated[tuple[Record, ...] | None, CONTRIBUTIONS] = None
     """{ties, mov, pov} for each of the `moves`: what the plan would lose without it."""
     conditions: Annotated[Record | None, Object | None] = None

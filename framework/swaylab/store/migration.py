@@ -47,7 +47,15 @@ def _result(data: Data) -> None:
 def _audit(data: Data) -> None:
     _shared(data)
     for race in [data, data["defense"]["without"]] if data["defense"] else [data]:
-        _fill(race, certified=None, sensitivity=[], persuasion=[], yardsticks=None, spread=None)
+        _fill(
+            race,
+            certified=None,
+            sensitivity=[],
+            persuasion=[],
+            yardsticks=None,
+            spread=None,
+            polls=None,
+        )
         if race["certified"]:
             _fill(race["certified"], no_budget=None, no_budget_on_average=None)
         for row in (race, *race["sensitivity"], *race["persuasion"]):
@@ -62,6 +70,7 @@ def _sweep(data: Data) -> None:
 def _shared(data: Data) -> None:
     _fill(data, lever=_SEEDS)
     parts = {"lever": "seeds", "rival": "none", "reaction": "none", "knowledge": "full"}
+    parts["uncertainty"] = "none"
     _fill(data["config"], **{kind: {"plugin": name} for kind, name in parts.items()})
     _fill(data["election"], uncertain=False, winners=None, drawn=None, empty_seats=None)
     if data.get("defense"):

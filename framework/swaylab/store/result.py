@@ -32,6 +32,8 @@ _FIGURES = keys(
     {"map": keys(_COLORS, **_MAP), "contributions": CONTRIBUTIONS}, scenarios=int, curve=list[_STEP]
 )
 _DISTRICT = keys(name=str, seats=float, flips=float, before=Scores, after=Scores)
+_BIN: Any = keys(factor=float, value=Estimate, pov=Estimate)
+_FACTOR: Any = keys(name=str, share=float, pov_share=float, curve=list[_BIN])
 _CERTIFICATE = keys(confidence=float, upper=float, lead=float | None, text=str)
 
 
@@ -58,6 +60,7 @@ class StoredResult(Stored):
     cost: float = 0
     baseline: Annotated[Record | None, keys(margin=Estimate | None, pov=Estimate) | None] = None
     districts: Annotated[tuple[Record, ...] | None, list[_DISTRICT] | None] = None
+    factors: Annotated[tuple[Record, ...] | None, list[_FACTOR] | None] = None
     certificate: Annotated[Record | None, _CERTIFICATE | None] = None
     _make_figures: FigureMaker | None = field(default=None, compare=False)
     """Makes `figures` with the map. It may hold the voters' data, so it is not stored or copied."""

@@ -45,7 +45,7 @@ _ELECTION = keys(
 
 def config_keys(**more: Any) -> Any:
     """The type of a stored config."""
-    later = dict.fromkeys(["lever", "rival", "reaction", "knowledge"], _PART)
+    later = dict.fromkeys(["lever", "rival", "reaction", "uncertainty", "knowledge"], _PART)
     parts = dict.fromkeys(_KINDS.split(), _PART)
     return keys(later, **parts, holdout=int | None, random_seed=int, **more)
 

@@ -44,6 +44,9 @@ def facts(session: Session, world: World, scores: Array, rival: Campaign | None)
         "dynamics": bool(world.dynamics),
         "reaction": bool(world.reactions),
         "single_votes": campaign.single_votes,
+        "worlds": [name for name, x in world.worlds.pilot._asdict().items() if x is not None]
+        if world.worlds
+        else [],
         "weighted": election.edits.weighted,
         "coalition": [campaign.candidates[ally] for ally in campaign.allies],
     }
@@ -55,7 +58,7 @@ def facts(session: Session, world: World, scores: Array, rival: Campaign | None)
             "scores_are": rule.scores_are if has_scores else "first preferences",
             "direction": "constructive" if campaign.constructive else "destructive",
             "margin": None if margin is None else float(margin),
-            "success": bool(election.before.success[0] if margin is None else margin > 0),
+            "success": bool(election.before.success[0] if not margin else margin > 0),
             "ballots": cast if cast % 1 else int(cast),
             "persuadable": int(election.persuadable.sum()),
             "uncertain": election.uncertain,
@@ -80,19 +83,26 @@ def _winners(session: Session, rule: Rule, election: Election, scores: Array) ->
     candidates, seats = np.array(election.campaign.candidates, object), rule.seat_count()
     if election.count.has_scores:
         ever = scores >= scores.max() - 1e-12 * np.abs(scores).max()
+        if (priority := election.draws.fixed) is not None:
+            ever &= priority == priority[ever].max()
         always = ever & (ever.sum() == 1)
         seats = election.districts.seats.sum() if election.districts else seats
         filled = scores.sum()
     else:
         none = election.expected(0.0, [0.0] * election.edits.messages)[None]
-        always, ever = (part[0] for part in election.count.elected(election.tallies(none)))
+        always, ever = (
+            part[0]
+            for part in election.count.elected(election.tallies(none), election.draws.priority(1))
+        )
         filled = always.sum()
         if seats is None and not filled and type(rule).elected is Rule.elected:
             session.shared.note(
                 f"Under rule={session.settings.name('rule')}, several winners are a draw, in which "
                 "an attack for one of them fails. A rule that elects several says so by elected()."
             )
-    empty = 0 if seats is None or election.uncertain else round(seats - filled)
+    empty = (
+        0 if seats is None or election.uncertain or election.draws.lot else round(seats - filled)
+    )
     drawn = candidates[ever & ~always].tolist()
     return {"winners": candidates[always].tolist(), "drawn": drawn, "empty_seats": empty}
 

@@ -14,6 +14,7 @@ from swaylab.model.dynamics import OpinionLaw
 from swaylab.model.events import React
 from swaylab.model.network import Network
 from swaylab.model.spread import Law, LiveArcs
+from swaylab.model.worlds import Worlds
 from swaylab.support.arrays import Array, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError, Unsuited, unknown
 from swaylab.world.electorate import cast
@@ -29,14 +30,15 @@ class Changes(TypedDict, total=False):
     network: Network
     weights: ArrayLike
     weight_factor: ArrayLike
-    spread: Law
+    spread: Law | None
     ballots: Ballots
     polled: ArrayLike
     chance: ArrayLike
     rival: ArrayLike
     protected: ArrayLike
     reactions: Sequence[React]
-    steps: int
+    steps: int | None
+    worlds: Worlds
 
 
 def changed(old: World, changes: Changes) -> World:
@@ -55,10 +57,12 @@ def changed(old: World, changes: Changes) -> World:
         inputs["given_spread"] = changes["spread"]
     if "reactions" in changes and tuple(changes["reactions"]) != old.reactions:
         inputs["reactions"] = tuple(changes["reactions"])
-    if changes.get("steps", old.given_steps) != old.given_steps:
-        if old.dynamics or changes["steps"] < 0:
+    if (steps := changes.get("steps")) is not None and steps != old.given_steps:
+        if old.dynamics or steps < 0:
             raise SwaylabError("steps takes a deadline of 0 or more, for a message that travels.")
-        inputs["given_steps"] = int(changes["steps"])
+        inputs["given_steps"] = int(steps)
+    if changes.get("worlds", old.worlds) is not old.worlds:
+        inputs["worlds"] = changes["worlds"]
     if not (inputs or changes.keys() & {"ballots", "polled"}):
         return old
     if len(old.held) and changes.keys() & {"network", "ballots", "polled"}:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from swaylab.election.counting import Count, Counting, Districts
+from swaylab.election.draws import Draws
 from swaylab.election.edits import Edits
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
@@ -28,6 +29,7 @@ class Electorate:
     campaign: Campaign
     rule: Counting | Districts
     edits: Edits
+    draws: Draws
 
 
 def counted(
@@ -50,7 +52,8 @@ def counted(
     voting = (rankings[:, 0] >= 0) | parts.settings["attack"].fills_empty
     form: dict[str, Any] = {"approvals": ballots.approvals, "single_votes": ballots.single_votes}
     campaign = Campaign(0, True, ballots.candidates, network, rankings, **form)
-    return Electorate(campaign, _districts(parts, rule, network, voting) or rule, edits)
+    draws = Draws.of(parts.settings.option("rule", "draws"), ballots.candidates)
+    return Electorate(campaign, _districts(parts, rule, network, voting) or rule, edits, draws)
 
 
 def owners_of(network: Network, ballots: Ballots) -> Array:
@@ -149,6 +152,4 @@ def _districts(parts: Parts, rule: Any, network: Network, voting: Array) -> Dist
     )
     checks.expect(placed, "a district's number for each voter")
     checks.expect(seats.shape == (count,) and (seats >= 0).all(), "seats for each district")
-    return Districts(
-        tuple(map(str, found.names)), frozen(of, np.int64), seats, found.within, found.share
-    )
+    return replace(found, names=tuple(map(str, found.names)), of=frozen(of, np.int64), seats=seats)

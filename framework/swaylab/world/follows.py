@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from swaylab.election.by_tally import TallyElection
 from swaylab.election.election import Election
+from swaylab.election.turnout import Turnout
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
-from swaylab.model.coins import Coins
+from swaylab.model.coins import SHARING, Coins
 from swaylab.model.dynamics import OpinionLaw
 from swaylab.model.moves import Moves
 from swaylab.model.network import MOST_STEPS, Network
-from swaylab.model.spread import Law, Spread
+from swaylab.model.spread import Law, LiveArcs, Spread
+from swaylab.model.worlds import Thinning, Worlds
 from swaylab.support.arrays import Array, frozen
-from swaylab.support.errors import SwaylabError
+from swaylab.support.errors import SwaylabError, Unsuited
 from swaylab.world.attacks import edited, messages_of, rival_of
 from swaylab.world.checks import Checks
 from swaylab.world.electorate import Electorate, counted
@@ -49,12 +53,18 @@ def spread(
     factors: Array | None,
     tie_factor: float,
     given_spread: Law | None,
+    spread_law: Worlds | None,
 ) -> Law:
     """The law of the spread, or of the opinion dynamics."""
     checks, law = Checks(parts.settings, "diffusion"), given_spread
     if law is None:
         with checks.blamed():
             law = parts.settings["diffusion"].prepare(network, weights, parts.context("diffusion"))
+    if spread_law and isinstance(law, LiveArcs) and law.plain and not law.coins.thinning:
+        with suppress(Unsuited):  # a given law may not take the factor
+            return law.over(
+                spread_law, partial(_at, parts, network, unscaled, factors, given_spread)
+            )
     if not isinstance(law, OpinionLaw):
         return law if isinstance(law, Law) else checks.typed(law, Spread)
     # Moves may add and cut ties before the weights are scaled down, and factors come after that.
@@ -62,9 +72,29 @@ def spread(
     return replace(law, network=network, weights=unscaled, factors=after, tie_factor=tie_factor)
 
 
+def _at(
+    parts: Parts,
+    network: Network,
+    unscaled: Array,
+    factors: Array | None,
+    given: Law | None,
+    factor: float,
+) -> Law:
+    """The law under one more factor on the weights."""
+    if isinstance(given, LiveArcs):
+        return given.on(network, np.arange(network.arcs), factor)
+    quiet, raised = Parts(parts.settings), np.multiply(1 if factors is None else factors, factor)
+    own = weights(quiet, network, unscaled, raised)
+    return spread(quiet, network, own, unscaled, raised, 1, None, None)
+
+
 def sharers(parts: Parts, network: Network, sharing: Array) -> Coins | None:
     """Each voter's coin for passing anything on, unless everybody does."""
-    return Coins(np.broadcast_to(sharing, network.voters)) if (sharing < 1).any() else None
+    return (
+        Coins(np.broadcast_to(sharing, network.voters), salt=SHARING)
+        if (sharing < 1).any()
+        else None
+    )
 
 
 def offered(parts: Parts, campaign: Campaign) -> Moves:
@@ -101,18 +131,39 @@ def election(
     offered: Moves,
     contested: bool,
     by_tally: bool,
+    worlds: Worlds | None,
 ) -> Election:
     """What reaching voters does to the count."""
-    voters = counted(parts, campaign.network, ballots(parts, campaign, detailed))
-    return attacked(parts, replace(voters, campaign=campaign), chance, offered, contested, by_tally)
+    voters = replace(
+        counted(parts, campaign.network, ballots(parts, campaign, detailed)), campaign=campaign
+    )
+    return attacked(parts, voters, chance, offered, contested, by_tally, worlds)
 
 
 def attacked(
-    parts: Parts, voters: Electorate, chance: Array, moves: Moves, contested: bool, by_tally: bool
+    parts: Parts,
+    voters: Electorate,
+    chance: Array,
+    moves: Moves,
+    contested: bool,
+    by_tally: bool,
+    worlds: Worlds | None,
 ) -> Election:
     """The election in which the rival's message, if any, and the moves' act on these voters."""
     campaign, uncertain = voters.campaign, bool(voters.edits.layers)
     rival = rival_of(parts, campaign) if contested else None
-    edits = edited(parts, voters.edits, chance, rival, messages_of(campaign, moves), whole=by_tally)
-    kind = TallyElection if by_tally else Election
-    return kind(voters.rule, edits, campaign, uncertain=uncertain, contested=contested)
+    turnout, edits = Turnout.of(worlds, campaign), voters.edits
+    if turnout and not by_tally:
+        edits = edits.with_empty_first().with_origins()
+    chance, thinning = Thinning.of(worlds, "persuasion", chance)
+    edits = edited(parts, edits, chance, rival, messages_of(campaign, moves), whole=by_tally)
+    return (TallyElection if by_tally else Election)(
+        voters.rule,
+        edits,
+        campaign,
+        uncertain=uncertain,
+        contested=contested,
+        draws=voters.draws,
+        turnout=turnout,
+        thinning=thinning,
+    )

@@ -110,6 +110,8 @@ def _stand_ins(world: World, table: Array) -> Array:
     tally = Count(districts.within if districts else rule, distinct).tally()
     if not sparse.issparse(tally):
         version = distinct_rows(tally)[1][version]
+    if world.election.turnout:  # it goes by first choices
+        chances.append(table[:, 0])
     traits = np.concatenate([version, *chances]).reshape(-1, len(table)).T
     _, first, kind = np.unique(distinct_rows(traits)[1], return_index=True, return_inverse=True)
     return np.asarray(first[kind])

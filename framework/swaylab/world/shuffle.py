@@ -32,8 +32,11 @@ def shuffled(world: World, rng: np.random.Generator) -> World:
         ballots = replace(ballots, voters=world.network.ids)
     spread, renumbered = _spread(world, network, order, arcs), np.argsort(arcs)
     offered = old.reordered(move_order, network, number, renumbered)
+    if (worlds := world.worlds) and worlds.groups is not None:
+        worlds = replace(worlds, groups=worlds.groups[order])
     return replace(
         world,
+        worlds=worlds,
         campaign=campaign,
         detailed=ballots,
         chance=frozen(world.chance[order], float) if world.chance.ndim else world.chance,

@@ -12,7 +12,8 @@ from swaylab.model.campaign import Campaign
 from swaylab.model.dynamics import OpinionLaw, Rounds
 from swaylab.model.events import React
 from swaylab.model.network import Network
-from swaylab.model.spread import Law, LiveArcs
+from swaylab.model.spread import Law, LiveArcs, Renumbered
+from swaylab.model.worlds import Worlds
 from swaylab.support.arrays import Array, frozen
 from swaylab.world import follows
 from swaylab.world.derived import Deriving, derived
@@ -42,6 +43,10 @@ class World(Deriving):
     """Each voter's chance of passing anything on, or one number for all."""
     memory: float = 1.0
     """The factor on the chance of yielding, for each step from a message's arrival to the vote."""
+    worlds: Worlds | None = None
+    """The law of what nobody knows, if there is any."""
+    spread_known: bool = False
+    """Whether the factor on the spread is in the weights already."""
     rivals: Array = field(default_factory=lambda: NOBODY)
     rival_at: int = 0
     """The step at which the rival's seeds start."""
@@ -79,7 +84,19 @@ class World(Deriving):
     @property
     def live(self) -> bool:
         """Whether live graphs say who is reached. If not, plans can only be simulated."""
-        return isinstance(self.spread, LiveArcs) and not self.reactions
+        return isinstance(self.spread, LiveArcs) and not (self.reactions or self.apart)
+
+    @property
+    def spread_law(self) -> Worlds | None:
+        """The law of worlds, if the spread varies with it."""
+        varies = self.worlds and self.worlds.pilot.spread is not None and not self.spread_known
+        return self.worlds if varies else None
+
+    @cached_property
+    def apart(self) -> bool:
+        """Whether each factor on the spread takes a run of its own, for want of arcs to thin."""
+        law = self.spread.law if isinstance(self.spread, Renumbered) else self.spread
+        return bool(self.spread_law) and not (isinstance(law, LiveArcs) and law.coins.thinning)
 
     @property
     def dynamics(self) -> Rounds | None:
@@ -127,7 +144,7 @@ class World(Deriving):
     def fixed_baseline(self) -> bool:
         """Whether the empty plan is known to change nothing, and so need not be simulated."""
         others = self.contested or len(self.moves.sources) or len(self.held)
-        return self.spread.needs_seeds and not (self.election.uncertain or others)
+        return self.spread.needs_seeds and not (self.election.varies or others)
 
     @property
     def unprotected(self) -> Array:

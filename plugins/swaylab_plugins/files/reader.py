@@ -15,6 +15,7 @@ from swaylab_plugins.files.source import Source, read
 from swaylab_plugins.files.split import split
 from swaylab_plugins.files.table import Table
 from swaylab_plugins.files.text import decode
+from swaylab_plugins.files.where import kept
 from swaylab_plugins.files.workbook import Workbook
 from swaylab_plugins.guess import text as guess
 
@@ -81,6 +82,18 @@ class Reader(Generic[Declared]):
         if not len(table):
             raise SwaylabError(f"{origin} 1: there are only comments and blank rows from here on.")
         return replace(table, comments=above)
+
+    def headed(self, is_header: Callable[[list[str]], bool], optional: bool = False) -> Table:
+        """The rows that meet `where`, below the first that `is_header`. That may be `optional`."""
+        table = self.table(lambda title, top: any(map(is_header, top.top())))
+        options, found = self.options, [at for at, row in enumerate(table.top()) if is_header(row)]
+        header = bool(found or not optional) if options.header is None else options.header
+        title = (found[0] if found and header else 0) if options.title is None else options.title
+        self.fill(title=title, header=header)
+        body = table.body(title, header, self.context)[options.skip or 0 :]
+        if not len(body := body[kept(body.every(), len(body), body.where, options, self.context)]):
+            raise SwaylabError(f"{self.name} has no rows left to read.")
+        return body
 
     def with_ids(self, body: Table, ids: list[int]) -> Table:
         """The same rows, in which a value label of one column of `ids` holds for them all."""

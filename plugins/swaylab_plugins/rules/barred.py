@@ -77,6 +77,12 @@ class Without:
         allowed = ~np.isin(np.arange(rankings.shape[1]), self.out)
         return always * allowed, ever * allowed
 
+    def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array | None:
+        last = np.where(np.isin(range(rankings.shape[1]), self.out), priority.min() - 1, priority)
+        return (
+            None if self.has_scores else self.rule.settled(tallies, self._standing(rankings), last)
+        )
+
     def soft_scores(self, tallies: Array, rankings: Array) -> None:
         return None
 

@@ -20,15 +20,15 @@ class ByDistrict(SeatRule):
     """Each district is counted by the rule `within`, and its sole winner takes its `seats`.
 
     `attribute` names each voter's district. `seats` is one number or a voter attribute. A tied
-    district goes to nobody. `within` is a name, or has options as in {plugin:approval,k:3}. If it
-    is dhondt, sainte_lague or largest_remainder, it shares each district's seats, among the parties
-    that have the share `threshold` of the whole country's votes; `first_divisor` is passed on to
-    it. The `barred` win no seat. With a `coalition` of parties, the margin is their seats less all
-    others.
+    district goes to nobody. `within` is a name, or has options as in {plugin:approval,k:3}, or is a
+    rule itself. If it is dhondt, sainte_lague or largest_remainder, it shares each district's
+    seats, among the parties that have the share `threshold` of the whole country's votes;
+    `first_divisor` is passed on to it. The `barred` win no seat. With a `coalition` of parties, the
+    margin is their seats less all others.
     """
 
     attribute: str
-    within: str | dict[str, Any] = "plurality"
+    within: str | dict[str, Any] | Rule = "plurality"
     seats: str | int = 1
     first_divisor: float | None = field(default=None, kw_only=True)
 
@@ -40,12 +40,17 @@ class ByDistrict(SeatRule):
         if self.threshold and not shares:
             raise SwaylabError(f"rule.threshold needs rule.within={_SHARING}.")
         for name in self.within if isinstance(self.within, dict) else ():
-            if name == "barred" or (shares and name in ("seats", "coalition")):
+            if name in ("barred", "draws") or (shares and name in ("seats", "coalition")):
                 raise SwaylabError(f"Set rule.{name}, and not {name} in rule.within.")
 
     @cached_property
     def _within(self) -> Rule:
-        given = self.within
+        if isinstance(given := self.within, Rule):
+            if self.first_divisor is not None:
+                raise SwaylabError("Give first_divisor to the rule that is rule.within.")
+            if isinstance(given, Barring) and given.barred is None:
+                return replace(given, barred=())
+            return given
         options: dict[str, Any] = dict(given) if isinstance(given, dict) else {"plugin": given}
         name = options.pop("plugin", "plurality")
         if self.first_divisor is not None:
@@ -76,12 +81,15 @@ class ByDistrict(SeatRule):
         seats = self._seats(network, places, placed, of)
         share = partial(self._shared, seats) if isinstance(self._within, Proportional) else None
         within: Any = Without(self._within, self.out) if self.out and not share else self._within
-        return Districts(names.tolist(), of, seats, within, share)
+        settle = share and (lambda votes, priority: self._shared(seats, votes, False, priority))
+        return Districts(names.tolist(), of, seats, within, share, settle or None)
 
-    def _shared(self, seats: Array, votes: Array, soft: bool) -> Array:
+    def _shared(
+        self, seats: Array, votes: Array, soft: bool, priority: Array | None = None
+    ) -> Array:
         assert isinstance(self._within, Proportional)
         admitted = self.admitted(votes.sum(axis=1, keepdims=True), soft=soft)
-        return self._within.shared(votes, seats, admitted, soft=soft)
+        return self._within.shared(votes, seats, admitted, soft=soft, priority=priority)
 
     def _seats(self, network: Network, places: Array, placed: Array, of: Array) -> Array:
         counts, ids = network.numbers(self.seats, "rule.seats", places != ""), network.ids

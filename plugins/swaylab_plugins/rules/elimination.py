@@ -30,16 +30,20 @@ class _Fields(NamedTuple):
     """int[nodes, 2]: a branch for each candidate's being left leads to the field's number."""
 
 
-def eliminate(tallies: Array, rankings: Array, spared: int) -> tuple[Array, Array]:
+def eliminate(
+    tallies: Array, rankings: Array, spared: int, priority: Array | None = None
+) -> tuple[Array, Array]:
     """bool[elections, candidates] who can win, and float[elections] the slack of `spared`.
 
-    With `spared` at -1, every way of breaking ties is followed. Otherwise that candidate never
-    drops out, and its slack is its least lead over the weakest rival of a round.
+    With `spared` at -1, every way of breaking ties is followed, or that of the `priority`.
+    Otherwise that candidate never drops out, and its slack is its least lead over the weakest rival
+    of a round.
     """
     (ballots, candidates), elections = rankings.shape, len(tallies)
     order = np.full((ballots, candidates + 1), candidates, np.int16)
     np.copyto(order[:, :-1], rankings, "unsafe", where=rankings >= 0)
     cast = np.ascontiguousarray(tallies.T, float)
+    claims = np.zeros((0, 0)) if priority is None else np.array(priority, float)
     room = candidates + min(8 * elections, 2**22 // ballots)
     while True:
         fields = _Fields(
@@ -51,14 +55,20 @@ def eliminate(tallies: Array, rankings: Array, spared: int) -> tuple[Array, Arra
             np.zeros((room * candidates, 2), np.int32),
         )
         winners, slack = np.zeros((elections, candidates), bool), np.full(elections, np.inf)
-        if not elections or _count(cast, order, spared, fields, winners, slack):
+        if not elections or _count(cast, order, spared, claims, fields, winners, slack):
             return winners, slack
         room *= 4
 
 
 @kernel
 def _count(
-    cast: Array, order: Array, spared: int, fields: _Fields, winners: Array, slack: Array
+    cast: Array,
+    order: Array,
+    spared: int,
+    priority: Array,
+    fields: _Fields,
+    winners: Array,
+    slack: Array,
 ) -> bool:
     """Fill in `winners` and `slack`, from float[ballots, elections]. False if fields ran out."""
     left, choice, first_votes, seen, stack, trie = fields
@@ -93,12 +103,18 @@ def _count(
                     rivals += 1
             if spared >= 0:
                 slack[election] = min(slack[election], votes[spared] - fewest)
-            if rivals == 1 or (spared < 0 and most <= level):
+            if rivals == 1 or (spared < 0 and most <= level and not len(priority)):
                 for candidate in range(candidates):
                     winners[election, candidate] |= left[field, candidate]
                 continue
+            last = np.inf
+            for out in range(candidates if len(priority) else 0):
+                if left[field, out] and votes[out] <= fewest + level:
+                    last = min(last, priority[election, out])
             for out in range(candidates):
                 if not left[field, out] or out == spared or votes[out] > fewest + level:
+                    continue
+                if len(priority) and priority[election, out] > last:
                     continue
                 if known == len(left):
                     return False

@@ -26,6 +26,11 @@ class InstantRunoff(Rule):
 
         return eliminate(tallies, rankings, spared=-1)[0]
 
+    def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array:
+        from swaylab_plugins.rules.elimination import eliminate
+
+        return eliminate(tallies, rankings, spared=-1, priority=priority)[0]
+
     def guide(self, tallies: Array, rankings: Array, target: int) -> Array:
         from swaylab_plugins.rules.elimination import eliminate
 

@@ -67,11 +67,20 @@ class Proportional(SeatRule):
     def scores(self, tallies: Array, rankings: Array) -> Array:
         return self.shared(tallies[:, None], np.array([self.seats]), 1.0)[:, 0]
 
+    def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array:
+        return self.shared(tallies[:, None], np.array([self.seats]), 1.0, priority=priority)[:, 0]
+
     def soft_scores(self, tallies: Array, rankings: Array) -> Array:
         return self.shared(tallies[:, None], np.array([self.seats]), 1.0, soft=True)[:, 0]
 
     def shared(
-        self, votes: Array, seats: Array, admitted: Array | float, *, soft: bool = False
+        self,
+        votes: Array,
+        seats: Array,
+        admitted: Array | float,
+        *,
+        soft: bool = False,
+        priority: Array | None = None,
     ) -> Array:
         """The seats for float[elections, districts, parties] votes. Only the `admitted` count.
 
@@ -82,12 +91,13 @@ class Proportional(SeatRule):
         if soft:
             total = np.maximum(votes.sum(axis=2, keepdims=True), 1e-9)
             return np.asarray(votes * seats[:, None] / total)
-        return self._rounded(votes, seats)
+        return self._rounded(votes, seats, priority)
 
-    def _rounded(self, votes: Array, seats: Array) -> Array:
+    def _rounded(self, votes: Array, seats: Array, priority: Array | None) -> Array:
         from swaylab_plugins.rules.averages import highest
 
-        return highest(votes, seats.astype(np.int64), self.first, self.stride)
+        order = np.zeros((0, 0)) if priority is None else np.array(priority, float)
+        return highest(votes, seats.astype(np.int64), self.first, self.stride, order)
 
 
 @dataclass(frozen=True)
@@ -131,11 +141,18 @@ class LargestRemainder(Proportional):
     The other options are those of dhondt.
     """
 
-    def _rounded(self, votes: Array, seats: Array) -> Array:
+    def _rounded(self, votes: Array, seats: Array, priority: Array | None) -> Array:
         total, level = votes.sum(axis=2, keepdims=True), 1e-14 * seats[:, None]
         shares = votes * seats[:, None] / np.where(total > 0, total, 1)
         whole = np.floor(shares + level)
         left = (seats[:, None] - whole.sum(axis=2, keepdims=True)).clip(0, votes.shape[2] - 1)
         remainders = shares - whole
         bar = np.take_along_axis(-np.sort(-remainders, axis=2), left.astype(int), axis=2)
-        return np.asarray(whole + (remainders > bar + level))
+        won = remainders > bar + level
+        if priority is not None:
+            drawn = (abs(remainders - bar) <= level) & (votes > 0)
+            places = np.argsort(
+                np.argsort(np.where(drawn, -priority[:, None], np.inf), axis=2), axis=2
+            )
+            won |= drawn & (places < left - won.sum(axis=2, keepdims=True))
+        return np.asarray(whole + won)

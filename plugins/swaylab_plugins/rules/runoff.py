@@ -26,6 +26,13 @@ class Runoff(Rule):
         meet &= ~np.eye(rankings.shape[1], dtype=bool)
         return np.asarray((meet & (leads >= 0)).any(axis=2))
 
+    def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array:
+        (firsts, leads), rows = _split(tallies, rankings), np.arange(len(tallies))
+        other, one = np.lexsort((priority, firsts), axis=1)[:, -2:].T
+        lead = leads[rows, one, other]
+        ahead = np.where(lead == 0, priority[rows, one] > priority[rows, other], lead > 0)
+        return np.asarray(np.where(ahead, one, other)[:, None] == np.arange(rankings.shape[1]))
+
     def guide(self, tallies: Array, rankings: Array, target: int) -> Array:
         # The lesser of the target's slack in getting to the final, and in the final.
         firsts, leads = _split(tallies, rankings)

@@ -45,13 +45,18 @@ class SingleTransferableVote(Barring):
     def elected(self, tallies: Array, rankings: Array) -> tuple[Array, Array]:
         return self._count(tallies, rankings, spared=-1)[:2]
 
+    def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array:
+        return self._count(tallies, rankings, -1, priority)[0]
+
     def guide(self, tallies: Array, rankings: Array, target: int) -> Array:
         return self._count(tallies, rankings, spared=target)[2]
 
-    def _count(self, tallies: Array, rankings: Array, spared: int) -> tuple[Array, Array, Array]:
+    def _count(
+        self, tallies: Array, rankings: Array, spared: int, priority: Array | None = None
+    ) -> tuple[Array, Array, Array]:
         from swaylab_plugins.rules.transfers import count
 
         if self.seats is None:
             raise SwaylabError("rule=stv needs rule.seats.")
         whole = not vars(self).get("_fractional")
-        return count(tallies, rankings, self.seats, spared, self.out, whole)
+        return count(tallies, rankings, self.seats, spared, self.out, whole, priority)

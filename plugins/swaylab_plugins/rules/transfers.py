@@ -26,10 +26,18 @@ class _Count(NamedTuple):
     barred: Array
     whole: bool
     """Whether votes come in whole numbers, so that the quota is one."""
+    priority: Array
+    """float[candidates]: the higher wins a draw. If it is empty, every way is followed."""
 
 
 def count(
-    tallies: Array, rankings: Array, seats: int, spared: int, barred: list[int], whole: bool
+    tallies: Array,
+    rankings: Array,
+    seats: int,
+    spared: int,
+    barred: list[int],
+    whole: bool,
+    priority: Array | None = None,
 ) -> tuple[Array, Array, Array]:
     """Who is elected under every way of breaking ties, who under some, and the slack of `spared`.
 
@@ -42,7 +50,8 @@ def count(
     always, ever = np.ones((elections, candidates), bool), np.zeros((elections, candidates), bool)
     slack, cast = np.zeros(elections), np.ascontiguousarray(tallies, float)
     out = np.array(barred, np.int64)
-    if not _each(cast, order, seats, spared, out, whole, always, ever, slack):
+    claims = np.zeros((elections, 0)) if priority is None else np.array(priority, float)
+    if not _each(cast, order, seats, spared, out, whole, claims, always, ever, slack):
         raise SwaylabError(
             "Under rule=stv, so many candidates are level that not every way of breaking the ties "
             "can be followed. Use more voters or fewer candidates."
@@ -58,6 +67,7 @@ def _each(
     spared: int,
     barred: Array,
     whole: bool,
+    priority: Array,
     always: Array,
     ever: Array,
     slack: Array,
@@ -74,7 +84,15 @@ def _each(
             used[size] = ballot
             size += cast[election, ballot] > 0
         state = _Count(
-            order, used[:size], values[:size], holders[:size], votes, status, barred, whole
+            order,
+            used[:size],
+            values[:size],
+            holders[:size],
+            votes,
+            status,
+            barred,
+            whole,
+            priority[election],
         )
         seen, fresh, work = {np.uint64(0)}, 0, 0.0
         picks.fill(0)
@@ -109,7 +127,7 @@ def _once(
     ever: Array,
 ) -> tuple[int, float]:
     """One count. It gives the ties met, and stops at one that another way has led to already."""
-    _, _, values, holders, votes, status, barred, whole = state
+    _, _, values, holders, votes, status, barred, whole, priority = state
     candidates = len(always)
     votes.fill(0)
     status.fill(_RUNNING)
@@ -139,6 +157,7 @@ def _once(
             best = max(best, min(safe, votes[spared] - quota + whole))
         # Those without a vote pass none on. If they cannot all be dropped, any of them may stay.
         drawn = spared < 0 and most < 0 and elected + running - empty < seats < elected + running
+        drawn &= not len(priority)
         if elected >= seats or elected + running <= seats or drawn:
             for candidate in range(candidates):
                 stays = status[candidate] == _RUNNING and elected < seats
@@ -153,7 +172,10 @@ def _once(
             tied[size] = candidate
             size += is_level and candidate != spared
         chosen = tied[0]
-        if size > 1 and spared < 0 and mark > 0:
+        for other in tied[: size if len(priority) else 0]:
+            if (priority[other] > priority[chosen]) == (kind == _WAITING):
+                chosen = other
+        if size > 1 and spared < 0 and mark > 0 and not len(priority):
             if depth >= fresh:
                 known = len(seen)
                 seen.add(_fingerprint(state))
@@ -169,7 +191,7 @@ def _once(
 
 @kernel
 def _transfer(state: _Count, giver: int, fraction: float) -> None:
-    order, used, values, holders, votes, status, _, _ = state
+    order, used, values, holders, votes, status, _, _, _ = state
     for ballot in range(len(holders)):
         if holders[ballot] == giver:
             place = 1

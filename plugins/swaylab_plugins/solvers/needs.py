@@ -20,6 +20,8 @@ def beyond_the_paper(problem: Problem) -> str | None:
         (election.contested, "a rival"),
         (world.warns, "a warning"),
         (election.uncertain, "uncertain ballots"),
+        (world.worlds, "uncertain worlds"),
+        (election.draws.settled, "draws that are settled (rule.draws)"),
         (not election.edits.certain, "edits that are left to chance"),
         (election.edits.weighted, "voters who move other than one vote"),
         (len(world.moves.sources), "voters who hold the message from the start"),

@@ -41,6 +41,8 @@ class Ris(Solver):
     def refusal(self, problem: Problem) -> str | None:
         if reason := not_monotone(problem):
             return reason
+        if problem.world.worlds:
+            return "it cannot take uncertain worlds"
         if not problem.monotone:
             return "the rival's message can help the attacker, so that outrunning it can hurt"
         return None if problem.objective.measure == "gain" else "it needs a MOV objective"

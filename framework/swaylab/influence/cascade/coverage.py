@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swaylab.influence.events import chances_of
 from swaylab.influence.scoring import Scoring, Trial
 from swaylab.model.coins import shares
 from swaylab.model.events import Event
@@ -104,14 +105,11 @@ def coverage_of(world: World) -> CoverageProblem:
 
 def link_masks(world: World, given: Array, added: Array, keys: Array) -> Array:
     """uint64[keys, rows]: where these rows of the moves' `reaches`, then `adds`, are live."""
-    moves = world.moves
-    chance = moves.chance[np.append(moves.reaches.moves[given], moves.adds.moves[added])]
-    coins = np.append(given, len(moves.reaches.moves) + added)
-    event = Event("reach", coins, chance=None if (chance == 1).all() else chance, coins=coins)
-    words = event.words(keys)
+    reaching = Event("reach", given, **chances_of(world, "reach", given)).words(keys)
+    adding = Event("add", added, **chances_of(world, "add", added)).words(keys)
     if len(added) and (sharing := shares(world.sharers, keys)) is not None:
-        words[:, len(given) :] &= sharing[:, moves.adds.items[added, 0]]
-    return words
+        adding &= sharing[:, world.moves.adds.items[added, 0]]
+    return np.hstack([reaching, adding])
 
 
 def message_chances(scoring: Scoring, trial: Trial) -> list[Array | float] | None:

@@ -114,7 +114,7 @@ class LiveGraphs:
             own = query.by_voter(world, self._others)[0]
         whole = election.edits.single and not (query.worth % 1).any()
         scale = 1.0 if whole else _GRAIN / max(query.worth.max(initial=0), 1e-9)
-        if election.edits.weighted:  # voters differ vastly in size
+        if election.edits.uneven:  # voters differ vastly in size
             scale = _GRAIN**2 / max(np.abs(own).max(), 1e-9)
         worth = np.zeros(self._nodes, np.int64)
         worth[: world.network.voters] = (scale * own).clip(-(2**30)).round()
@@ -164,7 +164,13 @@ class LiveGraphs:
             entries = np.ones(len(links) // 2, bool), (links[::2], links[1::2])
             reached_by = sparse.csr_array(entries, shape=(starts[-1], len(nodes)))
             at = content[::2], classes[content[1::2]]
-            sizes = sparse.csr_array((votes[content[1::2]], at), shape=(starts[-1], kinds))
+            moved = votes[content[1::2]]
+            if cohorts := world.election.edits.cohorts:
+                lanes = np.repeat(np.arange(len(starts) - 1), np.diff(starts))[at[0]]
+                moved = (
+                    moved * cohorts.turnout.factors(self._keys[b : b + 1])[lanes, cohorts.of[at[1]]]
+                )
+            sizes = sparse.csr_array((moved, at), shape=(starts[-1], kinds))
             return np.diff(starts), reached_by, sizes, below_hub
 
         parts = [group(0)]

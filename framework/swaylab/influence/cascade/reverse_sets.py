@@ -108,6 +108,11 @@ class ReverseSets:
             self._context.reserve(64 * count, f"{count:,} more reverse sets", advice)
         roots = self._stratified(count)
         keys = self._rng.integers(2**64, size=count, dtype=np.uint64)
+        kept = np.zeros(0)
+        if thinning := self._coverage.arcs.coins.thinning:
+            # As if all arcs stopped rising at the same factor, so such sets only estimate.
+            shares = thinning.shares(thinning.worlds.pilot) * thinning.boosts.mean()
+            kept = self._rng.choice(shares, count)
         search = self._searcher(stops, self._longest if until is None else _ENDLESS)
         parts, done, work, entries = [self._sets], 0, self.work, self.entries
         while done < count:
@@ -117,7 +122,7 @@ class ReverseSets:
             threads = self._context.threads if (count - done) * work > known * 2**17 else 1
             step = min(step, -(-(count - done) // threads))
             starts = range(done, min(done + step * threads, count), step)
-            jobs = [(roots[start : start + step], keys[start : start + step]) for start in starts]
+            jobs = [[x[start : start + step] for x in (roots, keys, kept)] for start in starts]
             for sets, looks in self._context.map(search, jobs):
                 parts.append(sets)
                 done, work = done + len(sets.rivalled), work + looks
@@ -241,9 +246,7 @@ class ReverseSets:
             raise SwaylabError(f"Moves are numbered 0 to {count - 1}.")
         return moves.astype(np.int64)
 
-    def _searcher(
-        self, stops: Array, longest: int
-    ) -> Callable[[tuple[Array, Array]], tuple[Sets, int]]:
+    def _searcher(self, stops: Array, longest: int) -> Callable[[list[Array]], tuple[Sets, int]]:
         reverse, coverage = self._kernels, self._coverage
         marks, offers = self._marks.copy(), self._offers
         if coverage.links is None:

@@ -22,7 +22,7 @@ from swaylab.influence.events import events_of
 from swaylab.influence.gains import Gains, Query
 from swaylab.influence.loop import play
 from swaylab.influence.scoring import Reached, Trial
-from swaylab.model.coins import Coins
+from swaylab.model.coins import SHARING, Coins
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.process import Process
 from swaylab.model.spread import LiveArcs, Renumbered, Spread
@@ -66,7 +66,7 @@ class Cascades:
 
         played = list(self._ends(trials))
         counts, persuaded = self._counted(played, trials)
-        ends = self._election.outcomes(counts)
+        ends = self._election.outcomes(counts, np.concatenate([trial.keys for trial in trials]))
         sizes = [cascades.sizes(reduce(or_, end.holders.messages)) for end in played]
         known: dict[str, Any] = {"reached": np.concatenate(sizes)}
         if self._world.reactions:
@@ -84,7 +84,8 @@ class Cascades:
     def seats(self, trial: Trial) -> Array:
         count = self._election.count
         assert isinstance(count, SeatCount)
-        return count.seats(self._election.tallies(self.counts([trial])))
+        tallies = self._election.tallies(self.counts([trial]))
+        return count.seats(tallies, self._election.draws.priority(len(tallies), trial.keys))
 
     def reached(self, trial: Trial) -> Reached:
         parts = [end.holders for end in self._ends([trial])]
@@ -141,7 +142,7 @@ class Cascades:
         world, true, sharers = self._world, self._renumbered, self._world.sharers
         law, network = (true.law, true.network) if true else (world.spread, world.network)
         if true and sharers and world.sharing.ndim:
-            sharers = Coins(world.sharing[np.argsort(true.order)])
+            sharers = Coins(world.sharing[np.argsort(true.order)], salt=SHARING)
         if isinstance(law, Process):
             weights = world.weights[np.argsort(true.arcs)] if true else world.weights
             return ProcessSimulator(world, network, sharers, law, weights)
@@ -163,6 +164,8 @@ class Cascades:
         """float[64] for each key: the empty plan's margins."""
         names = [(world.protected.tobytes(), key) for key in keys.tolist()]
         if not all(name in self._baselines for name in names):
-            margins = world.election.outcomes(self.counts([Trial(world, NOBODY, keys)])).margin
+            margins = world.election.outcomes(
+                self.counts([Trial(world, NOBODY, keys)]), keys
+            ).margin
             self._baselines.update(zip(names, margins.reshape(-1, 64), strict=True))
         return [self._baselines[name] for name in names]

@@ -71,7 +71,8 @@ class MessageSimulator:
         open_ended = world.steps is None and world.reactions
         self.last_step = _NEVER if open_ended else deadline(world)
         self.messages = world.election.edits.messages
-        self.whole = spread if world.moves.sure and not (world.timed or sharers) else None
+        sure = world.moves.sure and not (world.moves.step and world.spread_law)
+        self.whole = spread if sure and not (world.timed or sharers) else None
         """What to ask where only seeds act, if anything."""
 
     def advance(self, state: Spreading, events: Sequence[Event], until: int) -> Spreading:

@@ -13,6 +13,7 @@ from swaylab.model.coins import Coins
 from swaylab.model.dynamics import OpinionLaw, Start
 from swaylab.model.events import Event
 from swaylab.model.ties import Ties
+from swaylab.model.worlds import Thinning
 from swaylab.support.arrays import Array, frozen, unpacked
 from swaylab.support.errors import PluginFault
 from swaylab.world.electorate import likeliest_first, owners_of
@@ -30,9 +31,16 @@ class InitialBallots:
         assert isinstance(law, OpinionLaw) and isinstance(election, TallyElection)
         self.law, self.election, self._world = law, election, world
         self.stubbornness = _checked(world, law.dynamics.anchors(law.network, election.persuadable))
-        self.yields = np.array(np.broadcast_to(world.chance, world.network.voters), float)
-        self._yields = Coins(self.yields) if (self.yields < 1).any() else None
-        self._unsure = (self.yields > 0) & (self.yields < 1)
+        edits, everyone = election.edits, np.arange(world.network.voters)
+        self.chance = Thinning.of(world.worlds, "persuasion", world.chance)[0]
+        """That of yielding, in the world where it is highest."""
+        most = np.broadcast_to(self.chance, len(everyone))
+        self.yields = np.array(most * (edits.thinning.mean if edits.thinning else 1), float)
+        """Each voter's chance of yielding, on average."""
+        layers = range(election.uncertain, len(edits.layers))
+        sure = (most == 1).all() and not edits.thinning
+        self._yields = {} if sure else {x: edits.coins(x, most, None, everyone) for x in layers}
+        self._unsure = (most > 0) & ((most < 1) | bool(edits.thinning))
         for layer in election.edits.layers[election.uncertain :]:
             self._unsure[layer.voters[layer.high - layer.low < 1]] = True
 
@@ -57,7 +65,7 @@ class InitialBallots:
         _, main, (voters, own, coins) = self._ratings
         rows = main[:, None].repeat(lanes, axis=1)
         if election.uncertain:
-            assign(voters, own, np.ascontiguousarray(election.edits.falls(0, coins, keys)[0]), rows)
+            assign(voters, own, np.ascontiguousarray(coins.masks(keys)[0]), rows)
         return ballots, rows
 
     def start(
@@ -123,8 +131,7 @@ class InitialBallots:
 
     def yielding(self, layer: int, told: Array, keys: Array) -> Array:
         """uint64[voters]: those lanes in which each yields to that layer's message."""
-        falls = self.election.edits.falls
-        return told & falls(layer, self._yields, keys)[0] if self._yields else told
+        return told & self._yields[layer].masks(keys)[0] if self._yields else told
 
     @cached_property
     def _ratings(self) -> tuple[Array, Array, tuple[Array, Array, Coins]] | None:
@@ -155,7 +162,7 @@ class InitialBallots:
             for (voters, rows, width), low in zip(turns, ends, strict=False)
         ]
         voters, rows, high, low = map(np.concatenate, zip(*columns, strict=True))
-        return values, main, (voters, rows, Coins(high, low, voters))
+        return values, main, (voters, rows, self.election.edits.coins(0, high, low, voters))
 
 
 def _checked(world: World, given: object) -> Array:

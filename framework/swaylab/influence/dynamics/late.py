@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from swaylab.influence.dynamics.initial import InitialBallots
-from swaylab.model.coins import Coins
 from swaylab.model.dynamics import Start
 from swaylab.model.events import Event
 from swaylab.model.lottery import Branch, branches
@@ -99,15 +98,13 @@ class LateSeeds:
             which, lanes = np.searchsorted(own, pair[entries]), lane[entries]
             for after, *bounds, _, _ in self._ways(campaign, before, asked):
                 low, high = (np.broadcast_to(x, len(asked))[at] for x in bounds)
-                coins = Coins(high, low, owners[own])
-                fell = unpacked(self._initial.election.edits.falls(layer, coins, keys)[0])[
-                    which, lanes
-                ]
+                coins = self._initial.election.edits.coins(layer, high, low, owners[own])
+                fell = unpacked(coins.masks(keys)[0])[which, lanes]
                 table, new = numbered(table, np.array(after[at, None], table.dtype))
                 rows[place[entries[fell]], lanes[fell]] = new[which[fell], 0]
         return table
 
     def _ways(self, campaign: int, rankings: Array, voters: Array) -> Iterator[Branch]:
         world, asked = self._world, frozen(rankings, np.int16)
-        edit = lottery(world.parts, self._campaigns[campaign], world.chance, asked, voters)
+        edit = lottery(world.parts, self._campaigns[campaign], self._initial.chance, asked, voters)
         return branches(edit, divisible=False)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class Run(NamedTuple):
     """One run of the dynamics, and the lane of its `ends` for each scenario that it stands for."""
 
     world: World
-    key: np.uint64
+    keys: Array
     ends: Ends
     lanes: Array
 
@@ -59,10 +59,16 @@ class Opinions:
     def __init__(self, world: World) -> None:
         self.simulator, self._world = OpinionSimulator(world), world
         self._law, self._election = self.simulator.initial.law, self.simulator.initial.election
+        self._random_count = bool(self._election.turnout) or self._election.draws.lot
+        """Whether the same final ballots can count otherwise in two scenarios."""
         self._usuals: dict[tuple[bytes, int], Outcomes] = {}
 
-    @cached_property
+    @property
     def random(self) -> bool:
+        return self._random_talk or self._random_count
+
+    @cached_property
+    def _random_talk(self) -> bool:
         events = events_of(self._world, self._world.eligible)
         return not self.simulator.is_sure([x for x in events if x.effect not in ("cut", "silence")])
 
@@ -72,14 +78,19 @@ class Opinions:
         rounds = 3 * law.dynamics.slowness * law.steps * world.size
         places = 1 if law.dynamics.copies else self._election.count.candidates  # to be looked up
         run = rounds + 400 * world.network.voters * places + 192 * world.election.width + _CALL
+        if self._random_talk:
+            return (run + (40 * world.size + 2 * _CALL) * world.moves.rewire) / 64
+        counting = self._random_count * (_CALL / 64 + 30 * world.election.width)
         if world.moves.rewire:
-            return (run / (1 if self.random else 8) + 40 * world.size + 2 * _CALL) / 64
-        return run / 64 if self.random else (run / 64 + _CALL / 30) / 64
+            return (run / 8 + 40 * world.size + 2 * _CALL) / 64 + counting
+        return (run / 64 + _CALL / 30) / 64 + counting
 
     def batches(self, each: int) -> int:
-        if self.random:
+        if self._random_talk:
             return max(min(int(2**18 / self.work), 64), 1)
-        return each * (8 if self._world.moves.rewire else 64)
+        return min(each, 16 if self._random_count else each) * (
+            8 if self._world.moves.rewire else 64
+        )
 
     def outcomes(self, trials: Sequence[Trial]) -> Outcomes:
         if not any(len(trial.plan) for trial in trials):
@@ -90,13 +101,18 @@ class Opinions:
         return joined([self._outcomes(table, runs) for table, runs in by_table])
 
     def counts(self, trials: Sequence[Trial]) -> Array:
-        classed, runs = self._election.classed, self._runs(trials)
-        return np.concatenate([classed(x.ends.ballots, x.ends.table)[x.lanes] for x in runs])
+        election, parts = self._election, []
+        for run in self._runs(trials):
+            tallies, rows = self._tallied(run, election.in_classes(run.ends.table))
+            parts.append(election.counts_of(tallies)[rows])
+        return np.concatenate(parts)
 
     def seats(self, trial: Trial) -> Array:
-        *_, ends, lanes = next(self._runs([trial]))
-        assert isinstance(ends.table.count, SeatCount)
-        return np.asarray(ends.table.count.seats(self._tallied(ends))[lanes])
+        run = next(self._runs([trial]))
+        (tallies, rows), count = self._tallied(run, run.ends.table.tally), run.ends.table.count
+        assert isinstance(count, SeatCount)
+        priority = self._election.draws.priority(len(tallies), run.keys)
+        return np.asarray(count.seats(tallies, priority)[rows])
 
     def reached(self, trial: Trial) -> Reached:
         """No message travels, so these are the voters whose part in the count the plan changes."""
@@ -132,19 +148,23 @@ class Opinions:
         from swaylab.engine import cascades, lotteries
 
         votes, parts, done = np.array(self._election.votes), [], 0
-        for world, key, ends, lanes in runs:
-            tallies, usual = self._tallied(ends), self._usual(world, key).margin
-            persuaded = reached = cascades.sizes(ends.changed[None])[: len(tallies)]
+        for run in runs:
+            (tallies, rows), changed = self._tallied(run, table.tally), run.ends.changed[None]
+            persuaded = reached = cascades.sizes(changed)
             if self._election.edits.weighted:
-                everyone = np.zeros(len(votes), np.int32)
-                persuaded = lotteries.weigh(ends.changed[None], everyone, 1, votes)[
-                    : len(tallies), 0
-                ]
-            parts.append((tallies, persuaded, reached, done + lanes, usual[lanes % len(usual)]))
+                persuaded = lotteries.weigh(changed, np.zeros(len(votes), np.int32), 1, votes)[:, 0]
+            keys = run.keys[: None if self._random_count else 1]
+            usual = np.concatenate([self._usual(run.world, key).margin for key in keys])
+            usual = np.resize(usual, len(rows))
+            parts.append(
+                (tallies, run.keys, done + rows, usual, persuaded[run.lanes], reached[run.lanes])
+            )
             done += len(tallies)
-        tallies, persuaded, reached, lanes, usual = map(np.concatenate, zip(*parts, strict=True))
-        own = self._election.read(table.count, tallies, persuaded)[lanes]
-        return replace(own, gain=own.margin - usual, reached=reached[lanes])
+        tallies, keys, rows, usual, persuaded, reached = map(
+            np.concatenate, zip(*parts, strict=True)
+        )
+        own = self._election.read(table.count, tallies, np.zeros(len(tallies)), keys)[rows]
+        return replace(own, gain=own.margin - usual, persuaded=persuaded, reached=reached)
 
     def _runs(self, trials: Sequence[Trial], *, paired: bool = False) -> Iterator[Run]:
         """If `paired`, their ends tell who ends otherwise than under the empty plan."""
@@ -152,7 +172,7 @@ class Opinions:
         def sharing(trial: Trial) -> tuple[World, object] | None:
             """The same for trials without chance that can share a run; None for any other."""
             world, simulator = trial.world, self.simulator
-            if self.random and not (
+            if self._random_talk and not (
                 self._has_one_end(world) and simulator.is_sure(events_of(world, trial.plan))
             ):
                 return None
@@ -167,15 +187,16 @@ class Opinions:
             group = list(alike)
             for world, plan, keys in () if shared else group:
                 events, plans = events_of(world, plan), [_made(world, plan)] * 64
-                yield from (Run(world, key, run(world, events, plans, key), _LANES) for key in keys)
+                yield from (
+                    Run(world, x, run(world, events, plans, x[0]), _LANES) for x in keys[:, None]
+                )
             for first in range(0, len(group) if shared else 0, 64):
                 (world, *_), own, batches = zip(*group[first : first + 64], strict=True)
                 bits = _BITS[: len(own)].repeat(list(map(len, own)))
                 events, key = events_of(world, np.concatenate(own), bits), batches[0][0]
                 lanes = np.arange(len(own)).repeat([64 * len(some) for some in batches])
-                yield Run(
-                    world, key, run(world, events, [_made(world, x) for x in own], key), lanes
-                )
+                ends = run(world, events, [_made(world, x) for x in own], key)
+                yield Run(world, np.concatenate(batches), ends, lanes)
 
     def _played(
         self,
@@ -202,22 +223,40 @@ class Opinions:
         def run() -> Ends:
             plans = [world.held] * (1 if self._has_one_end(world) else 64)
             ends = next(self._played(events_of(world, NOBODY), plans, key))
-            own = self._election.read(ends.table.count, self._tallied(ends), np.zeros(len(plans)))
-            self._usuals[self._name(world, key)] = replace(own, gain=0 * own.margin)
+            self._count_usual(world, key, ends)
             return ends
 
-        return self.simulator.once(("baseline", *self._name(world, key)), run)
+        name = world.protected.tobytes(), 0 if self._has_one_end(world) else int(key)
+        return self.simulator.once(("baseline", *name), run)
 
     def _usual(self, world: World, key: np.uint64) -> Outcomes:
         if (name := self._name(world, key)) not in self._usuals:
-            self._baseline(world, key)
+            ends = self._baseline(world, key)
+            if name not in self._usuals:  # the talk was that of another key
+                self._count_usual(world, key, ends)
         return self._usuals[name]
 
-    def _name(self, world: World, key: np.uint64) -> tuple[bytes, int]:
-        return world.protected.tobytes(), 0 if self._has_one_end(world) else int(key)
+    def _count_usual(self, world: World, key: np.uint64, ends: Ends) -> None:
+        run = Run(world, np.array([key]), ends, _LANES % ends.ballots.shape[1])
+        tallies = self._tallied(run, ends.table.tally)[0]
+        own = self._election.read(ends.table.count, tallies, np.zeros(len(tallies)), run.keys)
+        self._usuals[self._name(world, key)] = replace(own, gain=0 * own.margin)
 
-    def _tallied(self, ends: Ends) -> Array:
-        return self._election.tallied(ends.ballots, ends.table.tally)
+    def _name(self, world: World, key: np.uint64) -> tuple[bytes, int]:
+        alike = self._has_one_end(world) and not self._random_count
+        return world.protected.tobytes(), 0 if alike else int(key)
+
+    def _tallied(self, run: Run, tally: Any) -> tuple[Array, Array]:
+        """The run's distinct tallies, and the row of each of its scenarios."""
+        election, ballots = self._election, run.ends.ballots
+        if election.turnout:
+            firsts = election.table.rankings[self.simulator.drawn(run.keys[0])[0], 0]
+            tallies = election.turned_out(ballots, tally, firsts, run.lanes, run.keys)
+        elif self._random_count:
+            tallies = election.tallied(ballots, tally)[run.lanes]
+        else:
+            return election.tallied(ballots, tally), run.lanes
+        return tallies, np.arange(len(tallies))
 
     def _has_one_end(self, world: World) -> bool:
         name = "sure", world.protected.tobytes()

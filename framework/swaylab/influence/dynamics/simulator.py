@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from swaylab.election.by_tally import BallotTable
-from swaylab.influence.dynamics.initial import InitialBallots
+from swaylab.influence.dynamics.initial import Drawn, InitialBallots
 from swaylab.influence.dynamics.late import LateSeeds
 from swaylab.model.ballots import Ballots, completed
 from swaylab.model.dynamics import Rounds, Start
@@ -109,6 +109,11 @@ class OpinionSimulator:
         ties = (self.ties([x for x in events if x.step <= step]) for step in steps)
         return all(self._draws(own, np.uint64(0)) is None for own in ties)
 
+    def drawn(self, key: np.uint64) -> Drawn:
+        """What the voters hold before any campaign."""
+        name = "drawn", key if self.initial.election.uncertain else 0
+        return self.once(name, lambda: self.initial.drawn(key))
+
     def once(self, name: tuple[Any, ...], make: Callable[[], Kept]) -> Kept:
         """What `make` gives, kept under that name while there is room."""
         if name in self._kept:
@@ -120,8 +125,7 @@ class OpinionSimulator:
 
     def _start(self, state: Talk, events: Sequence[Event]) -> Start:
         def make() -> Start:
-            name = "drawn", state.key if self.initial.election.uncertain else 0
-            drawn = self.once(name, lambda: self.initial.drawn(state.key))
+            drawn = self.drawn(state.key)
             return self.initial.start(events, self.ties(events), state.key, drawn, state.plans)
 
         if not self.initial.is_sure(events):

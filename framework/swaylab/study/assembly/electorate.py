@@ -6,11 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from swaylab.election.counting import Counting, Districts
-from swaylab.election.edits import Edits
 from swaylab.election.election import Election
 from swaylab.model.ballots import Ballots
-from swaylab.model.campaign import Campaign
 from swaylab.model.network import Network
 from swaylab.study.assembly.join import dealt_fairly, join
 from swaylab.study.session import Session
@@ -58,7 +55,7 @@ def electorate(session: Session) -> tuple[Electorate, Ballots, Array]:
     voters = counted(session, network, ballots, owners)
     if not ballots.support().any():
         raise SwaylabError("Nobody votes: every ballot is empty. Check the preferences.")
-    scores, standing = _standings(session, voters.rule, voters.edits, voters.campaign, ballots)
+    scores, standing = _standings(session, voters, ballots)
     rule = session.settings["rule"].suited_to(ballots)
     seats = 1 if rule.has_scores else rule.seat_count() or 1  # the contest is for the last one
     allies = _allies(session, ballots.candidates)
@@ -68,11 +65,12 @@ def electorate(session: Session) -> tuple[Electorate, Ballots, Array]:
     return replace(voters, campaign=campaign), ballots, scores
 
 
-def _standings(
-    session: Session, rule: Counting | Districts, edits: Edits, campaign: Campaign, ballots: Ballots
-) -> tuple[Array, Array]:
+def _standings(session: Session, voters: Electorate, ballots: Ballots) -> tuple[Array, Array]:
     """The scores to show, and numbers that put the candidates in order."""
-    election = Election(rule, edits, campaign, uncertain=bool(edits.layers))
+    uncertain = bool(voters.edits.layers)
+    election = Election(
+        voters.rule, voters.edits, voters.campaign, uncertain=uncertain, draws=voters.draws
+    )
     scores = election.before.scores[0]
     if not election.count.has_scores:
         scores = ballots.support()

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from swaylab.election.turnout import Turnout
 from swaylab.influence.sample import Sample
+from swaylab.model.worlds import Worlds
 from swaylab.plugin.interfaces import Dynamics
 from swaylab.plugin.registry import installed
 from swaylab.problem import Problem, usable
@@ -55,7 +57,11 @@ def build(session: Session) -> Built:
     detailed = ballots if ballots.detailed else None
     del ballots  # on a large network, their ids take much memory
     chance = of_each_voter(session, campaign, "chance")
-    election = follows.attacked(session, voters, chance, moves, bool(len(rivals)), talks)
+    if worlds := settings["uncertainty"].worlds(campaign, session.context("uncertainty")):
+        Checks(settings, "uncertainty").typed(worlds, Worlds)
+        with Checks(settings, "uncertainty").blamed():
+            Turnout.of(worlds, campaign)
+    election = follows.attacked(session, voters, chance, moves, bool(len(rivals)), talks, worlds)
     weights = settings["weights"].assign(network, session.context("weights"))
     world = World(
         parts=session,
@@ -64,6 +70,7 @@ def build(session: Session) -> Built:
         chance=chance,
         unscaled=Checks(settings, "weights").weights(weights, network),
         **timing.of(session, campaign, moves, talks=talks),
+        worlds=worlds,
         rivals=rivals,
         warns=settings["defense"].spreads,
     ).knowing(offered=moves, election=election)
@@ -74,6 +81,8 @@ def build(session: Session) -> Built:
         context.note(f"The attacker already succeeds without any {record.plural(settings)}.")
     if not world.election.persuadable.any():
         context.note("Nobody is persuadable: the attack changes no ballot's part in the count.")
+    if world.spread_law and not world.moves.over_ties.any() and problem.ignores_weights:
+        context.note("The diffusion ignores the weights, so an uncertain spread has no effect.")
     rival = rival_of(session, campaign) if len(rivals) else None
     return Built(problem, record.facts(session, world, scores, rival))
 

@@ -19,7 +19,7 @@ from swaylab.store.audit import StoredAudit
 from swaylab.store.stored import Record
 from swaylab.study import record, rounds, timeline
 from swaylab.study.assembly.problem import build
-from swaylab.study.audit import spread, variants
+from swaylab.study.audit import polls, spread, variants
 from swaylab.study.audit.findings import findings
 from swaylab.study.audit.tipping import Tipping
 from swaylab.study.certificate import certify
@@ -34,7 +34,9 @@ from swaylab.support.words import cost
 
 _POINTS = 12  # further budgets to measure for the curve
 _ROUNDING = 1e-6  # costs that differ by a smaller share print alike
-_UNKNOWN: dict[str, Any] = dict.fromkeys(("certified", "lower_bound", "spread", "yardsticks"))
+_UNKNOWN: dict[str, Any] = dict.fromkeys(
+    ("certified", "lower_bound", "spread", "yardsticks", "polls")
+)
 _UNKNOWN |= {"sensitivity": (), "persuasion": ()}
 
 
@@ -58,6 +60,8 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
     for key in ("sensitivity", "persuasion"):
         if any(factor < 0 for factor in settings[key]):
             raise SwaylabError(f"Each of {key} must be 0 or more.")
+    if (settings["polls"] or 0) > 1:
+        raise SwaylabError("polls is a share of the votes, such as 0.05 for five points.")
     started, session, inputs = time.perf_counter(), Session(settings, listener), settings.inputs()
     prover = _prover(settings)
     loaded, facts = build(session)
@@ -148,6 +152,8 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
         # A luckier search must not make the defense look harmful.
         exposed.adopt(cases.races[1])
         exposed.find()
+    for race in reversed(cases.races):
+        cases.more[race]["polls"] = polls.rescored(session, race)
     for race in reversed(cases.races):
         if most := race.limit if race.found is None and not race.impossible else race.found:
             goal = Success(race.problem.election.constructive)

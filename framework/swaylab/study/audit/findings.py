@@ -133,6 +133,21 @@ def answer(audit: StoredAudit, aim: str) -> str:
     return said
 
 
+def under_polls(audit: StoredAudit) -> str:
+    """What a polling error does to the chance of the attack found, and of smaller ones."""
+    if not (polls := audit.polls):
+        return ""
+    chances = {point.budget: percent(point.pov.mean) for point in polls.curve}
+    found, said = audit.tipping_budget, f"If the polls may err by {100 * polls.size:g} points"
+    top = max(chances) if found is None else min(chances, key=lambda budget: abs(budget - found))
+    if not top:
+        return f"{said}, the chance with no attack is {chances[top]}."
+    said += f", the chance is {chances[top]} with {amount(audit, top)}"
+    if half := min((x for x in chances if x < top), key=lambda x: abs(x - top / 2), default=0):
+        said += f", {chances[half]} with {amount(audit, half)},"
+    return f"{said} and {chances[0]} with no attack." if 0 in chances else f"{said.rstrip(',')}."
+
+
 def doubt(audit: StoredAudit) -> str:
     """Whether less than the answer may do, if that is open."""
     certified, against = audit.certified, " against the defense" * bool(audit.defense)

@@ -83,6 +83,11 @@ class Tipping:
         return self._trials[self._high].moves
 
     @property
+    def plans(self) -> dict[float, Array]:
+        """The attack at each budget of the curve."""
+        return {self._budget(units): trial.moves for units, trial in sorted(self._trials.items())}
+
+    @property
     def drafted(self) -> bool:
         """Whether the finding rests on drafts alone, as full plans would pass `most_work`."""
         moves = (self._high or self._limit) / self._cheapest

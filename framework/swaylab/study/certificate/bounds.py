@@ -136,7 +136,7 @@ class Pilot:
 
         So for any t, its success is at most max(1 - d / t, 0) plus what the plan adds over t.
         """
-        whole = self.problem.election.whole
+        whole = self.problem.election.whole and not self.problem.election.draws.settled
         for held in self._holdings:
             short = whole - self.leads_with(held)
             if self._constructive:

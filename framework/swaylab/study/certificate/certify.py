@@ -37,6 +37,8 @@ def wanted(session: Session, problem: Problem) -> bool:
         reason = reason or "it needs a rule that gives points by place"
     elif problem.objective.measure is None:
         reason = reason or "it needs a MOV or POV objective"
+    if problem.world.worlds:
+        reason = reason or "it cannot take uncertain worlds"
     if reason and session.settings["certify"]:
         session.shared.note(f"There is no certificate: {reason}.")
     return bool(session.settings["certify"]) and not reason
@@ -85,7 +87,8 @@ def certified(session: Session, problem: Problem, level: float) -> dict[str, flo
     pilot, leads = proof.pilot, problem.election.leads
     assert leads is not None
     # A bound that only equals the level does not rule it out; a margin of 0 is a draw.
-    goals = (pilot.success(), level - 1e-9), (pilot.margin(), max(leads.tolerance, 1e-9))
+    least_win = max(leads.tolerance, 1e-9) * (-1 if problem.election.draws.settled else 1)
+    goals = (pilot.success(), level - 1e-9), (pilot.margin(), least_win)
     for arguments, goal in goals:
         guesses = [(argument, pilot.guess(argument)) for argument in arguments]
         rated = [(_crossing(f, goal, problem.budget), -f(problem.budget), a) for a, f in guesses]

@@ -77,6 +77,10 @@ class ScoredAttack:
                     fresh.of_plan(fresh.first(64).outcomes(()), self.plan.seeds),
                 )
             )
+        worlds = self.problem.world.worlds
+        for rare in worlds.beyond(fresh.keys) if worlds and not self.cut else ():
+            there = fresh.on(self.problem.changed(worlds=rare).world, count=64)
+            found.append((holdout.UNSEEN / fresh.count, there.outcomes(self.plan.seeds)))
         if self.rare:
             ends = election.outcomes(election.counts(self.problem.world.unprotected))
             start = (self.outcomes.margin - self.outcomes.gain).mean()
@@ -115,7 +119,11 @@ class ScoredAttack:
         if not self.problem.election.count.has_scores:
             return {"margin": None, "pov": self.fresh.share_of(fresh.outcomes(()).success)}
         margins = self.outcomes.margin - self.outcomes.gain
-        return {"margin": mov_of(margins), "pov": self.fresh.share_of(margins > 0)}
+        wins = fresh.outcomes(()).success if self.problem.election.draws.settled else margins > 0
+        margin = (
+            self.mean(lambda x: x.margin - x.gain) if self.problem.world.worlds else mov_of(margins)
+        )
+        return {"margin": margin, "pov": self.fresh.share_of(wins)}
 
 
 def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredAttack:

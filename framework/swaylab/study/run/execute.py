@@ -18,7 +18,7 @@ from swaylab.study import holdout, record, rounds, timeline
 from swaylab.study.assembly.problem import build
 from swaylab.study.certificate import certify
 from swaylab.study.planning import exhausted, protect, sized
-from swaylab.study.run import deferred_figures, figures
+from swaylab.study.run import deferred_figures, factors, figures
 from swaylab.study.run.attack import ScoredAttack, scored_attack
 from swaylab.study.session import Session
 from swaylab.support.context import Listener
@@ -141,6 +141,7 @@ def _details(
             "scenarios": sample.count,
         },
         "holdout": figures.outcomes(attack),
+        "factors": factors.of(attack),
         "districts": record.districts(fresh, plan.seeds),
         "figures": drawn,
     }

@@ -40,6 +40,8 @@ class Exact(Solver):
     def optimize(self, request: Request) -> Solution: ...
 
     def refusal(self, problem: Problem) -> str | None:
+        if problem.election.draws.settled and problem.objective.measure == "success":
+            return "under POV it cannot take draws that are settled (rule.draws)"
         return not_monotone(problem)
 
     def scenarios(self, problem: Problem, context: Context) -> int:

@@ -30,9 +30,7 @@ class Reach:
         start = problem.election.leads_in(problem.sample.outcomes(()).scores)
         groups = problem.sample.live.groups(problem.eligible, merge=reduce)
         base, effects = start, groups.sizes @ leads.effects
-        values = (
-            (effects, start) if problem.election.edits.weighted else (leads.effects, leads.base)
-        )
+        values = (effects, start) if problem.election.edits.uneven else (leads.effects, leads.base)
         common = _common_unit(np.append(*values))
         self.unit, self.whole = common or 1.0, common is not None
         if common:

@@ -12,7 +12,7 @@ from swaylab_plugins.solvers.greedy import Greedy
 from swaylab_plugins.solvers.needs import check_limit, not_linear
 from swaylab_plugins.solvers.search import improve, starts
 from swaylab_plugins.solvers.search.choose import choose
-from swaylab_plugins.solvers.search.stand_ins import with_live_graphs
+from swaylab_plugins.solvers.search.stand_ins import with_few_spreads, with_live_graphs
 from swaylab_plugins.solvers.search.state import Effort, State
 
 
@@ -42,6 +42,7 @@ class Search(Solver):
 
     def scenarios(self, problem: Problem, context: Context) -> int:
         # Sampling error, not the search, is what limits a plan, so buy more where it is cheap.
+        problem = with_few_spreads(problem)
         count = Greedy().scenarios(problem, context)
         if not problem.sample.random:
             return count
@@ -61,6 +62,7 @@ class Search(Solver):
         inherited = type(self).solve is not Search.solve  # a subclass may plan quite otherwise
         if inherited or _few(problem, self.effort) or not problem.election.kinds:
             return None
+        problem = with_few_spreads(problem)
         if not (problem.world.live or problem.world.dynamics):
             problem = with_live_graphs(problem)
         with Clock(None) as clock:
@@ -70,6 +72,7 @@ class Search(Solver):
 
     def plan(self, problem: Problem, context: Context, clock: Clock) -> Plan:
         """As `solve`, on the caller's clock."""
+        problem = with_few_spreads(problem)
         search = partial(self.plan, context=context, clock=clock)
         state = State(problem, context, clock, Effort.times(self.effort), self.validation, search)
         if _few(problem, self.effort):

@@ -9,14 +9,23 @@ import numpy as np
 from swaylab import Array, LiveArcs, Problem
 from swaylab_plugins.solvers.search.state import Moves, State
 
+_SPREADS = 4
 _TRIED = 6  # of a stand-in's leading moves, for each one that is taken
 
 
 def with_live_graphs(problem: Problem) -> Problem:
     """The problem without its reactions, under a cascade unless it has live arcs of its own."""
-    own = isinstance(problem.world.spread, LiveArcs)
+    own = isinstance(problem.world.spread, LiveArcs) and not problem.world.apart
     cascade = None if own else LiveArcs(problem.network, problem.weights)
     return problem.changed(spread=cascade, reactions=())
+
+
+def with_few_spreads(problem: Problem) -> Problem:
+    """Where each factor on the spread takes a run of its own, a few must stand for them all."""
+    worlds = problem.world.worlds
+    if not (worlds and problem.world.apart and len(np.unique(worlds.pilot.spread)) > _SPREADS):
+        return problem
+    return problem.changed(worlds=worlds.rounded(_SPREADS))
 
 
 def plain_cascade(state: State) -> Iterator[Moves]:

@@ -60,6 +60,7 @@ class Pool:
         # Victory begins above 0, so center the smoothed step between a tie and the least win.
         steps = np.abs(leads.effects[leads.effects != 0])
         self.center = float(steps.min()) / 2 if steps.size else 0.0
+        self.center *= not problem.election.draws.settled
 
     def climb(
         self, start: Moves, widths: Sequence[float], clock: Clock, work: float
