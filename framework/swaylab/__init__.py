@@ -3,8 +3,8 @@
 from swaylab.support import startup as _startup  # noqa: F401
 
 # isort: split
-from swaylab.api.calls import audit, run
-from swaylab.api.objects import Audit, Result, Sweep, write_report
+from swaylab.api.calls import audit, build_problem, fit, run
+from swaylab.api.objects import Audit, Fit, Result, Sweep, write_report
 from swaylab.api.sweeping import sweep
 from swaylab.config.groups import register_configs
 from swaylab.election.counting import Districts
@@ -18,6 +18,7 @@ from swaylab.model.events import Event, Progress
 from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
+from swaylab.model.observed import Observed
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.process import Process, Step
 from swaylab.model.spread import LiveArcs, Simulation, Spread
@@ -29,6 +30,7 @@ from swaylab.plugin.interfaces import (
     Defense,
     Diffusion,
     Dynamics,
+    Evidence,
     Knowledge,
     Lever,
     NetworkSource,
@@ -65,7 +67,9 @@ __all__ = [
     "Dynamics",
     "Estimate",
     "Event",
+    "Evidence",
     "Factors",
+    "Fit",
     "Gains",
     "Knowledge",
     "Lever",
@@ -75,6 +79,7 @@ __all__ = [
     "Network",
     "NetworkSource",
     "Objective",
+    "Observed",
     "Outcomes",
     "Plan",
     "Plugin",
@@ -100,6 +105,8 @@ __all__ = [
     "World",
     "Worlds",
     "audit",
+    "build_problem",
+    "fit",
     "hookimpl",
     "kernel",
     "make",

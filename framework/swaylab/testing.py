@@ -31,6 +31,7 @@ from swaylab.plugin.interfaces import KINDS, NetworkSource, Plugin, Preferences
 from swaylab.problem import Problem
 from swaylab.study.assembly.problem import build
 from swaylab.study.audit.execute import Success
+from swaylab.study.fit import execute as fits
 from swaylab.study.planning import protect, solve
 from swaylab.study.run.execute import execute
 from swaylab.study.session import Session
@@ -192,6 +193,11 @@ def _dynamics(plugin: Any, problem: Problem) -> None:
         _require(plugin.averages and held.all(), "it does not only copy ballots, as `copies` says")
 
 
+def _evidence(plugin: Any, session: Session, problem: Problem) -> None:
+    if plugin.observed(problem.network, Context()) is not None:
+        fits.execute(session.settings, None)  # it checks what was observed
+
+
 def _attack(plugin: Any, session: Session, problem: Problem) -> None:
     for objective in (Success(True), Success(False)):
         for target in problem.election.campaign.candidates:
@@ -304,6 +310,7 @@ def _knowledge(plugin: Any, session: Session, problem: Problem) -> None:
 # For networks, weights and preferences, a repeatable run is the whole contract.
 _PARTICULAR: dict[str, Callable[[Any, Session, Problem], None]] = {
     "diffusion": _diffusion,
+    "evidence": _evidence,
     "attack": _attack,
     "lever": _lever,
     "rival": _rival,

@@ -9,6 +9,7 @@ from swaylab_plugins import (
     attacks,
     defenses,
     diffusion,
+    evidence,
     knowledge,
     levers,
     networks,
@@ -24,7 +25,7 @@ from swaylab_plugins import (
 
 _KINDS = (
     *(networks, weights, preferences, diffusion, attacks, levers, rivals, reactions),
-    *(uncertainty, rules, objectives, knowledge, solvers, defenses),
+    *(uncertainty, rules, objectives, knowledge, solvers, defenses, evidence),
 )
 
 

@@ -81,8 +81,8 @@ def random_course(rng, arcs):
     if rng.random() < 0.5:
         moves, steps = 6, rng.integers(3, size=14)
         to = np.sort(rng.integers(VOTERS, size=14))  # so that a link's number is its place
-        moves, chances = np.sort(rng.integers(6, size=14)), rng.choice([0.5, 1], 14)
-        links = Links(moves, to, steps, chances, np.full(14, -1))
+        owners, chances = np.sort(rng.integers(6, size=14)), rng.choice([0.5, 1], 14)
+        links = Links(owners, to, steps, chances, np.full(14, -1))
     return CoverageProblem(
         arcs=arcs,
         eligible=rng.random(moves) < (2 if links else 0.8),
@@ -134,7 +134,7 @@ def test_a_set_holds_the_moves_that_take_its_root_in_a_plain_race_forwards(name)
                 if coverage.links:
                     arrivals = [
                         (voter, step)
-                        for link, (own, voter, step, p) in enumerate(
+                        for link, (own, voter, step, p, _) in enumerate(
                             zip(*coverage.links, strict=True)
                         )
                         if own == move and uniform(key, ~link) < p

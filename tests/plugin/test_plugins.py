@@ -24,6 +24,8 @@ PRESETS = {"netscience", "facebook", "polblogs", "irvine"}
 def test_every_built_in_keeps_its_contract(kind, name, tmp_path, monkeypatch):
     files = {
         ("network", "file"): "a,b\nb,c\nc,d\n",
+        ("uncertainty", "table"): "spread,turnout:A\n0.5,1\n2,1.2\n",
+        ("evidence", "cascades"): "cascade,voter,time\n1,v1,0\n1,v2,1\n2,v3,0\n",
         ("preferences", "file"): "voter,ballot\n" + "".join(f"v{n},A>B\n" for n in range(24)),
         ("preferences", "preflib"): "2\n1,A\n2,B\n3,3,2\n2,1,2\n1,2,1\n",
     }
@@ -31,6 +33,7 @@ def test_every_built_in_keeps_its_contract(kind, name, tmp_path, monkeypatch):
         ("preferences", "attribute"): {"name": "community"},
         ("rule", "scoring"): {"vector": [3, 2, 2, 0]},
         ("rule", "stv"): {"seats": 2},
+        ("evidence", "reach"): {"voters": 2},
         ("rule", "districts"): {"attribute": "community"},
         ("lever", "add_ties"): {"sources": ["v1"]},
         ("lever", "messages"): {"messages": ["for:A", "against:B"]},
@@ -243,7 +246,7 @@ def test_an_outside_plugin_runs_by_name_and_its_version_is_recorded(install):
 
 
 def test_the_core_compares_nothing_with_a_plugins_name():
-    names = {name for listed in NAMES.values() for name in listed}
+    names = {name for listed in NAMES.values() for name in listed} - {"reach"}  # also an effect
     for path in Path(swaylab.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Compare | ast.MatchValue):

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from swaylab import report
 from swaylab.store.audit import StoredAudit
+from swaylab.store.fit import StoredFit
 from swaylab.store.jobs import Entry
 from swaylab.store.result import StoredResult
-from swaylab.store.stored import Stored
+from swaylab.store.stored import Filed
 from swaylab.store.sweep import StoredSweep
 from swaylab.study.run import deferred_figures
 from swaylab.support.errors import SwaylabError
@@ -27,10 +28,11 @@ class Shown:
     def plot(self: Any, name: str | None = None, *, color: str | None = None) -> Figure:
         """A new matplotlib figure, by its name in the report; by default "tipping" or the first.
 
-        A run has "standings", "rounds", "margin", "districts", "budget", "network" and "cascade".
-        An audit has "tipping" and "assumptions", a sweep of audits "tipping", and a sweep of runs
-        "paired", "means" and "heat". A name that does not apply raises an error that lists those
-        that do. A sweep of runs gives "paired" by default, unless it compares cases or nothing.
+        A run has "standings", "rounds", "margin", "timeline", "factors", "districts", "budget",
+        "network" and "cascade". An audit has "tipping" and "assumptions", a fit "sizes", a sweep of
+        audits "tipping", and a sweep of runs "paired", "means" and "heat". A name that does not
+        apply raises an error that lists those that do. A sweep of runs gives "paired" by default,
+        unless it compares cases or nothing.
 
         `color` is what the colors of "network" stand for: "reach" (the default), "first_choice",
         or the name of a voter attribute. Neither pyplot nor any global style is touched.
@@ -56,6 +58,10 @@ class Audit(Shown, StoredAudit):
         return audit_text.answer(self)
 
 
+class Fit(Shown, StoredFit):
+    """A factor on the weights, fitted to evidence. The fields are the keys of fit.json."""
+
+
 class Sweep(Shown, StoredSweep):
     """Many runs, or many audits. `report` is the layout that an experiment gave its report."""
 
@@ -64,10 +70,9 @@ class Sweep(Shown, StoredSweep):
         super().__init__(tuple(own), report or {})
 
 
-def shown(stored: Stored) -> Any:
-    """The `Result` or `Audit` with the same content."""
-    cls: type[Stored] = Result if isinstance(stored, StoredResult) else Audit
-    found = object.__new__(cls)
+def shown(stored: Filed) -> Any:
+    """The `Result`, `Audit` or `Fit` with the same content."""
+    found = object.__new__(next(cls for cls in (Result, Audit, Fit) if cls.FILE == stored.FILE))
     vars(found).update(vars(stored))
     return found
 

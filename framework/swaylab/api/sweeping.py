@@ -9,7 +9,7 @@ from typing import Any, Unpack
 
 from swaylab.api.objects import Sweep
 from swaylab.config.keys import SweepKeys, explained
-from swaylab.config.settings import resolve
+from swaylab.config.settings import SHARED, resolve
 from swaylab.store.folder import MANIFEST, Folder
 from swaylab.study.sweep.grid import MOST_JOBS, Axis, Grid, flattened, named_cases
 from swaylab.study.sweep.jobs import plan
@@ -44,6 +44,7 @@ def sweep(
     """
     if not isinstance(vary := {} if vary is None else vary, Mapping):
         raise SwaylabError('vary maps keys to their values, as in vary={"budget": [5, 10]}.')
+    resolve({"plugins": keys.get("plugins", ())})  # the other keys may name what they hold
     asked = flattened(keys)
     for key, values in vary.items():
         if key in asked:
@@ -73,7 +74,7 @@ def sweep(
 
 
 def _axis(key: str, values: Any) -> Axis:
-    if key in ("output", "threads"):
+    if key in SHARED:
         raise SwaylabError(f"A sweep has one {key}, so it cannot be in vary.")
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise SwaylabError(f"vary needs a list of values for {key}, not {values!r}.")

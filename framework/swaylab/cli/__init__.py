@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from swaylab.cli import terminal
 from swaylab.cli.arguments import Arguments, parse
 from swaylab.cli.terminal import Exit
+from swaylab.plugin.registry import installed
 from swaylab.support import startup
 from swaylab.support.errors import SwaylabError
 from swaylab.support.interrupts import terminable, watching
@@ -48,6 +49,8 @@ def _attempt(argv: Sequence[str]) -> Exit:
 def _dispatch(arguments: Arguments) -> Exit:
     from swaylab.cli import commands
 
+    if arguments.plugins:
+        installed().load(arguments.plugins)
     if arguments.help:
         return commands.usage()
     if arguments.version:

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from swaylab.cli import values
 from swaylab.config.limits import check_brackets
 from swaylab.support.errors import SwaylabError, quoted, unknown
 
-COMMANDS = "run", "audit", "inspect", "repeat", "report", "plugins", "fetch"
+COMMANDS = "run", "audit", "fit", "inspect", "repeat", "report", "plugins", "fetch"
 _TOPICS = "all", "config", "defaults", "defaults-tree", "plugins", "searchpath"
 USAGE = """\
 Simulate election control through social influence.
@@ -21,9 +22,10 @@ Usage:
   swaylab -m KEY=A,B ...           sweep over every combination; run it again to resume
   swaylab +experiment=NAME         run a preset, or your own FILE.yaml
   swaylab audit [KEY=VALUE ...]    find the smallest attack that tips the race; -m sweeps it
+  swaylab fit [KEY=VALUE ...]      fit the spread to the cascades or the reach in `evidence`
   swaylab inspect [KEY=VALUE ...]  show how the network and the ballots are read
-  swaylab report DIR               write DIR/report.html for a run, a sweep or an audit
-  swaylab repeat PATH              run a saved result.json or audit.json again
+  swaylab report DIR               write DIR/report.html for a run, a sweep, an audit or a fit
+  swaylab repeat PATH              do a saved run, audit, fit or sweep again
   swaylab plugins [KIND [NAME]]    list the plugins, with their options and defaults
   swaylab fetch NAME               download a named network
 
@@ -58,6 +60,8 @@ class Arguments:
     hydra_help: bool
     help: bool
     version: bool
+    plugins: list[str] | None = None
+    """The value of that key, which every command takes. It is not among the `words`."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -89,7 +93,14 @@ def parse(argv: Sequence[str]) -> Arguments:
         raise SwaylabError(f"{error} A setting is written KEY=VALUE.")
     if command not in ("run", "audit") and (known.multirun or known.cfg or known.info):
         raise SwaylabError(f"swaylab {command} takes none of -m, --cfg and --info.")
-    return Arguments(command, words, **vars(known))
+    plugins = None
+    for word in [word for word in words if word.lstrip("+~").partition("=")[0] == "plugins"]:
+        words.remove(word)
+        text = "[]" if word.startswith("~") else pair(word)[1]
+        (plugins,) = values.read(
+            "plugins", text if text.startswith("[") else f"[{text}]", tuple[str, ...], sweep=False
+        )
+    return Arguments(command, words, **vars(known), plugins=plugins)
 
 
 def pair(word: str) -> tuple[str, str]:

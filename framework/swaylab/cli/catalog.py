@@ -38,7 +38,7 @@ def list_plugins(only_kind: str | None = None, only_name: str | None = None) -> 
         _print(f"{kind}: {_paragraphs(KINDS[kind])[0]}\n", "bold")
         for name, cls in named.items():
             package, version = registry.packages[cls]
-            origin = "" if package == "swaylab" else f"  (from {package} {version})"
+            origin = "" if package == "swaylab" else f"  (from {f'{package} {version}'.strip()})"
             _print(f"  {kind}={name}{'  (default)' * (name == usual[kind])}{origin}", "bold cyan")
             for paragraph in _paragraphs(cls):
                 _print(textwrap.indent(textwrap.fill(paragraph, _width() - 4), "    "))

@@ -18,7 +18,7 @@ from swaylab.support.progress import showing
 
 
 def study(arguments: Arguments) -> Exit:
-    """A run, a sweep or an audit."""
+    """A run, a sweep, an audit or a fit."""
     from swaylab.cli import hydras, request, single
     from swaylab.cli.compose import composing
 
@@ -33,7 +33,7 @@ def study(arguments: Arguments) -> Exit:
             return sweep(asked, composer)
     if arguments.info:
         return hydras.info(arguments, composer, asked)
-    return single.perform(asked.jobs[0], audit=asked.audit)[1]
+    return single.perform(asked.jobs[0], arguments.command)[1]
 
 
 def inspect(arguments: Arguments) -> Exit:
@@ -58,8 +58,8 @@ def repeat(arguments: Arguments) -> Exit:
     from swaylab.cli.repeat import again
 
     if not arguments.words:
-        raise SwaylabError("Say what to repeat: swaylab repeat PATH, a result.json or its folder.")
-    return again(arguments.words[0], arguments.words[1:])
+        raise SwaylabError("Say what to repeat: swaylab repeat PATH, a saved file or its folder.")
+    return again(arguments.words[0], replace(arguments, words=arguments.words[1:]))
 
 
 def report(arguments: Arguments) -> Exit:
@@ -67,7 +67,7 @@ def report(arguments: Arguments) -> Exit:
 
     words = list(arguments.words)
     color = words.pop()[6:] if words[1:] and words[-1].startswith("color=") else None
-    what = "DIR [color=NAME], with the folder of a run, a sweep or an audit"
+    what = "DIR [color=NAME], with the folder of a run, a sweep, an audit or a fit"
     page = write_report(_only(replace(arguments, words=words), what), color=color)
     terminal.say(f"Wrote {page}, and its figures in {page.with_name('figures')}.")
     return Exit.OK
@@ -122,6 +122,7 @@ def _only(arguments: Arguments, what: str) -> str:
 BY_NAME: Mapping[str, Callable[[Arguments], Exit]] = {
     "run": study,
     "audit": study,
+    "fit": study,
     "inspect": inspect,
     "repeat": repeat,
     "report": report,

@@ -22,6 +22,7 @@ from omegaconf.errors import OmegaConfBaseException
 from swaylab.cli.arguments import Arguments, pair
 from swaylab.cli.values import written
 from swaylab.config.groups import register_groups
+from swaylab.config.keys import checked
 from swaylab.config.limits import check_yaml
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
@@ -102,11 +103,13 @@ class Composer:
         self.folder: Path | None = None  # of an experiment file; its relative paths start there
         self.words: list[str] = []
         self.overrides: list[str] = []
-        self._extra = arguments.config_dir
+        self._extra, self._typed = arguments.config_dir, arguments.plugins
         for word in arguments.words:
             self._take(word)
         self.config = self.compose([])
         self._composed = {(): _job(self.config)}
+        self.plugins = self._load(self._composed[()].get("plugins"))
+        """Those that were typed, or else those of the YAML files."""
 
     def compose(self, more: Sequence[str]) -> DictConfig:
         with translated():
@@ -150,6 +153,17 @@ class Composer:
         else:
             self.words.append(word)
 
+    def _load(self, listed: Any) -> tuple[str, ...]:
+        """Load the plugins. A YAML file's own paths start at its folder."""
+        if self._typed is not None:
+            return installed().load(self._typed)
+        names = checked("plugins", listed or ())
+        beside = (
+            self.folder / x if self.folder and x.endswith(".py") and x[0] != "~" else x
+            for x in names
+        )
+        return installed().load(list(map(str, beside)))
+
     def _is_own(self, group: str) -> bool:
         folder = self._extra
         return bool(folder and group not in KINDS and any((folder / group).glob("*.yaml")))
@@ -170,6 +184,8 @@ class Composer:
                 raise SwaylabError(f"{path} must hold keys and values, such as 'budget: 10'.")
             ConfigStore.instance().store(_FROM_FILE, node, group="experiment", package="_global_")
         self.folder = path.absolute().parent
+        if self._load(plain(node).get("plugins")):  # its defaults may name them
+            register_groups(with_options=False)
         return _FROM_FILE
 
 

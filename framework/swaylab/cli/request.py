@@ -40,6 +40,8 @@ def read(arguments: Arguments, composer: Composer) -> Request:
     cases = {} if listed is None or "cases" in typed.removed else named_cases(listed)
     sweep = arguments.multirun or hydra.mode == RunMode.MULTIRUN
     sweep |= bool((params or cases) and not hydra.mode)
+    if sweep and arguments.command == "fit":
+        raise SwaylabError("swaylab fit makes one fit, and this experiment is a sweep.")
     if hydra.runtime.choices["hydra/sweeper"] != "basic":
         raise SwaylabError(
             "swaylab sweeps over a grid. For another hydra/sweeper, call swaylab.run from a "
@@ -54,6 +56,7 @@ def read(arguments: Arguments, composer: Composer) -> Request:
     def base(choices: Mapping[str, str]) -> dict[str, Any]:
         given = composer.given(choices)
         given.pop("cases", None)
+        given["plugins"] = list(composer.plugins)
         if folder not in _HYDRAS_FOLDERS:
             given["output"] = given.get("output") or folder
         return beside(composer.folder, typed.without_removed(given))

@@ -1,4 +1,4 @@
-"""One run or one audit: do it, show it and save it."""
+"""One run, audit or fit: do it, show it and save it."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from swaylab.cli import terminal
 from swaylab.cli.folders import fresh_folder, has_page, short
 from swaylab.cli.terminal import Exit
 from swaylab.config.settings import resolve
-from swaylab.report import audit_text, run_text
+from swaylab.report import audit_text, fit_text, run_text
 from swaylab.store.audit import StoredAudit
+from swaylab.store.fit import StoredFit
 from swaylab.store.jobs import cut_short
 from swaylab.store.result import StoredResult
-from swaylab.store.stored import Stored
+from swaylab.store.stored import Filed
 from swaylab.study.run.execute import execute
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import check_writable, next_backup
@@ -25,17 +26,18 @@ from swaylab.support.interrupts import watching
 from swaylab.support.progress import showing
 
 
-def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
-    settings = resolve(keys, audit=audit)
+def perform(keys: Mapping[str, Any], command: str) -> tuple[Filed, Exit]:
+    settings = resolve(keys, audit=command == "audit")
     output: Path | None = settings["output"]
     if output:
         check_writable(output)
-    found: StoredResult | StoredAudit
+    found: StoredResult | StoredAudit | StoredFit
+    unsaved: dict[str, Any] = {**keys, "output": None}
     with watching() as pressed:
-        if audit:
-            unsaved: dict[str, Any] = {**keys, "output": None}
-            found = swaylab.audit(**unsaved, progress=True)
-            summary = audit_text.summary(found)
+        if command == "audit":
+            summary = audit_text.summary(found := swaylab.audit(**unsaved, progress=True))
+        elif command == "fit":
+            summary = fit_text.summary(found := swaylab.fit(**unsaved, progress=True))
         else:
             _import_igraph_alone()
             with showing(True) as listener:
@@ -60,14 +62,14 @@ def perform(keys: Mapping[str, Any], *, audit: bool) -> tuple[Stored, Exit]:
     return found, status
 
 
-def _save(found: Stored, output: Path | None) -> tuple[Path, list[str]]:
+def _save(found: Filed, output: Path | None) -> tuple[Path, list[str]]:
     folder = short(output) if output else fresh_folder()
     path = folder / found.FILE
     kept = [f"The earlier {path.name} is kept as {next_backup(path)}."] if path.exists() else []
     return folder, [*kept, f"Saved {found.save(folder)}."]
 
 
-def _offer_report(folder: Path, found: Stored) -> None:
+def _offer_report(folder: Path, found: Filed) -> None:
     """Drawing takes longer than many runs do. But a page already there must not go stale."""
     if isinstance(found, StoredResult) and not has_page(folder):
         terminal.say(f"For figures: {terminal.command('report', folder)}")

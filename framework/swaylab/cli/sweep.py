@@ -11,7 +11,7 @@ from swaylab.cli.compose import Composer
 from swaylab.cli.folders import fresh_folder, has_page, short
 from swaylab.cli.request import Request
 from swaylab.cli.terminal import Exit
-from swaylab.config.settings import resolve
+from swaylab.config.settings import SHARED, resolve
 from swaylab.plugin import options
 from swaylab.report import sweep_text
 from swaylab.report.layout import Layout
@@ -24,7 +24,7 @@ from swaylab.support.words import counted
 
 
 def sweep(request: Request, composer: Composer) -> Exit:
-    common = resolve({key: request.jobs[0][key] for key in ("output", "threads")})
+    common = resolve({key: request.jobs[0][key] for key in SHARED})
     agenda = plan(request.jobs, audit=request.audit)
     layout = options.build(Layout, "report", "sweep", request.report)
     layout.check(agenda.jobs)
@@ -42,7 +42,7 @@ def sweep(request: Request, composer: Composer) -> Exit:
             terminal.say(f"{jobs} in {path}: {done:,} done already, {todo:,} to do.")
             with showing(True) as tally.listener:
                 if todo and composer.config.hydra.runtime.choices["hydra/launcher"] != "basic":
-                    launch(composer.for_launcher, path.absolute(), tally, common["threads"])
+                    launch(composer.for_launcher, path.absolute(), tally, common)
                 else:
                     tally.work()
     except KeyboardInterrupt:

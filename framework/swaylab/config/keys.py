@@ -49,6 +49,11 @@ class Keys(TypedDict, total=False):
     knowledge: Annotated[Any, Key("full")]
     solver: Annotated[Any, Key("search")]
     defense: Annotated[Any, Key("none")]
+    evidence: Annotated[Any, Key("none")]
+    plugins: Annotated[
+        Sequence[str | os.PathLike[str]],
+        Key((), "Python files or modules with plugins of your own", checked_as=tuple[str, ...]),
+    ]
     target: Annotated[
         str | None,
         Key(

@@ -18,6 +18,9 @@ from swaylab.plugin.registry import installed
 from swaylab.support.errors import SwaylabError, unknown
 from swaylab.support.machine import cores
 
+SHARED = "output", "threads", "plugins"
+"""The keys that are no part of a stored config. A sweep has one value of each."""
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -46,18 +49,25 @@ class Settings:
             kind: {"plugin": self.name(kind)} | options.describe(part)
             for kind, part in self.parts.items()
         }
-        values = {k: v for k, v in self.values.items() if k not in ("threads", "output")}
+        values = {k: v for k, v in self.values.items() if k not in SHARED}
         return parts | dict(options.plain(values))
 
+    def files(self) -> tuple[Path, ...]:
+        """The files that the parts read, and those of `plugins`."""
+        loaded = installed().loaded
+        code = (
+            file for source in self["plugins"] if source in loaded for file in loaded[source].files
+        )
+        return (*(path for part in self.parts.values() for path in part.inputs()), *code)
+
     def inputs(self) -> dict[str, str]:
-        """The checksum of each input file, by path. A missing one is left for its reader."""
-        paths = (path for part in self.parts.values() for path in part.inputs())
-        return {str(path.absolute()): _checksum(path) for path in paths if path.is_file()}
+        """The checksum of each of the `files`, by path. A missing one is left for its reader."""
+        return {str(path.absolute()): _checksum(path) for path in self.files() if path.is_file()}
 
     def versions(self) -> dict[str, str]:
         packages = installed().packages
         used = dict(packages[type(part)] for part in self.parts.values() if type(part) in packages)
-        return _library_versions() | used
+        return _library_versions() | {name: version for name, version in used.items() if version}
 
 
 def resolve(keys: Mapping[str, Any], *, audit: bool = False) -> Settings:
@@ -79,7 +89,12 @@ def resolve(keys: Mapping[str, Any], *, audit: bool = False) -> Settings:
         elif key not in KINDS:
             raise unknown("key", key, [*KINDS, *values])
     values = {key: checked(key, value) for key, value in values.items()}
+    sources = installed().load(values["plugins"])
     parts = {kind: _part(kind, keys.get(kind), names[kind], dotted[kind]) for kind in KINDS}
+    # A plugin that an earlier call loaded is as much an input as one that this call names.
+    values["plugins"] = tuple(
+        dict.fromkeys([*sources, *filter(None, map(installed().source_of, parts.values()))])
+    )
     settings = Settings(parts, values)
     # An audit takes only its direction from the objective.
     if not audit and settings["objective"].needs_margin and not settings["rule"].has_scores:

@@ -19,6 +19,7 @@ from swaylab.model.events import React
 from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
+from swaylab.model.observed import Observed
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.spread import Law
 from swaylab.model.ties import Ties, scaled_down
@@ -471,6 +472,14 @@ class Defense(Plugin, ABC):
         return None
 
 
+class Evidence(Plugin, ABC):
+    """What was seen of real messages, to which `swaylab fit` fits the spread. Runs ignore it."""
+
+    @abstractmethod
+    def observed(self, network: Network, context: Context) -> Observed | None:
+        """None is no evidence. Results keep only its sizes, so no note may name a voter."""
+
+
 KINDS: Mapping[str, type[Plugin]] = {
     "network": NetworkSource,
     "weights": Weights,
@@ -486,4 +495,5 @@ KINDS: Mapping[str, type[Plugin]] = {
     "knowledge": Knowledge,
     "solver": Solver,
     "defense": Defense,
+    "evidence": Evidence,
 }

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, partial
 from importlib.metadata import entry_points
 from typing import Any
 
 import pluggy
 
-from swaylab.plugin import hooks, options
+from swaylab.plugin import files, hooks, options
 from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.support.errors import SwaylabError, unknown
 
@@ -23,6 +23,8 @@ class Registry:
         self.classes: dict[str, dict[str, type[Plugin]]] = {kind: {} for kind in KINDS}
         self.packages: dict[type[Plugin], tuple[str, str]] = {}  # name and version
         self.problems: list[str] = []
+        self.loaded: dict[str, files.Imported] = {}
+        """By the path or the name that `load` gives each, which is also its package's name."""
         self._manager = pluggy.PluginManager("swaylab")
         self._manager.add_hookspecs(hooks)
 
@@ -37,6 +39,45 @@ class Registry:
         except Exception:
             self._manager.unregister(module)
             raise
+
+    def load(self, given: Sequence[str]) -> tuple[str, ...]:
+        """Add the plugins of these files or modules. Gives their absolute paths, or their names.
+
+        They stay for later calls, until their file changes or a call names others.
+        """
+        sources = tuple(dict.fromkeys(map(files.source_of, given)))
+        for source, old in list(self.loaded.items()):
+            if old.changed or (sources and source not in sources):
+                self._unload(source)
+        for source in (source for source in sources if source not in self.loaded):
+            new, known = files.imported(source), len(self.problems)
+            if self._manager.is_registered(new.module):  # an installed package offers it already
+                continue
+            self.loaded[source] = new
+            try:
+                self.add(new.module, source, "")
+                if not (self.problems[known:] or self._manager.get_hookcallers(new.module)):
+                    raise SwaylabError("its hook lacks the decorator @swaylab.hookimpl")
+                for problem in self.problems[known:]:
+                    raise SwaylabError(problem.removesuffix("."))
+            except Exception as error:
+                self._unload(source)
+                del self.problems[known:]
+                raise SwaylabError(f"plugins: {source} failed to register: {error}.") from None
+        return sources
+
+    def source_of(self, part: Plugin) -> str | None:
+        """That of the `loaded` which gave this plugin, if any."""
+        package = self.packages.get(type(part), ("", ""))[0]
+        return package if package in self.loaded else None
+
+    def _unload(self, source: str) -> None:
+        (old := self.loaded.pop(source)).forget()
+        if self._manager.is_registered(old.module):
+            self._manager.unregister(old.module)
+        for named in self.classes.values():
+            for name in [name for name, cls in named.items() if self.packages[cls][0] == source]:
+                del named[name]
 
     def _register(self, package: str, version: str, name: str, cls: type[Plugin]) -> None:
         kinds = [k for k, base in KINDS.items() if inspect.isclass(cls) and issubclass(cls, base)]

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from swaylab.store.audit import StoredAudit
+from swaylab.store.fit import StoredFit
 from swaylab.store.result import StoredResult
 from swaylab.store.sweep import StoredSweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Found: TypeAlias = StoredResult | StoredAudit | StoredSweep
+Found: TypeAlias = StoredResult | StoredAudit | StoredFit | StoredSweep
 Completion: TypeAlias = Callable[[StoredResult], StoredResult]
 """Gives a result the data for its figures, which takes time."""
 
@@ -27,7 +28,7 @@ def write(found: Found | None, folder: Path, color: str | None, completed: Compl
 
     if found is None:
         return page.write(folder, *contents.of_folder(folder, color, completed))
-    return page.write(folder, *contents.in_memory(found, color, completed))
+    return page.write(folder, *contents.in_memory(found, folder, color, completed))
 
 
 def plot(found: Found, name: str | None, color: str | None, completed: Completion) -> Figure:

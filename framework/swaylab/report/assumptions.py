@@ -50,8 +50,8 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
     def names(voters: Sequence[str]) -> str:
         return f": {listed(voters, most)}" * (most != 0)
 
-    yield _of(config, "diffusion")
-    yield _of(config, "weights")
+    yield of_part(config, "diffusion")
+    yield of_part(config, "weights")
     steps = config.diffusion.get("steps")
     if talks(found):
         fate = (
@@ -77,7 +77,7 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             f"Voters forget: that chance is multiplied by {memory:g} for each step from the "
             "message's arrival to the vote."
         )
-    yield _of(config, "attack")
+    yield of_part(config, "attack")
     if found.election.get("single_votes"):
         yield (
             "Each ballot names one candidate. Where the attack needs the unknown order of the "
@@ -90,7 +90,7 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
             "A voter here is a node that may hold many votes. It is reached, and yields, as a "
             f"whole, and then {'all' if share == 1 else some} of its ballots are edited."
         )
-    yield _of(config, "lever")
+    yield of_part(config, "lever")
     if (at := config.lever.get("at", (0,))) != (0,):
         yield f"A move may be made at step {' or '.join(map(str, sorted(at)))}."
     if sources := found.lever.sources:
@@ -104,26 +104,26 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
         if start := config.rival.get("at"):
             yield f"The rival starts at step {start:,}."
     if found.election.get("reaction"):
-        yield _of(config, "reaction")
+        yield of_part(config, "reaction")
     if isinstance(draws := config.rule.get("draws", "fail"), tuple):
         yield f"A draw goes to whoever is earlier in the order {listed(draws, 10)}."
     elif draws == "lot":
         yield "Draws are settled by lot."
     if varying := found.election.get("worlds", ()):
-        yield _of(config, "uncertainty")
+        yield of_part(config, "uncertainty")
     if "turnout" not in varying and getattr(found, "polls", None):
         yield "The ballots are taken as exact, except where a polling error is named."
     elif "turnout" not in varying:
         known = "The ballots' chances" if found.election.uncertain else "The ballots"
         yield f"{known} are taken as exact, so chances allow for no polling error."
-    yield _of(config, "knowledge")
+    yield of_part(config, "knowledge")
     if found.defense and found.defense.policy:
-        yield _of(config, "defense")
+        yield of_part(config, "defense")
     if found.defense and found.defense.protected and config.defense.get("spreads"):
         yield "The protected voters start a warning, which races every campaign."
 
 
-def _of(config: Mapping[str, Any], kind: str) -> str:
+def of_part(config: Mapping[str, Any], kind: str) -> str:
     """The plugin's own sentence. Failing that, as when it is not installed, its settings."""
     options = dict(config[kind])
     name = options.pop("plugin")

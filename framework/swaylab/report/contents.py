@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ from swaylab.report import (
     audit_plots,
     audit_sweep,
     audit_text,
+    fit_plot,
+    fit_text,
     moves,
     run_plots,
     run_text,
@@ -19,15 +23,17 @@ from swaylab.report import (
     sweep_text,
 )
 from swaylab.report.assumptions import assumed
-from swaylab.report.blocks import Plot, Section, TextTable, level, listed, plots
+from swaylab.report.blocks import Block, Plot, Section, TextTable, level, listed, plots
 from swaylab.report.design import Design
 from swaylab.report.layout import Layout
-from swaylab.report.saved import in_folder
+from swaylab.report.saved import NAMES, in_folder
 from swaylab.store.audit import StoredAudit
+from swaylab.store.fit import StoredFit
 from swaylab.store.folder import MANIFEST
 from swaylab.store.jobs import Entry, columns
+from swaylab.store.paths import portable
 from swaylab.store.result import StoredResult
-from swaylab.store.stored import Stored
+from swaylab.store.stored import Filed
 from swaylab.store.sweep import StoredSweep
 from swaylab.store.table import write_table
 from swaylab.support.errors import SwaylabError, unknown
@@ -45,16 +51,32 @@ def of_folder(folder: Path, color: str | None, completed: Completion) -> Content
         write_table(folder, sweep.entries)  # a killed sweep leaves it behind its jobs
         found.insert(0, sweep)
     if not found:
-        raise SwaylabError(
-            f"{folder} holds no {StoredResult.FILE}, {StoredAudit.FILE} or {MANIFEST}."
-        )
-    (title, sections), *others = (in_memory(one, color, completed) for one in found)
+        raise SwaylabError(f"{folder} holds no {NAMES} or {MANIFEST}.")
+    (title, sections), *others = (in_memory(one, folder, color, completed) for one in found)
     for heading, more in others:
         sections += [Section(f"Also in this folder. {heading}", []), *more]
     return title, sections
 
 
-def in_memory(found: Found, color: str | None, completed: Completion) -> Contents:
+def in_memory(found: Found, folder: Path, color: str | None, completed: Completion) -> Contents:
+    """A page in that folder names the inputs as its stored files do."""
+    title, sections = _completed(found, color, completed)
+    owners: Any = (
+        [entry.job for entry in found.entries] if isinstance(found, StoredSweep) else [found]
+    )
+    moved = partial(
+        portable, inputs={file for owner in owners for file in owner.inputs}, folder=folder
+    )
+
+    def named(block: Block) -> Block:
+        if isinstance(block, TextTable):
+            return replace(block, header=moved(block.header), rows=moved(block.rows))
+        return moved(block) if isinstance(block, str) else block
+
+    return title, [Section(moved(one.title), [*map(named, one.blocks)]) for one in sections]
+
+
+def _completed(found: Found, color: str | None, completed: Completion) -> Contents:
     if not isinstance(found, StoredResult):
         return _of(found, color)
     try:
@@ -112,7 +134,10 @@ def _of(found: Found, color: str | None, *, named: bool = False) -> Contents:
             *_notes(found),
             _provenance([found]),
         ]
-    assert isinstance(found, StoredSweep)
+    if isinstance(found, StoredFit):
+        answer, *rest = fit_text.summary(found)
+        figure = [Section("Observed and simulated cascades", fit_plot.plots(found))]
+        return fit_text.TITLE, [answer, *figure, *rest, *_notes(found), _provenance([found])]
     entries, layout = found.entries, Layout.of(found)
     sections = [Section("", [f"{sweep_text.jobs(entries)}."]), *sweep_text.failures(entries)]
     if results := [entry.found for entry in entries if entry.found]:
@@ -151,11 +176,11 @@ def _heat(entries: Sequence[Entry], layout: Layout) -> list[Plot]:
     return [] if layout.series else sweep_plots.heat(Design(entries))
 
 
-def _notes(stored: Stored) -> list[Section]:
+def _notes(stored: Filed) -> list[Section]:
     return [Section("Notes", stored.notes)] if stored.notes else []
 
 
-def _provenance(results: Sequence[Stored]) -> Section:
+def _provenance(results: Sequence[Filed]) -> Section:
     blocks = [
         _values(["Key", "Value"], (columns(result.config) for result in results)),
         _values(["Input file", "Checksum"], (result.inputs for result in results)),

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from swaylab.report import Found, audit_text, markup, run_text, sweep_text
+from swaylab.report import Found, audit_text, fit_text, markup, run_text, sweep_text
 from swaylab.report.layout import Layout
 from swaylab.store.audit import StoredAudit
+from swaylab.store.fit import StoredFit
 from swaylab.store.result import StoredResult
-from swaylab.store.sweep import StoredSweep
 
 
 def html(found: Found) -> str:
@@ -14,8 +14,9 @@ def html(found: Found) -> str:
         title, sections, notes = run_text.title(found), run_text.glance(found), found.notes
     elif isinstance(found, StoredAudit):
         title, sections, notes = audit_text.title(found), audit_text.glance(found), found.notes
+    elif isinstance(found, StoredFit):
+        title, sections, notes = fit_text.TITLE, fit_text.summary(found), found.notes
     else:
-        assert isinstance(found, StoredSweep)
         entries, layout = found.entries, Layout.of(found)
         title = f"{sweep_text.title(entries, layout)}. {sweep_text.jobs(entries)}"
         sections = [*sweep_text.brief(entries, layout, 12), *sweep_text.failures(entries)]

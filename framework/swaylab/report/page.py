@@ -15,7 +15,7 @@ from swaylab.support.files import OLD_PAGE, write_atomically
 # Every name that a figure can have, so that one from an earlier report does not pass for current.
 _OURS = re.compile(
     r"(standings|rounds|margin|districts|budget|network|cascade|assumptions|tipping|means|heat"
-    r"|paired|scatter)(_sample|_holdout|_solvers|_defenses|_cases)?(_\d+)?\.(svg|pdf)"
+    r"|timeline|factors|sizes|secrecy|paired|scatter)(_sample|_holdout|_solvers|_defenses|_cases)?(_\d+)?\.(svg|pdf)"
 )
 
 

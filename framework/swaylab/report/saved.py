@@ -1,38 +1,42 @@
-"""Reads whatever a run or an audit saved."""
+"""Reads whatever a run, an audit or a fit saved."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TypeAlias
 
 from swaylab.store.audit import StoredAudit
+from swaylab.store.fit import StoredFit
 from swaylab.store.result import StoredResult
 from swaylab.store.schema import read
 from swaylab.support.errors import SwaylabError
 
-_KINDS: tuple[type[StoredResult | StoredAudit], ...] = StoredResult, StoredAudit
+Saved: TypeAlias = StoredResult | StoredAudit | StoredFit
+_KINDS: tuple[type[Saved], ...] = StoredResult, StoredAudit, StoredFit
+NAMES = ", ".join(kind.FILE for kind in _KINDS)
 
 
-def in_folder(folder: Path) -> list[StoredResult | StoredAudit]:
+def in_folder(folder: Path) -> list[Saved]:
     return [kind.load(folder) for kind in _KINDS if (folder / kind.FILE).is_file()]
 
 
 def find(path: Path) -> Path:
-    """That file, or the one result or audit in that folder."""
+    """That file, or the one result, audit or fit in that folder."""
     found = [path] if path.is_file() else [path / kind.FILE for kind in _KINDS]
     found = list(filter(Path.is_file, found))
     if len(found) > 1:
         raise SwaylabError(
-            f"{path} holds both {StoredResult.FILE} and {StoredAudit.FILE}. Name one of them."
+            f"{path} holds both {found[0].name} and {found[1].name}. Name one of them."
         )
     if not found:
-        raise SwaylabError(
-            f"There is no {StoredResult.FILE} or {StoredAudit.FILE} at {path}. "
-            "A sweep keeps one for each job, under jobs/."
-        )
+        raise SwaylabError(f"There is no {NAMES} or sweep.json at {path}.")
     return found[0]
 
 
-def load(file: Path) -> StoredResult | StoredAudit:
-    """The result or audit in that file, whatever its name."""
-    audit = isinstance(data := read(file), dict) and "tipping_budget" in data
-    return (StoredAudit if audit or file.name == StoredAudit.FILE else StoredResult).load(file)
+def load(file: Path) -> Saved:
+    """What that file holds, whatever its name."""
+    keys = data if isinstance(data := read(file), dict) else {}
+    if "factor" in keys or file.name == StoredFit.FILE:
+        return StoredFit.load(file)
+    audit = "tipping_budget" in keys or file.name == StoredAudit.FILE
+    return (StoredAudit if audit else StoredResult).load(file)

@@ -18,6 +18,7 @@ from typing import Any, Self
 from swaylab.store.audit import StoredAudit
 from swaylab.store.jobs import Entry, Job, cut_short
 from swaylab.store.migration import migrate
+from swaylab.store.paths import located, portable
 from swaylab.store.result import StoredResult
 from swaylab.store.schema import FORMAT, checked, keys, names
 from swaylab.store.table import TABLE
@@ -41,12 +42,14 @@ class Folder:
         """Read sweep.json."""
         advice = " Remove it and run the sweep again; the finished jobs are kept."
         migrate(data := checked(path / MANIFEST, _MANIFEST, MANIFEST, advice), MANIFEST)
+        data = located(data, {file for job in data["jobs"] for file in job["inputs"]}, path)
         jobs = [Job(**{key: job[key] for key in names(Job) if key in job}) for job in data["jobs"]]
         return cls(path, jobs, data["report"])
 
     def save(self, *, keep_old: bool = False) -> None:
         """Write sweep.json."""
         data = {"format": FORMAT, "report": self.report, "jobs": [vars(job) for job in self.jobs]}
+        data = portable(data, {file for job in self.jobs for file in job.inputs}, self.path)
         write_atomically(self.path / MANIFEST, json.dumps(data) + "\n", keep_old=keep_old)
 
     @contextmanager
@@ -114,7 +117,8 @@ def write_entry(path: Path, entry: Entry, details: str = "") -> None:
     if entry.found:
         entry.found.save(folder)
     if entry.error:
-        write_atomically(folder / ERROR, f"{entry.error}\n{details}")
+        text = portable(f"{entry.error}\n{details}", entry.job.inputs, path)
+        write_atomically(folder / ERROR, text)
     else:
         (folder / ERROR).unlink(missing_ok=True)
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from swaylab.store.audit import StoredAudit
 from swaylab.store.result import StoredResult
+from swaylab.store.stored import Filed
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Entry:
         return "done" if self.found else "failed" if self.error else "pending"
 
 
-def cut_short(found: StoredResult | StoredAudit) -> bool:
+def cut_short(found: Filed) -> bool:
     """Whether Ctrl-C ended it, so that it is not its job's answer."""
     planning = isinstance(found, StoredResult) and found.sample.status == "interrupted"
     return planning or getattr(found, "interrupted", False)

@@ -14,7 +14,8 @@ _TIES = 6000  # the most that a map of 0.1.0 kept
 
 def migrate(data: Data, name: str) -> None:
     """Complete the content of the file of that name, once its types have been checked."""
-    {"result.json": _result, "audit.json": _audit, "sweep.json": _sweep}[name](data)
+    if complete := {"result.json": _result, "audit.json": _audit, "sweep.json": _sweep}.get(name):
+        complete(data)
 
 
 def _result(data: Data) -> None:
@@ -70,7 +71,7 @@ def _sweep(data: Data) -> None:
 def _shared(data: Data) -> None:
     _fill(data, lever=_SEEDS)
     parts = {"lever": "seeds", "rival": "none", "reaction": "none", "knowledge": "full"}
-    parts["uncertainty"] = "none"
+    parts |= {"uncertainty": "none", "evidence": "none"}
     _fill(data["config"], **{kind: {"plugin": name} for kind, name in parts.items()})
     _fill(data["election"], uncertain=False, winners=None, drawn=None, empty_seats=None)
     if data.get("defense"):

@@ -1,4 +1,4 @@
-"""What results and audits share: a read-only record, and its JSON file."""
+"""What results, audits and fits share: a read-only record, and its JSON file."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import Annotated, Any, ClassVar, NotRequired, Self
 from swaylab.model.estimates import Estimate
 from swaylab.store import migration, schema
 from swaylab.store.outputs import without_outputs
+from swaylab.store.paths import located, portable
 from swaylab.store.schema import FORMAT, keys
 from swaylab.support.files import retire_page, write_atomically
 
@@ -45,7 +46,9 @@ _ELECTION = keys(
 
 def config_keys(**more: Any) -> Any:
     """The type of a stored config."""
-    later = dict.fromkeys(["lever", "rival", "reaction", "uncertainty", "knowledge"], _PART)
+    later = dict.fromkeys(
+        ["lever", "rival", "reaction", "uncertainty", "knowledge", "evidence"], _PART
+    )
     parts = dict.fromkeys(_KINDS.split(), _PART)
     return keys(later, **parts, holdout=int | None, random_seed=int, **more)
 
@@ -100,30 +103,20 @@ def _thawed(value: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Stored:
-    """What results and audits share: their provenance, and a JSON file of the same shape."""
+class Filed:
+    """What results, audits and fits share: their provenance, and a JSON file of the same shape."""
 
     FILE: ClassVar[str]
 
     notes: tuple[str, ...]
     network: Annotated[Record, keys(voters=int, arcs=int)]
-    election: Annotated[Record, _ELECTION]
     seconds: Annotated[Record, dict[str, float]]
     config: Annotated[Record, config_keys()]
     inputs: Annotated[Record, dict[str, str]]
     versions: Annotated[Record, dict[str, str]]
-    lever: Annotated[Record, NotRequired[_LEVER]]
-    rival: Annotated[Record | None, keys(seeds=list[str], message=str) | None] = None
-    talk: Annotated[Record | None, _TALK | None] = None
-    """Under opinion dynamics: the count after the talk and by round, `without` and `attacked`."""
-    timeline: Annotated[Record | None, _TIMELINE | None] = None
-    """Where time matters to a message: the mean voters `reached` by each side after the `steps`."""
-    detection: Annotated[Record | None, _DETECTION | None] = None
-    """Where a reaction watches for the attack: the `chance` that it is detected, the mean `step` if
-    it is, and the chance `by_step` of the timeline."""
-    interrupted: bool = False
-    exhausted: bool = False
-    """Whether the solver ran out of effort, so that more might find a stronger attack."""
+    plugins: tuple[str, ...] = ()
+    """The files and modules that the key `plugins` loaded. They are no part of `config`, so that
+    nothing which is stored can have code loaded."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "config", without_outputs(self.config))
@@ -138,7 +131,8 @@ class Stored:
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the file into `folder`. One already there is kept under a numbered name."""
         path = Path(folder) / self.FILE
-        text = json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
+        data = portable(self.to_dict(), self.inputs, path.parent)
+        text = json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False)
         retire_page(path.parent)
         write_atomically(path, text + "\n", keep_old=True)
         return path
@@ -151,11 +145,35 @@ class Stored:
         for fault in cls._disagreements(data):
             raise schema.damaged(file, cls.FILE, fault)
         migration.migrate(data, cls.FILE)
+        data = located(data, data["inputs"], file.parent)
         return cls(**{name: data[name] for name in schema.names(cls) if name in data})
 
     @staticmethod
     def _disagreements(data: dict[str, Any]) -> Iterator[str]:
         """The ways in which fields that each have their type do not fit together."""
+        return iter(())
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Stored(Filed):
+    """What results and audits share."""
+
+    election: Annotated[Record, _ELECTION]
+    lever: Annotated[Record, NotRequired[_LEVER]]
+    rival: Annotated[Record | None, keys(seeds=list[str], message=str) | None] = None
+    talk: Annotated[Record | None, _TALK | None] = None
+    """Under opinion dynamics: the count after the talk and by round, `without` and `attacked`."""
+    timeline: Annotated[Record | None, _TIMELINE | None] = None
+    """Where time matters to a message: the mean voters `reached` by each side after the `steps`."""
+    detection: Annotated[Record | None, _DETECTION | None] = None
+    """Where a reaction watches for the attack: the `chance` that it is detected, the mean `step` if
+    it is, and the chance `by_step` of the timeline."""
+    interrupted: bool = False
+    exhausted: bool = False
+    """Whether the solver ran out of effort, so that more might find a stronger attack."""
+
+    @staticmethod
+    def _disagreements(data: dict[str, Any]) -> Iterator[str]:
         talk, names = data.get("talk") or {}, data["election"]["scores"].keys()
         for side in (talk["without"], talk["attacked"]) if talk else ():
             lengths = {len(talk["rounds"]), *map(len, side["by_round"].values())}

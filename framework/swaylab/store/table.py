@@ -13,6 +13,7 @@ from typing import Any
 
 from swaylab.plugin.interfaces import KINDS
 from swaylab.store.jobs import Entry, columns
+from swaylab.store.paths import portable
 from swaylab.support.errors import SwaylabError
 from swaylab.support.files import write_atomically
 
@@ -83,7 +84,8 @@ def rows_of(entries: Sequence[Entry]) -> list[dict[str, Any]]:
 
 def write_table(path: Path, entries: Sequence[Entry]) -> Path:
     """Write results.csv, or results.new.csv if a program such as Excel holds the first."""
-    rows, text = rows_of(entries), io.StringIO()
+    inputs, text = {file for entry in entries for file in entry.job.inputs}, io.StringIO()
+    rows = portable(rows_of(entries), inputs, path)
     writer = csv.writer(text)
     writer.writerows([*rows[:1], *(map(_cell, row.values()) for row in rows)])
     # Excel takes a file for UTF-8 only by its byte-order mark.

@@ -156,5 +156,6 @@ def provenance(session: Session, inputs: dict[str, str]) -> dict[str, Any]:
         "notes": tuple(session.notes),
         "config": session.settings.config(),
         "inputs": inputs,
+        "plugins": session.settings["plugins"],
         "versions": session.settings.versions(),
     }

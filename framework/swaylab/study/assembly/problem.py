@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from swaylab.config.keys import defaults
 from swaylab.election.turnout import Turnout
 from swaylab.influence.sample import Sample
 from swaylab.model.worlds import Worlds
@@ -42,6 +43,8 @@ def build(session: Session) -> Built:
     settings, context = session.settings, session.shared
     for fault in installed().problems:
         context.note(fault)
+    if settings.name("evidence") != defaults()[0]["evidence"]:
+        context.note("evidence has no effect outside swaylab fit.")
     voters, ballots, scores = electorate(session)
     campaign, network = voters.campaign, voters.campaign.network
     for name in settings["show_attributes"]:

@@ -120,10 +120,11 @@ class ScoredAttack:
             return {"margin": None, "pov": self.fresh.share_of(fresh.outcomes(()).success)}
         margins = self.outcomes.margin - self.outcomes.gain
         wins = fresh.outcomes(()).success if self.problem.election.draws.settled else margins > 0
-        margin = (
-            self.mean(lambda x: x.margin - x.gain) if self.problem.world.worlds else mov_of(margins)
-        )
-        return {"margin": margin, "pov": self.fresh.share_of(wins)}
+        worlds = self.problem.world.worlds
+        return {
+            "margin": self.mean(lambda x: x.margin - x.gain) if worlds else mov_of(margins),
+            "pov": self.fresh.share_of(wins),
+        }
 
 
 def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredAttack:

@@ -28,7 +28,7 @@ from swaylab.study.planning import protect
 from swaylab.study.run import figures
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
-from swaylab.support.errors import SwaylabError, without_data
+from swaylab.support.errors import SwaylabError, setting, without_data
 
 _SMALL = 50_000  # voters and arcs that a result may keep alive: a megabyte or two
 _LEEWAY = 2  # times the 95% interval of a difference: about four standard errors
@@ -90,6 +90,8 @@ def _loads_again(settings: Settings) -> bool:
 def _from_config(result: StoredResult) -> dict[str, Any]:
     config, classes = result.to_dict()["config"], installed().classes
     missing = any(config[kind]["plugin"] not in classes[kind] for kind in config.keys() & classes)
+    if missing and result.plugins:
+        raise SwaylabError(f"To load its plugins, add {setting('plugins', list(result.plugins))}.")
     if missing or _OBJECT.search(json.dumps(config)):
         raise SwaylabError("A part was given in memory, or is not installed.")
     return _rebuilt(resolve(config), result)
@@ -98,7 +100,8 @@ def _from_config(result: StoredResult) -> dict[str, Any]:
 def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
     """Load the election again, and check that it is the one that the result is about."""
     session = Session(settings)
-    if settings.inputs() != dict(result.inputs):
+    now, then = ({*inputs.values()} for inputs in (settings.inputs(), result.inputs))
+    if not (now <= then if result.plugins else now == then):  # some plugins may be unused
         raise SwaylabError("An input file has changed, or is gone.")
     problem, facts = build(session)
     scores = facts["election"]["scores"]

@@ -9,6 +9,7 @@ from itertools import islice, product
 from typing import Any
 
 from swaylab.config.keys import TYPES, defaults
+from swaylab.config.settings import SHARED
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.plugin.registry import installed
@@ -145,7 +146,7 @@ def named_cases(given: Any) -> dict[str | int, Layer]:
         if not isinstance(keys, Mapping | None):
             raise SwaylabError(f"The case '{name}' must hold keys and their values, {example}.")
         cases[name] = flattened(keys or {})
-        if shared := {"output", "threads"} & cases[name].keys():
+        if shared := cases[name].keys() & SHARED:
             raise SwaylabError(
                 f"A sweep has one {min(shared)}, so the case '{name}' cannot set it."
             )

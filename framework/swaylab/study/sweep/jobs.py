@@ -10,11 +10,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from swaylab.config.settings import resolve
+from swaylab.config.settings import SHARED, resolve
 from swaylab.plugin import options
 from swaylab.plugin.interfaces import KINDS, Plugin
 from swaylab.plugin.registry import installed
 from swaylab.store.jobs import Job
+from swaylab.store.paths import replaced
 from swaylab.support.errors import SwaylabError
 from swaylab.support.fingerprint import fingerprint, holds_only
 
@@ -31,7 +32,7 @@ class Agenda:
 def plan(combinations: Iterable[Mapping[str, Any]], *, audit: bool = False) -> Agenda:
     """A job for each distinct combination. A mistake that spoils every job is raised at once."""
     checksums: dict[tuple[Path, ...], dict[str, str]] = {}
-    jobs: dict[tuple[str, object], Job] = {}
+    jobs: dict[tuple[object, ...], Job] = {}
     agenda = Agenda()
     objects = _Objects(agenda.notes)
     for combination in combinations:
@@ -39,19 +40,21 @@ def plan(combinations: Iterable[Mapping[str, Any]], *, audit: bool = False) -> A
         case = keys.pop("case", None)
         try:
             settings = resolve(keys, audit=audit)
-            paths = tuple(path for part in settings.parts.values() for path in part.inputs())
-            if paths not in checksums:
+            if (paths := settings.files()) not in checksums:
                 checksums[paths] = settings.inputs()
             config, inputs = settings.config(), checksums[paths]
             held = objects.held(settings.parts, keys)
-            identity = config, inputs, settings.versions(), *([held] if held else [])
+            # An input is known by its name and its content, wherever it lies.
+            names = {path: f"{Path(path).name} {checksum}" for path, checksum in inputs.items()}
+            files = dict.fromkeys(names.values())
+            identity = replaced(config, names), files, settings.versions(), *[held] * bool(held)
             job = Job(_digest(*identity), config, inputs, None, audit, case)
         except SwaylabError as error:
-            config = options.plain({k: keys[k] for k in keys if k not in ("threads", "output")})
+            config = options.plain({k: keys[k] for k in keys if k not in SHARED})
             held = objects.held({key: keys[key] for key in config}, keys)
             job = Job(_digest(config, held), config, {}, str(error), audit, case)
-        if (job.id, case) not in jobs:
-            jobs[job.id, case] = job if job.fault else objects.labelled(job, held)
+        if (row := (job.id, case, *job.inputs)) not in jobs:
+            jobs[row] = job if job.fault else objects.labelled(job, held)
             agenda.keys[job.id] = keys
     if all(job.fault for job in jobs.values()):
         raise SwaylabError(next(iter(jobs.values())).fault)

@@ -28,6 +28,7 @@ from hydra.experimental.callback import Callback
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
+from swaylab.config.settings import Settings
 from swaylab.store.folder import Folder
 from swaylab.store.jobs import Job
 from swaylab.study.sweep import reaper, work
@@ -48,16 +49,19 @@ class Worker:
     shares: int
     threads: int
     timed: bool
+    plugins: tuple[str, ...]
 
     def __call__(self, config: DictConfig) -> None:
         if self.timed:
             leave_at_time_limit()
         for job in Folder.load(self.listing).jobs[config.share :: self.shares]:
-            work.do(self.path, job, {**job.config, "threads": self.threads})
+            work.do(
+                self.path, job, {**job.config, "threads": self.threads, "plugins": self.plugins}
+            )
 
 
 def launch(
-    compose: Callable[[Path], DictConfig], path: Path, tally: Tally, threads: int | None
+    compose: Callable[[Path], DictConfig], path: Path, tally: Tally, shared: Settings
 ) -> None:
     """Do the jobs that are to do. What a lost worker leaves stays pending, with a note.
 
@@ -68,7 +72,8 @@ def launch(
     options = config.hydra.launcher
     shares, usual = division(options, len(tally.todo), cores())
     tasks = _prepare_tasks(options, listing, shares) if "submitit_folder" in options else None
-    worker, failure = Worker(listing, path, shares, threads or usual, tasks is not None), []
+    threads, failure = shared["threads"] or usual, []
+    worker = Worker(listing, path, shares, threads, tasks is not None, shared["plugins"])
 
     def start() -> None:
         try:

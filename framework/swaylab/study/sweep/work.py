@@ -67,6 +67,6 @@ def _find(job: Job, keys: Mapping[str, Any]) -> StoredResult | StoredAudit:
     # Ctrl-C is caught to keep the work so far, which is not this job's answer.
     if pressed.is_set() or cut_short(found):
         raise KeyboardInterrupt
-    if dict(found.inputs) != job.inputs:
+    if {*found.inputs.values()} != {*job.inputs.values()}:
         raise SwaylabError("An input file changed while the sweep was running. Run it again.")
     return found

@@ -1,0 +1,1 @@
+"""Fits a factor on the weights to what was seen of real cascades."""
