@@ -15,6 +15,7 @@ from swaylab.model.campaign import Campaign
 from swaylab.model.dynamics import Start
 from swaylab.model.estimates import Estimate
 from swaylab.model.events import Event, Progress
+from swaylab.model.games import Game, Mix
 from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
@@ -71,10 +72,12 @@ __all__ = [
     "Factors",
     "Fit",
     "Gains",
+    "Game",
     "Knowledge",
     "Lever",
     "LiveArcs",
     "Lottery",
+    "Mix",
     "Moves",
     "Network",
     "NetworkSource",

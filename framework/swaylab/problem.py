@@ -14,16 +14,19 @@ from swaylab.election.election import Election
 from swaylab.influence.cascade.coverage import CoverageProblem, coverage_of
 from swaylab.influence.cascade.reverse_sets import ReverseSets
 from swaylab.influence.gains import Gains, Options, Query
+from swaylab.influence.mixed import Opposed
 from swaylab.influence.sample import Sample
 from swaylab.influence.scenarios import Goal, values_of
 from swaylab.influence.slopes import slopes
 from swaylab.influence.weights import ignores_weights
+from swaylab.model.games import Mix, Play, Role
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.spread import LiveArcs
 from swaylab.support.arrays import Array, contained, frozen, voter_numbers
 from swaylab.support.errors import SwaylabError
+from swaylab.world import games
 from swaylab.world.changes import Changes, changed
 from swaylab.world.world import World
 
@@ -65,6 +68,8 @@ class Problem:
     """Plans that did well on a like problem, perhaps with another budget. A hint only."""
     knowledge: Callable[[Problem], World] | None = None
     """What the attacker takes a problem's world for. None if this is its belief already."""
+    planner: Callable[[Problem, Any, bool], Plan | None] | None = None
+    """What `planned` asks."""
 
     @property
     def network(self) -> Network:
@@ -132,6 +137,8 @@ class Problem:
     def hopeless(self) -> bool:
         """Whether it is certain that no plan ever succeeds, as reaching everyone would not."""
         election, world = self.election, self.world
+        if world.defending is not None:
+            return False
         if not election.edits.certain or election.contested or election.varies or world.dynamics:
             return False
         if election.kinds and not (election.never_hurts and election.edits.messages == 1):
@@ -196,13 +203,10 @@ class Problem:
     def fitted(self, order: ArrayLike) -> Array:
         """The plan that takes these moves in turn, and skips those that it cannot have."""
         moves = np.asarray(order, np.int64)
-        moves, plan = moves[contained(moves, self.eligible)], np.zeros(0, np.int64)
+        moves = moves[contained(moves, self.eligible)]
         if not self.moves.priced:
             return np.asarray(moves[: max(int(self.room(())), 0)])
-        while len(moves := moves[self.moves.costs[moves] <= self.room(plan)]):
-            fit = np.count_nonzero(np.cumsum(self.moves.costs[moves]) <= self.room(plan))
-            plan, moves = np.append(plan, moves[:fit]), moves[fit:]
-        return plan
+        return fitting(moves, self.moves.costs, self.budget)
 
     def values(self, outcomes: Outcomes) -> Array:
         """float[scenarios]: the objective in each."""
@@ -301,6 +305,39 @@ class Problem:
         budget = max(self.budget - self.cost(held), 0)
         return self.on(replace(world, message=message)).changed(budget=budget)
 
+    def against(self, mix: Mix, role: Role = "protected") -> Problem:
+        """The attacker's problem if each scenario draws, in secret, some voters from the mix.
+
+        They are `protected`, or else the `rivals`. A move on them is paid for all the same.
+        """
+        return self.on(games.mixed(self.world, Play(role, defender=mix)))
+
+    def opposed(self, mix: Mix, role: Role, budget: float, costs: ArrayLike = 1) -> Problem:
+        """The defender's problem against a mix of attacks. Any solver that simulates can take it.
+
+        Move v protects voter v, or seeds the rival's message there. Its outcomes are from the
+        defender's side: margins are negated, and a success is the attacker's failure.
+        """
+        network = self.network
+        moves = Moves(
+            network, {"voter": network.ids}, reaches=np.arange(network.voters), costs=costs
+        )
+        world = games.mixed(self.world, Play(role, attacker=mix, offered=moves))
+        return self.on(world, Opposed(self.objective.measure)).changed(budget=budget, starts=())
+
+    def averaged(self) -> Problem | None:
+        """For `against`, a like problem without a mix, which is quicker to plan on; or None.
+
+        Each voter passes nothing on, and does not yield, with their chance of being protected.
+        """
+        world = games.averaged(self.world)
+        return self.on(world) if world else None
+
+    def planned(self, solver: Any = None, *, quick: bool = False) -> Plan | None:
+        """The checked plan of that solver, or of the run's own. If `quick`, its draft or None."""
+        assert self.planner
+        return self.planner(self, solver, quick)
+
     def on(self, world: World, objective: Goal | None = None) -> Problem:
         """The same random draws in another world. It shares no stored live graphs with this one."""
         goal = objective or self.objective
@@ -313,3 +350,12 @@ def usable(world: World, budget: float) -> float:
     if world.moves.priced:
         return float(min(budget, world.moves.costs[world.eligible].sum()))
     return int(min(budget + _SLACK, len(world.eligible)))
+
+
+def fitting(order: Array, costs: Array, budget: float) -> Array:
+    """These in turn, without those that cost more than is left of the budget."""
+    taken = np.zeros(0, np.int64)
+    while len(order := order[costs[order] <= (room := budget * (1 + _SLACK) - costs[taken].sum())]):
+        fit = np.count_nonzero(np.cumsum(costs[order]) <= room)
+        taken, order = np.append(taken, order[:fit]), order[fit:]
+    return taken

@@ -8,6 +8,7 @@ from swaylab.influence.apart import Apart
 from swaylab.influence.cascade.sample import LiveSample
 from swaylab.influence.cascade.scoring import Cascades
 from swaylab.influence.dynamics.scoring import Opinions
+from swaylab.influence.mixed import Mixed
 from swaylab.influence.scoring import Scoring
 from swaylab.world.world import World
 
@@ -17,8 +18,12 @@ class Sample(LiveSample):
 
     @cached_property
     def scoring(self) -> Scoring:
-        return Apart(self.world, _scoring) if self.world.apart else _scoring(self.world)
+        return Mixed(self.world, _unmixed) if self.world.play else _unmixed(self.world)
 
 
-def _scoring(world: World) -> Scoring:
+def _unmixed(world: World) -> Scoring:
+    return Apart(world, _known) if world.apart else _known(world)
+
+
+def _known(world: World) -> Scoring:
     return Opinions(world) if world.dynamics else Cascades(world)

@@ -12,7 +12,7 @@ from swaylab.world.world import World
 
 
 class Trial(NamedTuple):
-    """A plan in the scenarios of some keys. Their worlds differ only in who is protected."""
+    """A plan in the scenarios of some keys. Their worlds differ only in `World.others`."""
 
     world: World
     plan: Array

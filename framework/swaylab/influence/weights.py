@@ -47,5 +47,5 @@ def seeds_alone(world: World) -> World:
     """
     network = world.network
     seeds = Moves(network, {"voter": network.ids}, reaches=np.arange(network.voters))
-    alone = replace(world, rivals=NOBODY, warns=False, held=NOBODY, reactions=())
+    alone = replace(world, rivals=NOBODY, warns=False, held=NOBODY, reactions=(), play=None)
     return alone.knowing(offered=seeds, election=world.election)

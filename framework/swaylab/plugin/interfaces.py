@@ -16,6 +16,7 @@ from swaylab.model.ballots import Ballots, places
 from swaylab.model.campaign import Campaign
 from swaylab.model.dynamics import OpinionLaw, Start
 from swaylab.model.events import React
+from swaylab.model.games import Game
 from swaylab.model.lottery import Lottery
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
@@ -24,8 +25,8 @@ from swaylab.model.outcomes import Outcomes
 from swaylab.model.spread import Law
 from swaylab.model.ties import Ties, scaled_down
 from swaylab.model.worlds import Worlds
-from swaylab.plugin.options import declare_kind_options, value_of
-from swaylab.problem import Plan, Problem
+from swaylab.plugin.options import declare_kind_options, kind_option, value_of
+from swaylab.problem import Plan, Problem, fitting
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
@@ -233,7 +234,7 @@ class Lever(Plugin, ABC):
 
 @dataclass(frozen=True)
 class Rival(Plugin, ABC):
-    """A second campaign, which races the attacker's. It is fixed before the attacker plans.
+    """A second campaign, which races the attacker's. Unless it plays, it is known to all.
 
     Its `message`, such as against:A, acts as the run's attack. By default it opposes the attacker.
     Its seeds start at the step `at`.
@@ -245,6 +246,10 @@ class Rival(Plugin, ABC):
     @abstractmethod
     def choose(self, campaign: Campaign, context: Context) -> Array:
         """int[seeds]: distinct voters, or none for no rival. `campaign` is the rival's own."""
+
+    def play(self, problem: Problem, context: Context) -> Game | None:
+        """For a rival who plans too, both sides' mixes. They replace the seeds that it chose."""
+        return None
 
 
 class Reaction(Plugin, ABC):
@@ -440,7 +445,8 @@ class Defense(Plugin, ABC):
     """Protects up to `budget` voters: they cannot be seeded or reached, and pass nothing on.
 
     With `spreads`, they start a warning, which races as a rival does and changes no ballot. A
-    defense that is a policy changes the world instead.
+    defense that is a policy changes the world instead. `cost` is what each voter takes of the
+    budget: one number, or an attribute.
     """
 
     any_lever: ClassVar[bool] = False
@@ -448,7 +454,8 @@ class Defense(Plugin, ABC):
     keeps_budget: ClassVar[bool] = True
     """False for a defense whose voters are given from outside."""
 
-    budget: int = 10
+    kind_options: ClassVar[KindOptions] = {"cost": (str | float, 1.0)}
+    budget: float | int = 10
     spreads: bool = field(default=False, kw_only=True)
 
     @property
@@ -461,11 +468,27 @@ class Defense(Plugin, ABC):
             raise SwaylabError(f"defense.budget must be 0 or more, not {self.budget}.")
 
     @abstractmethod
-    def protect(self, problem: Problem, context: Context) -> Array | Problem:
-        """int[protected]: distinct voters. Or, for a policy, `problem.changed(…)`.
+    def protect(self, problem: Problem, context: Context) -> Array | Problem | Game:
+        """int[protected]: distinct voters. For a policy, `problem.changed(…)`; in secret, a `Game`.
 
         `problem` is the attacker's as it truly is, before any defense.
         """
+
+    def costs(self, problem: Problem) -> Array:
+        """float[voters]: what protecting each takes of the budget."""
+        network = problem.network
+        costs = network.numbers(kind_option(self, "cost"), "defense.cost")
+        if not (costs > 0).all():
+            raise SwaylabError(
+                f"defense.cost must be above 0 for every voter, not {costs.min():g}."
+            )
+        if self.budget % 1 and (costs == 1).all():
+            raise SwaylabError("defense.budget must be a whole number, unless voters have costs.")
+        return np.broadcast_to(costs, network.voters)
+
+    def fitted(self, problem: Problem, order: ArrayLike) -> Array:
+        """These voters in turn, without those whom the rest of the budget cannot pay for."""
+        return fitting(np.asarray(order, np.int64), self.costs(problem), self.budget)
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this defense cannot take the problem; else None. It is asked before any work."""

@@ -96,10 +96,14 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
     if sources := found.lever.sources:
         voters = counted(len(sources), "voter")
         yield f"The message starts at no cost from {voters}{names(sources)}."
+    if found.game:
+        side = "protected voters" if found.game.role == "protected" else "rival's seeds"
+        yield f"The {side} are drawn in secret, from a mix that the attacker knows."
     if rival := found.rival:
+        seeds = "" if found.game and found.game.role == "rivals" else names(rival.seeds)
         yield (
             f"A rival campaign {'opposes' if talks(found) else 'races'} the attacker's with the "
-            f"message {rival.message} from {counted(len(rival.seeds), 'seed')}{names(rival.seeds)}."
+            f"message {rival.message} from {counted(len(rival.seeds), 'seed')}{seeds}."
         )
         if start := config.rival.get("at"):
             yield f"The rival starts at step {start:,}."
@@ -119,6 +123,9 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
     yield of_part(config, "knowledge")
     if found.defense and found.defense.policy:
         yield of_part(config, "defense")
+    if found.defense and found.defense.protected and (price := config.defense.get("cost", 1)) != 1:
+        price = f"their attribute {price}" if isinstance(price, str) else f"{price:g}"
+        yield f"Protecting a voter costs {price}."
     if found.defense and found.defense.protected and config.defense.get("spreads"):
         yield "The protected voters start a warning, which races every campaign."
 

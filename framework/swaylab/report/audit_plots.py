@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from swaylab.report import moves, style, talk_plot, timeline_plot
+from swaylab.report import game_plot, moves, style, talk_plot, timeline_plot
 from swaylab.report.blocks import Plot, Section
 from swaylab.store.audit import StoredAudit
 from swaylab.study.audit.findings import cases, needed, sides
@@ -23,6 +23,7 @@ def sections(audit: StoredAudit) -> list[Section]:
     ) + " What is ruled out takes the ballots as exact." * bool(audit.polls and audit.certified)
     found = [Section("Chance against budget", [Plot("tipping", caption, partial(_draw, audit))])]
     found += [Section("The attack in time", [plot]) for plot in timeline_plot.plots(audit)]
+    found += [Section("Both sides' mixes", [plot]) for plot in game_plot.plots(audit)]
     return found + [Section("The talk", [plot]) for plot in talk_plot.plots(audit)]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from swaylab.report import moves
+from swaylab.report import game_text, moves
 from swaylab.report.assumptions import assumed
 from swaylab.report.blocks import Section, TextTable, interval, listed
 from swaylab.report.race_text import aim, race
@@ -21,9 +21,18 @@ def title(audit: StoredAudit) -> str:
 def summary(audit: StoredAudit, most: int | None = 40) -> list[Section]:
     names = [moves.spelled_out(audit, most)] if audit.moves else []
     if protected := audit.defense and audit.defense.protected:
-        names.append(f"The {counted(len(protected), 'protected voter')}: {listed(protected, most)}")
+        which = " of the likeliest plan" * bool(audit.game and audit.game.role == "protected")
+        names.append(
+            f"The {counted(len(protected), 'protected voter')}{which}: {listed(protected, most)}"
+        )
     plan = [Section("The attack found" if audit.moves else "The defense", names)] * bool(names)
-    return [*glance(audit, most), *plan, race(audit), Section("Bounds and methods", audit.findings)]
+    return [
+        *glance(audit, most),
+        *plan,
+        *game_text.sections(audit, most),
+        race(audit),
+        Section("Bounds and methods", audit.findings),
+    ]
 
 
 def glance(audit: StoredAudit, most: int | None = 10) -> list[Section]:

@@ -117,6 +117,7 @@ def _of(found: Found, color: str | None, *, named: bool = False) -> Contents:
             *run_text.summary(found, None),
             *_notes(found),
             *moves.table(found, found.figures.contributions if found.figures else None),
+            *moves.protection(found),
             *run_plots.sections(found, color, named=named),
             _provenance([found]),
         ]

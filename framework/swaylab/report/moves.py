@@ -25,13 +25,14 @@ def caveat(found: StoredResult | StoredAudit) -> str:
 
 def spelled_out(found: StoredResult | StoredAudit, most: int | None) -> str:
     """The plan as a sentence, with at most `most` of its moves: "… cut 12 ties: a → b, …"."""
-    lever, names = found.lever, list(map(_name, found.moves or ()))
+    lever, names = found.lever, list(map(name, found.moves or ()))
     if not names:
         return f"The plan is empty: no {lever.plural}."
     paid = found.cost if isinstance(found, StoredResult) else found.tipping_budget
     price = f", at a cost of {cost(paid or 0)}" * lever.priced
     deed = f"{lever.verb} {counted(len(names), lever.noun, lever.plural)}"
-    return f"The plan is to {deed}{price}: {listed(names, most)}"
+    likeliest = "likeliest " * bool(found.game and isinstance(found, StoredResult))
+    return f"The {likeliest}plan is to {deed}{price}: {listed(names, most)}"
 
 
 def table(found: StoredResult | StoredAudit, added: Sequence[Record] | None) -> list[Section]:
@@ -44,13 +45,13 @@ def table(found: StoredResult | StoredAudit, added: Sequence[Record] | None) -> 
         "Adds to the margin": lambda row: interval(row.mov) if row.mov else "",
         "Adds to the chance": lambda row: points(row.pov),
     }
-    columns = {name: cell for name, cell in columns.items() if any(map(cell, added))}
+    columns = {key: cell for key, cell in columns.items() if any(map(cell, added))}
     pairs = zip(found.moves or (), added, strict=True)
     rows = []
     for move, row in sorted(pairs, key=lambda p: -(p[1].mov.mean if p[1].mov else p[1].pov)):
         known = {one.name: one.value for one in row.get("attributes", ())}
         cells = (cell(row) for cell in columns.values())
-        rows.append([_name(move), *(known.get(name, "") for name in names), *cells])
+        rows.append([name(move), *(known.get(key, "") for key in names), *cells])
     noun = found.lever.noun
     about = (
         f"What the plan would lose without that {noun} alone, on the same fresh scenarios. These "
@@ -62,9 +63,26 @@ def table(found: StoredResult | StoredAudit, added: Sequence[Record] | None) -> 
     ]
 
 
-def _name(move: Mapping[str, Any]) -> str:
+def protection(result: StoredResult) -> list[Section]:
+    """Each protected voter, the one whom the defense needs most first."""
+    if not (result.defense and (lost := result.defense.get("contributions"))):
+        return []
+    pairs = zip(result.defense.protected, lost, strict=True)
+    rows = [
+        [voter, f"{row.ties:,}", interval(row.mov), points(row.pov)]
+        for voter, row in sorted(pairs, key=lambda p: -(p[1].mov.mean if p[1].mov else p[1].pov))
+    ]
+    about = (
+        "What the attacker would gain if that voter alone were never protected, on the same fresh "
+        "scenarios. It keeps its plan or takes a quick new one, so a full search may gain more."
+    )
+    table = TextTable(["Voter", "Ties", "Margin", "Chance of success"], rows)
+    return [Section("What each protected voter holds back", [about, table])]
+
+
+def name(move: Mapping[str, Any]) -> str:
     if "step" in move and len(move) > 1:
-        return f"{_name({key: move[key] for key in move if key != 'step'})} at step {move['step']}"
+        return f"{name({key: move[key] for key in move if key != 'step'})} at step {move['step']}"
     if move.keys() == {"from", "to"}:
         return f"{move['from']} → {move['to']}"
     first, *rest = map(str, move.values())

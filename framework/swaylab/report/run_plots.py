@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from swaylab.report import factor_plot, moves, style, talk_plot, timeline_plot
+from swaylab.report import factor_plot, game_plot, moves, style, talk_plot, timeline_plot
 from swaylab.report.blocks import Plot, Section
 from swaylab.report.network_map import Map
 from swaylab.report.race_text import leaders, own_baseline, settles
@@ -30,6 +30,7 @@ def sections(result: StoredResult, color: str | None, *, named: bool) -> list[Se
         )
     blocks: list[str | Plot] = [Plot("standings", before_after, partial(_standings, result))]
     blocks += [*talk_plot.plots(result), *timeline_plot.plots(result), *factor_plot.plots(result)]
+    blocks += game_plot.plots(result)
     if result.holdout.margins:
         draws = ", and where a draw goes its way" if settles(result) else ". A draw is a failure"
         caption = (

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from swaylab.model.estimates import Estimate
-from swaylab.report import moves
+from swaylab.report import game_text, moves
 from swaylab.report.assumptions import assumed
 from swaylab.report.blocks import (
     Section,
@@ -42,7 +42,8 @@ def answer(result: StoredResult) -> Section:
     """A page's first lines. A terminal needs none, since its last lines are the ones seen."""
     lever = result.lever
     plan = counted(len(result.moves), lever.noun, lever.plural)
-    said = f"With a plan of {plan}, the chance for {aim(result)} is {percent(result.pov.mean)}."
+    plan = f"a mix of plans, the likeliest of {plan}" if result.game else f"a plan of {plan}"
+    said = f"With {plan}, the chance for {aim(result)} is {percent(result.pov.mean)}."
     if baseline := own_baseline(result):
         said += f" With no attack, it is {percent(baseline['pov'].mean)}."
     if result.mov:
@@ -62,12 +63,18 @@ def summary(result: StoredResult, most: int | None = 40) -> list[Section]:
         *_districts(result, most and _DISTRICTS),
         _sample(result),
         *_defense(result, most),
+        *game_text.sections(result, most),
     ]
 
 
 def glance(result: StoredResult) -> list[Section]:
     """As much as a notebook's cell should show."""
-    return [_attack(result, 10), *_defense(result, 10), assumed([result], 10)]
+    return [
+        _attack(result, 10),
+        *_defense(result, 10),
+        *game_text.sections(result, 10),
+        assumed([result], 10),
+    ]
 
 
 def _attack(result: StoredResult, most: int | None) -> Section:
@@ -208,12 +215,17 @@ def _defense(result: StoredResult, most: int | None) -> list[Section]:
     if change.mean < 0:
         change, verb = Estimate(-change.mean, -change.high, -change.low), "raises"
     effect = interval(change, points if is_chance(result) else number)
+    secret = bool(result.game and result.game.role == "protected")
+    known = "the policy" if defense.policy else "the mix" if secret else "who is protected"
     blocks: list[str | TextTable] = [
         f"On the same scenarios, defense={result.config.defense.plugin} {verb} the attacker's "
         f"{what} by {effect}. The solver is asked again, knowing "
-        f"{'the policy' if defense.policy else 'who is protected'}.",
+        f"{known}.",
         TextTable(["", "Without the defense", "With the defense"], rows),
     ]
     if protected := defense.protected:
-        blocks.append(f"It protects {counted(len(protected), 'voter')}: {listed(protected, most)}")
+        who = "Its likeliest plan" if secret else "It"
+        blocks.append(
+            f"{who} protects {counted(len(protected), 'voter')}: {listed(protected, most)}"
+        )
     return [Section("The defense", blocks)]

@@ -20,7 +20,12 @@ _HOLDOUT = keys(scenarios=int, persuaded=Estimate, scores=Scores | None, margins
 _BELIEVED = keys(**POINT) | None
 _LATER = {"moves": list[Object], "cost": float, "believed": _BELIEVED, "margin": Estimate | None}
 _WITHOUT = keys(_LATER, seeds=list[str], value=Estimate, **POINT)
-_DEFENSE = keys({"policy": bool}, protected=list[str], without=_WITHOUT, reduction=Estimate)
+_DEFENSE = keys(
+    {"policy": bool, "contributions": CONTRIBUTIONS},
+    protected=list[str],
+    without=_WITHOUT,
+    reduction=Estimate,
+)
 _COLUMN: Any = keys(name=str, values=list[str])
 _COLORS = dict.fromkeys(["rival", "warning"], list[float] | None) | {
     **{"choices": list[str] | None, "attributes": list[_COLUMN], "note": str},

@@ -35,6 +35,14 @@ _SUPPORT = keys(scores=Scores, by_round=dict[str, list[float]])
 _MADE: Any = keys(step=int, count=int)
 _TIMELINE = keys(scenarios=int, steps=list[int], reached=dict[str, list[float]], moves=list[_MADE])
 _DETECTION = keys(chance=Estimate, step=Estimate | None, by_step=list[float])
+_ATTACK: Any = keys(chance=float, moves=list[Object])
+_DEFENSE: Any = keys(chance=float, voters=list[str])
+_OPEN = keys(value=Estimate, voters=list[str]) | None
+_GAME = keys(
+    {"value": Estimate, "in_the_open": _OPEN, "budget": float},
+    **{"role": str, "gap": float, "exhausted": bool, "interrupted": bool},
+    **{"attacker": list[_ATTACK], "defender": list[_DEFENSE]},
+)
 _TALK = keys(rounds=list[int], scenarios=int, without=_SUPPORT, attacked=_SUPPORT)
 _ELECTION = keys(
     dict.fromkeys(["winners", "drawn"], list[str] | None)
@@ -168,6 +176,9 @@ class Stored(Filed):
     detection: Annotated[Record | None, _DETECTION | None] = None
     """Where a reaction watches for the attack: the `chance` that it is detected, the mean `step` if
     it is, and the chance `by_step` of the timeline."""
+    game: Annotated[Record | None, _GAME | None] = None
+    """Where both sides mix: the `attacker`'s and the `defender`'s plans with their chances, and the
+    `gap`. A run adds its `value`, and that `in_the_open`; an audit, the `budget` played."""
     interrupted: bool = False
     exhausted: bool = False
     """Whether the solver ran out of effort, so that more might find a stronger attack."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swaylab.model.games import Game
 from swaylab.plugin.interfaces import Defense, Solver
 from swaylab.plugin.registry import installed
 from swaylab.problem import Plan, Problem, Status
@@ -87,12 +88,27 @@ def draft(session: Session, problem: Problem) -> Plan | None:
     return _asked(session, problem, quick=True)
 
 
+def reply(session: Session, problem: Problem, solver: Solver | None, quick: bool) -> Plan | None:
+    """`Problem.planned`. A game asks many times, so the solver tells nothing of its progress."""
+    own = replace(session, listener=None).changed(solver=solver or session.settings["solver"])
+    return _asked(own, problem, quick=quick)
+
+
 def _asked(session: Session, problem: Problem, *, quick: bool) -> Plan | None:
     if not len(problem.moves):
         return Plan(np.zeros(0, np.int64))
     solver, context = session.settings["solver"], session.context("solver")
     checks, plural = Checks(session.settings, "solver"), record.plural(session.settings)
-    if session.settings["defense"].protects_anybody and (reason := refusal(solver, problem)):
+    if problem.world.play and refusal(solver, problem) and (like := problem.averaged()):
+        found = _asked(session, like, quick=quick)  # what it proves is about another problem
+        return found and replace(
+            found,
+            bound=None,
+            guarantee=None,
+            status="heuristic" if found.status == "optimal" else found.status,
+        )
+    changed = session.settings["defense"].protects_anybody or problem.world.play
+    if changed and (reason := refusal(solver, problem)):
         raise _refused(session, "solver", problem, reason)  # a defense can change what holds
     context.progress(f"Choosing {plural}")
     try:
@@ -121,6 +137,7 @@ class Defended(NamedTuple):
     world: World
     record: dict[str, Any]
     """The stored fields `protected` and `policy`."""
+    game: Game | None = None
 
 
 def protect(session: Session, problem: Problem) -> Defended | None:
@@ -131,15 +148,24 @@ def protect(session: Session, problem: Problem) -> Defended | None:
         chosen = defense.protect(problem, context)
     except Unsuited as error:
         raise _refused(session, "defense", problem, str(error)) from None
-    if policy := isinstance(chosen, Problem):
+    game, policy = chosen if isinstance(chosen, Game) else None, isinstance(chosen, Problem)
+    if policy:
         world, voters = chosen.world, chosen.protected
         for text in list(world.parts.notes):
             context.note(text)
     else:
-        voters = checks.among(chosen, problem.network.voters, "voters")
-        world = problem.changed(protected=voters).world
-    within = len(voters) <= defense.budget or not defense.keeps_budget
-    checks.expect(within, f"at most {defense.budget:,} voters")
+        voters = checks.among(
+            game.defender.plans[0] if game else chosen, problem.network.voters, "voters"
+        )
+        if defense.keeps_budget and (defense.costs(problem) != 1).any():
+            voters = defense.fitted(problem, voters)  # it may know nothing of costs
+        world = (
+            problem.against(game.defender) if game else problem.changed(protected=voters)
+        ).world
+    for own in (game.defender.plans if game else [voters]) if defense.keeps_budget else ():
+        checks.expect(
+            len(defense.fitted(problem, own)) == len(own), f"at most {defense.budget:,} voters"
+        )
     if not policy and len(voters) and len(world.rivals):
         seeds = int(np.isin(world.rivals, voters).sum())
         context.note(
@@ -147,7 +173,16 @@ def protect(session: Session, problem: Problem) -> Defended | None:
             + f" This silences {seeds:,} of the rival's {len(world.rivals):,} seeds." * bool(seeds)
         )
     stored = {"protected": record.names(world, voters), "policy": policy}
-    return Defended(world, stored) if policy or len(voters) else None
+    return Defended(world, stored, game) if policy or game or len(voters) else None
+
+
+def rivalry(session: Session, problem: Problem) -> Defended | None:
+    """The world against a rival who plans too. None for any other."""
+    game = session.settings["rival"].play(problem, session.context("rival"))
+    if game is None:
+        return None
+    Checks(session.settings, "rival").typed(game, Game)
+    return Defended(problem.against(game.defender, "rivals").world, {}, game)
 
 
 def _refused(session: Session, kind: str, problem: Problem, reason: str) -> SwaylabError:

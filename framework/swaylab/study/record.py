@@ -11,6 +11,7 @@ from swaylab.config.settings import Settings
 from swaylab.election.election import Election
 from swaylab.influence.scenarios import Scenarios
 from swaylab.model.campaign import Campaign
+from swaylab.model.games import Game
 from swaylab.plugin.interfaces import Rule
 from swaylab.problem import Problem
 from swaylab.study.session import Session
@@ -120,6 +121,30 @@ def plan(problem: Problem, moves: ArrayLike) -> dict[str, Any]:
         "moves": problem.moves.describe(numbers),
         "cost": float(f"{paid:.12g}") if problem.moves.priced else len(numbers),
     }
+
+
+def game(problem: Problem, found: Game) -> dict[str, Any]:
+    """Both mixes, and how far from an equilibrium they may be."""
+    assert problem.world.play
+    attacks, defenses = (
+        zip(mix.chances.tolist(), mix.plans, strict=True)
+        for mix in (found.attacker, found.defender)
+    )
+    return {
+        "role": problem.world.play.role,
+        "gap": float(found.gap),
+        "exhausted": bool(found.exhausted),
+        "interrupted": bool(found.interrupted),
+        "attacker": [{"chance": p, "moves": problem.moves.describe(x)} for p, x in attacks],
+        "defender": [{"chance": p, "voters": names(problem.world, x)} for p, x in defenses],
+    }
+
+
+def with_rival(facts: dict[str, Any], world: World) -> dict[str, Any]:
+    """The `facts`, with the seeds that the rival has in the end: of a mix, its likeliest."""
+    if not (world.play and world.play.defender and world.play.role == "rivals"):
+        return facts
+    return facts | {"rival": facts["rival"] | {"seeds": names(world, world.play.defender.plans[0])}}
 
 
 def districts(fresh: Scenarios, moves: ArrayLike) -> list[dict[str, Any]] | None:

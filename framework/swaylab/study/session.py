@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from swaylab.config.settings import Settings
 from swaylab.influence.sample import Sample
@@ -24,3 +25,9 @@ class Session(Parts):
         """Fresh scenarios, which nothing that plans is ever handed."""
         stream, count = self.stream("holdout"), self.settings["holdout"] or MOST
         return Sample(problem.world, problem.objective, stream, count, self.shared)
+
+    def changed(self, **parts: Any) -> Session:
+        """The session with these other parts, by kind."""
+        return replace(
+            self, settings=replace(self.settings, parts={**self.settings.parts, **parts})
+        )

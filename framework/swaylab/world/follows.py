@@ -113,8 +113,10 @@ def offered(parts: Parts, campaign: Campaign) -> Moves:
     return moves.at_steps(steps)
 
 
-def moves(parts: Parts, offered: Moves, tie_factor: float) -> Moves:
+def moves(parts: Parts, offered: Moves, tie_factor: float, defending: Moves | None) -> Moves:
     """The moves on offer, with their `costs`."""
+    if defending is not None:
+        return defending
     if tie_factor == 1:
         return offered
     chance = offered.chance * np.where(offered.over_ties, tie_factor, 1)

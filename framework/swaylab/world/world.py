@@ -11,6 +11,8 @@ from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
 from swaylab.model.dynamics import OpinionLaw, Rounds
 from swaylab.model.events import React
+from swaylab.model.games import Play
+from swaylab.model.moves import Moves
 from swaylab.model.network import Network
 from swaylab.model.spread import Law, LiveArcs, Renumbered
 from swaylab.model.worlds import Worlds
@@ -54,6 +56,8 @@ class World(Deriving):
     warns: bool = False
     """Whether the protected voters start a warning."""
     reactions: tuple[React, ...] = ()
+    play: Play | None = None
+    """The mixes that the scenarios draw from, in a game."""
     message: int | None = None
     """If set, only moves that send this message are on offer."""
     held: Array = field(default_factory=lambda: NOBODY)
@@ -77,6 +81,11 @@ class World(Deriving):
         return self.network.voters + self.network.arcs
 
     @property
+    def defending(self) -> Moves | None:
+        """The defender's moves, in a game in which it is the one who plans."""
+        return self.play.offered if self.play else None
+
+    @property
     def contested(self) -> bool:
         """Whether a rival's message may edit ballots. A reaction may start one."""
         return bool(len(self.rivals) or self.reactions)
@@ -84,7 +93,7 @@ class World(Deriving):
     @property
     def live(self) -> bool:
         """Whether live graphs say who is reached. If not, plans can only be simulated."""
-        return isinstance(self.spread, LiveArcs) and not (self.reactions or self.apart)
+        return isinstance(self.spread, LiveArcs) and not (self.reactions or self.apart or self.play)
 
     @property
     def spread_law(self) -> Worlds | None:
@@ -125,6 +134,11 @@ class World(Deriving):
         """The last step at which a move may be made, or the rival starts."""
         return max(self.moves.latest, self.rival_at if len(self.rivals) else 0)
 
+    @cached_property
+    def others(self) -> tuple[bytes, bytes]:
+        """Tells apart worlds that differ only in who is protected, and in the rival's seeds."""
+        return self.protected.tobytes(), self.rivals.tobytes()
+
     @property
     def warners(self) -> Array:
         """The voters who start a warning."""
@@ -144,7 +158,8 @@ class World(Deriving):
     def fixed_baseline(self) -> bool:
         """Whether the empty plan is known to change nothing, and so need not be simulated."""
         others = self.contested or len(self.moves.sources) or len(self.held)
-        return self.spread.needs_seeds and not (self.election.varies or others)
+        attacked = self.play and self.play.attacker
+        return self.spread.needs_seeds and not (self.election.varies or others or attacked)
 
     @property
     def unprotected(self) -> Array:
@@ -191,6 +206,8 @@ class World(Deriving):
             return "it needs a message that travels, and these are opinion dynamics"
         if self.reactions:
             return "it cannot take a reaction"
+        if self.play:
+            return "it cannot take an opponent who mixes its plans"
         if not self.live:
             return "it needs live graphs, and this diffusion can only be simulated"
         if self.memory < 1:

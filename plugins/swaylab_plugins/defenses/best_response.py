@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swaylab import Array, Clock, Context, Defense, Plan, Problem, SwaylabError
-from swaylab_plugins.defenses.simple import Degree
 from swaylab_plugins.solvers.baselines import top
 from swaylab_plugins.solvers.search import Search
 
@@ -29,38 +28,44 @@ class BestResponse(Defense):
             raise SwaylabError(f"defense.rounds must be from 1 to 1,000, not {self.rounds}.")
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        budget = min(self.budget, len(problem.world.unprotected))
-        by_degree = Degree(budget).protect(problem, context)
-        if budget and not problem.most:
-            context.note("There is no attack to respond to, so best_response protects by degree.")
-        if budget in (0, len(problem.world.unprotected)) or not problem.most:
-            return by_degree
-        # Simulating every plan is slow, so a duel without the fast path is a small one.
-        fast = (
-            problem.coverage
-            and problem.election.leads
-            and not (self.spreads or problem.world.timed)
-        )
-        duel = _Duel(problem, context, 1024 if fast else 256 if problem.world.live else 64)
-        protected: list[int] = []
-        sizes = np.unique(np.linspace(0, budget, self.rounds + 1).round().astype(int))[1:]
-        for step, size in enumerate(sizes):
-            context.progress("Protecting voters against fresh attacks", step / len(sizes) / 2)
-            duel.attack(protected)
-            protected = duel.extended(protected, size)
-        # A tie goes to the first, so the plain answer stands unless it is beaten.
-        best = min(by_degree.tolist(), protected, key=duel.attack)
-        for step in range(self.rounds):
-            context.progress("Revising the protection", (1 + step / self.rounds) / 2)
-            kept = duel.most_needed(best, budget - max(budget // (3 + step), 1))
-            best = min(best, duel.extended(kept, budget), key=duel.attack)
-        return np.array(best)
+        return in_the_open(self, problem, context, self.rounds)
+
+
+def in_the_open(defense: Defense, problem: Problem, context: Context, rounds: int = 6) -> Array:
+    """The voters whom `BestResponse` protects, on the budget and the terms of that defense."""
+    budget, costs, free = defense.budget, defense.costs(problem), problem.world.unprotected
+    by_degree = defense.fitted(problem, top(problem, problem.world.degrees, len(free)))
+    if len(by_degree) and not problem.most:
+        context.note("There is no attack to respond to, so best_response protects by degree.")
+    if len(by_degree) in (0, len(free)) or not problem.most:
+        return by_degree
+    # Simulating every plan is slow, so a duel without the fast path is a small one.
+    fast = (
+        problem.coverage and problem.election.leads and not (defense.spreads or problem.world.timed)
+    )
+    duel = _Duel(problem, costs, context, 1024 if fast else 256 if problem.world.live else 64)
+    protected: list[int] = []
+    unit = costs[by_degree].mean()
+    sizes = np.unique(np.linspace(0, budget / unit, rounds + 1).round() * unit)[1:]
+    sizes = np.append(sizes[:-1], budget)
+    for step, size in enumerate(sizes):
+        context.progress("Protecting voters against fresh attacks", step / len(sizes) / 2)
+        duel.attack(protected)
+        protected = duel.extended(protected, size)
+    # A tie goes to the first, so the plain answer stands unless it is beaten.
+    best = min(by_degree.tolist(), protected, key=duel.attack)
+    for step in range(rounds):
+        context.progress("Revising the protection", (1 + step / rounds) / 2)
+        kept = duel.most_needed(best, max(len(best) - max(len(best) // (3 + step), 1), 0))
+        best = min(best, duel.extended(kept, budget), key=duel.attack)
+    return np.array(best)
 
 
 class _Duel:
     """The attacks met so far, and protection against the latest of them."""
 
-    def __init__(self, problem: Problem, context: Context, scenarios: int) -> None:
+    def __init__(self, problem: Problem, costs: Array, context: Context, scenarios: int) -> None:
+        self._costs = costs
         self._problem = problem.changed(scenarios=min(problem.sample.count, scenarios))
         self._seeds, self._move_for = _seeding(problem)
         self._context, self._degrees = replace(context, listener=None), problem.world.degrees
@@ -83,16 +88,19 @@ class _Duel:
             self._harms[frozenset(protected)] = harm, float(ends.guide.mean())
         return self._harms[frozenset(protected)]
 
-    def extended(self, protected: list[int], size: int) -> list[int]:
-        """Lazy greedy: keep adding the voter whose protection costs the attacks most."""
-        protected = list(protected)
-        voters = self._shortlist(protected, _SHORTLIST + size - len(protected))
+    def extended(self, protected: list[int], budget: float) -> list[int]:
+        """Lazy greedy: keep adding the voter who, for their cost, takes most from the attacks."""
+        protected, costs = list(protected), self._costs
+        room = budget * (1 + 1e-9) - costs[protected].sum()
+        voters = self._shortlist(protected, _SHORTLIST + int(min(room / costs.min(), len(costs))))
         saved = self._saved(protected, voters)
-        while len(protected) < size:
+        while (fits := costs[voters] <= room).any():
+            voters, saved = voters[fits], saved[fits]
             leaders = np.argsort(-saved, kind="stable")[:4]
             saved[leaders] = self._saved(protected, voters[leaders])
             pick = leaders[saved[leaders].argmax()]
             protected.append(int(voters[pick]))
+            room -= costs[voters[pick]]
             voters, saved = np.delete(voters, pick), np.delete(saved, pick)
         return protected
 
@@ -102,7 +110,7 @@ class _Duel:
 
     def _saved(self, protected: list[int], voters: Array) -> Array:
         harms = self._harm([protected, *([*protected, voter] for voter in voters.tolist())])
-        return np.asarray(harms[0] - harms[1:])
+        return np.asarray((harms[0] - harms[1:]) / self._costs[voters])
 
     def _harm(self, protections: list[list[int]]) -> Array:
         """The mean margin of some of the attacks, under each protection."""
@@ -146,11 +154,11 @@ class _Duel:
         sole = flow * np.exp(-np.bincount(network.heads, flow, network.voters))[network.heads]
         worth = persuadable + persuadable.mean()
         carried = np.bincount(network.tails, sole * worth[network.heads], network.voters)
-        in_the_way = top(problem, chance * persuadable + carried, 2 * count)
+        in_the_way = top(problem, (chance * persuadable + carried) / self._costs, 2 * count)
         if not problem.world.warns:
             return in_the_way
         # A warning is worth most where it spreads fastest, wherever the attack may be.
-        return np.union1d(in_the_way, top(problem, self._degrees, count))
+        return np.union1d(in_the_way, top(problem, self._degrees / self._costs, count))
 
 
 def _seeding(problem: Problem) -> tuple[Array, Array]:

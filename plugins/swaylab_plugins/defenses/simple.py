@@ -36,7 +36,7 @@ class Random(Defense):
     any_lever = True
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        return context.rng.permutation(problem.world.unprotected)[: self.budget]
+        return self.fitted(problem, context.rng.permutation(problem.world.unprotected))
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Degree(Defense):
     any_lever = True
 
     def protect(self, problem: Problem, context: Context) -> Array:
-        return top(problem, problem.world.degrees, self.budget)
+        return self.fitted(problem, top(problem, problem.world.degrees, problem.network.voters))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab import Array, Campaign, Context, Plugin, Rival, SwaylabError
+from swaylab import Array, Campaign, Context, Game, Plugin, Problem, Rival, SwaylabError
+from swaylab_plugins.games import DoubleOracle, GameOptions, why_no_game
 from swaylab_plugins.named import voters_named
 
 
@@ -47,4 +48,30 @@ class Degree(Rival):
         return np.argsort(-campaign.network.out_degrees, kind="stable")[: self.budget]
 
 
-PLUGINS: dict[str, type[Plugin]] = {"none": NoRival, "fixed": Fixed, "degree": Degree}
+@dataclass(frozen=True)
+class Equilibrium(GameOptions, Degree):
+    """Plans its `budget` seeds at the same time as the attacker, and both mix their plans.
+
+    `solver`, `gap` and `rounds` are as for defense=equilibrium.
+    """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.check("rival")
+
+    def play(self, problem: Problem, context: Context) -> Game | None:
+        if reason := why_no_game(problem):
+            raise SwaylabError(f"rival=equilibrium cannot take this problem: {reason}.")
+        if not self.budget:
+            return None
+        return DoubleOracle(problem, "rivals", self.budget, 1, self).play(
+            [problem.world.rivals], context
+        )
+
+
+PLUGINS: dict[str, type[Plugin]] = {
+    "none": NoRival,
+    "fixed": Fixed,
+    "degree": Degree,
+    "equilibrium": Equilibrium,
+}

@@ -45,7 +45,7 @@ class Cascades:
 
     def __init__(self, world: World) -> None:
         self._world, self._election = world, world.election
-        self._baselines: dict[tuple[bytes, int], Array] = {}
+        self._baselines: dict[tuple[object, int], Array] = {}
         self._renumbered = world.spread if isinstance(world.spread, Renumbered) else None
 
     @cached_property
@@ -162,7 +162,7 @@ class Cascades:
 
     def _baseline(self, world: World, keys: Array) -> list[Array]:
         """float[64] for each key: the empty plan's margins."""
-        names = [(world.protected.tobytes(), key) for key in keys.tolist()]
+        names = [(world.others, key) for key in keys.tolist()]
         if not all(name in self._baselines for name in names):
             margins = world.election.outcomes(
                 self.counts([Trial(world, NOBODY, keys)]), keys

@@ -61,7 +61,7 @@ class Opinions:
         self._law, self._election = self.simulator.initial.law, self.simulator.initial.election
         self._random_count = bool(self._election.turnout) or self._election.draws.lot
         """Whether the same final ballots can count otherwise in two scenarios."""
-        self._usuals: dict[tuple[bytes, int], Outcomes] = {}
+        self._usuals: dict[tuple[object, int], Outcomes] = {}
 
     @property
     def random(self) -> bool:
@@ -169,7 +169,7 @@ class Opinions:
     def _runs(self, trials: Sequence[Trial], *, paired: bool = False) -> Iterator[Run]:
         """If `paired`, their ends tell who ends otherwise than under the empty plan."""
 
-        def sharing(trial: Trial) -> tuple[World, object] | None:
+        def sharing(trial: Trial) -> tuple[object, object] | None:
             """The same for trials without chance that can share a run; None for any other."""
             world, simulator = trial.world, self.simulator
             if self._random_talk and not (
@@ -177,7 +177,7 @@ class Opinions:
             ):
                 return None
             rewires = world.moves.rewire and len(trial.plan)
-            return world, object() if rewires else None
+            return world.others, object() if rewires else None
 
         def run(world: World, events: list[Event], plans: list[Array], key: np.uint64) -> Ends:
             usual = self._baseline(world, key) if paired else None
@@ -226,7 +226,7 @@ class Opinions:
             self._count_usual(world, key, ends)
             return ends
 
-        name = world.protected.tobytes(), 0 if self._has_one_end(world) else int(key)
+        name = world.others, 0 if self._has_one_end(world) else int(key)
         return self.simulator.once(("baseline", *name), run)
 
     def _usual(self, world: World, key: np.uint64) -> Outcomes:
@@ -242,9 +242,9 @@ class Opinions:
         own = self._election.read(ends.table.count, tallies, np.zeros(len(tallies)), run.keys)
         self._usuals[self._name(world, key)] = replace(own, gain=0 * own.margin)
 
-    def _name(self, world: World, key: np.uint64) -> tuple[bytes, int]:
+    def _name(self, world: World, key: np.uint64) -> tuple[object, int]:
         alike = self._has_one_end(world) and not self._random_count
-        return world.protected.tobytes(), 0 if alike else int(key)
+        return world.others, 0 if alike else int(key)
 
     def _tallied(self, run: Run, tally: Any) -> tuple[Array, Array]:
         """The run's distinct tallies, and the row of each of its scenarios."""
@@ -259,7 +259,7 @@ class Opinions:
         return tallies, np.arange(len(tallies))
 
     def _has_one_end(self, world: World) -> bool:
-        name = "sure", world.protected.tobytes()
+        name = "sure", world.others
         return self.simulator.once(name, lambda: self.simulator.is_sure(events_of(world, NOBODY)))
 
 

@@ -44,7 +44,7 @@ class Talk:
 
 
 class OpinionSimulator:
-    """It serves all worlds that differ only in who is protected, and keeps what plans share."""
+    """It serves all worlds that differ only in `World.others`, and keeps what plans share."""
 
     def __init__(self, world: World) -> None:
         self.initial, self._world = InitialBallots(world), world

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from swaylab.problem import Problem
 from swaylab.study.session import Session
+from swaylab.support.errors import Unsuited
 from swaylab.world.checks import Checks
 from swaylab.world.shuffle import shuffled
 from swaylab.world.world import World
@@ -24,6 +25,8 @@ class Beliefs:
             settings, context = self._session.settings, self._session.context("knowledge")
             answer = settings["knowledge"].believe(problem, context)
             world = Checks(settings, "knowledge").typed(answer, Problem).world
+            if world is not problem.world and world.play:
+                raise Unsuited("a game is defined only where both sides know the race")
             rng = self._session.context("shuffle").rng
             self._believed[problem.world] = None if world is problem.world else shuffled(world, rng)
         return self._believed[problem.world] or problem.world

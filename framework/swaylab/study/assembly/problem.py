@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from swaylab.study.assembly import timing
 from swaylab.study.assembly.electorate import electorate
 from swaylab.study.assembly.knowledge import Beliefs
 from swaylab.study.holdout import MOST
-from swaylab.study.planning import refuse_unsuited
+from swaylab.study.planning import refuse_unsuited, reply
 from swaylab.study.session import Session
 from swaylab.support.arrays import frozen
 from swaylab.support.errors import SwaylabError
@@ -119,6 +120,7 @@ def _problem(session: Session, world: World) -> Problem:
         validation=validation,
         sample_given=bool(settings["scenarios"]),
         knowledge=Beliefs(session),
+        planner=partial(reply, session),
     )
     if react := settings["reaction"].prepare(problem, session.context("reaction")):
         Checks(settings, "reaction").expect(callable(react), "a function, or None")

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from swaylab.config.settings import Settings
+from swaylab.model.games import Game
 from swaylab.model.outcomes import Outcomes
 from swaylab.plugin.interfaces import Objective, Solver
 from swaylab.plugin.registry import make
@@ -24,7 +26,7 @@ from swaylab.study.audit.findings import findings
 from swaylab.study.audit.tipping import Tipping
 from swaylab.study.certificate import certify
 from swaylab.study.contributions import contributions
-from swaylab.study.planning import protect, refusal, sized
+from swaylab.study.planning import Defended, protect, refusal, rivalry, sized
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 from swaylab.support.context import Listener
@@ -32,6 +34,7 @@ from swaylab.support.errors import SwaylabError
 from swaylab.support.interrupts import watching
 from swaylab.support.words import cost
 
+_GAMES = 8  # the most that are played for one race
 _POINTS = 12  # further budgets to measure for the curve
 _ROUNDING = 1e-6  # costs that differ by a smaller share print alike
 _UNKNOWN: dict[str, Any] = dict.fromkeys(
@@ -96,6 +99,9 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
         course |= timeline.of(last.fresh, plan) if len(plan) else {}
         shown = settings["show_attributes"]
         added = contributions(last.fresh, last.plan, shown) if last.found else None
+    if last in cases.games:
+        game, budget = cases.games[last]
+        course["game"] = Record(record.game(last.problem, game) | {"budget": budget})
     audit = StoredAudit(
         **course,
         level=level,
@@ -106,7 +112,7 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
         conditions=_conditions(last.problem),
         interrupted=not finished,
         seconds=Record({"load": loading, "solve": time.perf_counter() - started - loading}),
-        **facts,
+        **record.with_rival(facts, last.problem.world),
         **record.provenance(session, inputs),
     )
     return replace(audit, findings=tuple(findings(audit)))
@@ -132,20 +138,30 @@ class _Cases:
     races: list[Tipping]
     more: dict[Tipping, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
     defense: dict[str, Any] = field(default_factory=dict)
+    games: dict[Tipping, tuple[Game, float]] = field(default_factory=dict)
+    """The game whose mix a race is against, and the attacker's budget in it."""
 
 
 def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[None]:
     """Fill in the cases, the most important first. It yields where Ctrl-C could go unnoticed."""
+    cases.races[0].find()
+    _play(session, cases, partial(rivalry, session), given := cases.races[0].problem)
     exposed = cases.races[0]
-    exposed.find()
     # The defense prepares for the attack that just tips the race.
-    undefended = exposed.problem.changed(budget=exposed.found or 0)
+    undefended = given.changed(budget=exposed.found or 0)
     defended = protect(session, undefended)
     yield
     if defended:
-        problem, cases.defense = exposed.problem.on(defended.world).changed(), defended.record
+        if defended.game and exposed.problem.world.play:
+            raise SwaylabError("A defense and a rival cannot both mix: a game has two sides.")
+        problem, cases.defense = given.on(defended.world).changed(), defended.record
         cases.races.append(Tipping(session, problem, "Auditing the defense"))
         cases.races[1].find()
+        if defended.game:
+            cases.games[cases.races[1]] = defended.game, undefended.budget
+            _play(session, cases, partial(protect, session), given)
+        else:
+            _play(session, cases, partial(rivalry, session), problem)
     for race in cases.races:
         race.chart(_POINTS)
     if defended and cases.races[1].found:
@@ -169,6 +185,31 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
             if found := variant.audited(session, race.problem):
                 _store(session, known, variant, found)
             yield
+
+
+def _play(
+    session: Session, cases: _Cases, game_of: Callable[[Problem], Defended | None], problem: Problem
+) -> None:
+    """Let the last race's opponent mix anew against the budget that tips it, while that raises it.
+
+    A mix that holds one budget below the level holds all smaller ones. So the last one serves all.
+    """
+    for _ in range(_GAMES):
+        old = cases.races[-1]
+        if old.found is None or cases.games.get(old, (None, -1))[1] >= old.found:
+            return
+        if not (played := game_of(problem.changed(budget=old.found))) or not played.game:
+            return
+        race = Tipping(session, problem.on(played.world).changed(), "Auditing the game")
+        race.find()
+        if race.found is not None and race.found < old.found:
+            return
+        cases.races[-1], cases.games[race] = race, (played.game, old.found)
+        cases.defense = played.record or cases.defense
+    session.shared.note(
+        f"The opponent mixed anew for {_GAMES} budgets. Against a larger one it may do better "
+        "still."
+    )
 
 
 def _store(

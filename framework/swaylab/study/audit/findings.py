@@ -170,7 +170,8 @@ def findings(audit: StoredAudit) -> Iterator[str]:
         yield "The audit was interrupted. These are its findings so far."
     if defense := audit.defense:
         means = f"{counted(len(defense.protected), 'voter')} protected"
-        means = f"defense={audit.config.defense.plugin}" if defense.policy else means
+        secret = audit.game and audit.game.role == "protected"
+        means = f"defense={audit.config.defense.plugin}" if defense.policy or secret else means
         yield (
             f"Without the defense, {needed(audit, defense.without, 'bounds')}. With {means}, "
             f"{needed(audit, vars(audit), 'bounds')}. What follows is about the defended race."

@@ -65,7 +65,7 @@ class Variant(NamedTuple):
             crash = f"crashed on this with {type(error).__name__}"
             what = "cannot take this" if _is_refusal(error) else crash
         note = f"solver={session.settings.name('solver')} {what}, so search planned it."
-        return self._tipping(_with(session, solver=solver), problem), [note]
+        return self._tipping(session.changed(solver=solver), problem), [note]
 
     def _tipping(self, session: Session, problem: Problem) -> Tipping:
         found = []
@@ -138,23 +138,18 @@ def _blind(session: Session, problem: Problem) -> Changed:
         knowledge = make("knowledge", "partial", ballots=0.0)
     else:
         raise Unsuited(f"knowledge={session.settings.name('knowledge')} has no option ballots")
-    session = _with(session, knowledge=knowledge)
+    session = session.changed(knowledge=knowledge)
     return session, replace(problem, knowledge=Beliefs(session)), []
 
 
 def _by_degree(session: Session, problem: Problem) -> Changed:
-    return _with(session, solver=make("solver", "degree")), problem, []
+    return session.changed(solver=make("solver", "degree")), problem, []
 
 
 def _at_random(session: Session, problem: Problem) -> Changed:
     count = min(session.settings["holdout"] or _RANDOM_HOLDOUT, _RANDOM_HOLDOUT)
     settings = replace(session.settings, values={**session.settings.values, "holdout": count})
-    return _with(replace(session, settings=settings), solver=make("solver", "random")), problem, []
-
-
-def _with(session: Session, **parts: Any) -> Session:
-    settings = session.settings
-    return replace(session, settings=replace(settings, parts={**settings.parts, **parts}))
+    return replace(session, settings=settings).changed(solver=make("solver", "random")), problem, []
 
 
 def _ignores(session: Session) -> str:

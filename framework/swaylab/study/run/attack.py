@@ -12,10 +12,11 @@ import numpy as np
 
 from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import Estimate, mean_of, mov_of
+from swaylab.model.games import Game
 from swaylab.model.outcomes import Outcomes, joined
 from swaylab.problem import Plan, Problem
 from swaylab.study import holdout, record
-from swaylab.study.planning import carried_out, solve
+from swaylab.study.planning import carried_out, rivalry, solve
 from swaylab.study.run import rare_cascades
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
@@ -38,6 +39,8 @@ class ScoredAttack:
     """The chance of a large cascade of a kind that the holdout did not see."""
     believed: ScoredAttack | None = None
     """The same plan in the world that the attacker believes in, if that is another."""
+    game: Game | None = None
+    """If set, the `outcomes` are those of the attacker's mix, and `plan` is its likeliest."""
 
     @property
     def interrupted(self) -> bool:
@@ -104,7 +107,9 @@ class ScoredAttack:
         """This attack, scored on `count` scenarios if that is more."""
         if count <= self.fresh.count:
             return self
-        longer = _scored(self.problem, self.plan, self.fresh.resized(count), [self.outcomes])
+        longer = _scored(
+            self.problem, self.plan, self.fresh.resized(count), [self.outcomes], self.game
+        )
         return replace(self, fresh=longer.fresh, outcomes=longer.outcomes, cut=longer.cut)
 
     def baseline(self, fresh: Scenarios) -> dict[str, Estimate | None]:
@@ -127,8 +132,22 @@ class ScoredAttack:
         }
 
 
-def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredAttack:
-    """Plan the attack, and score it on `least` scenarios or more."""
+def scored_attack(
+    session: Session, problem: Problem, least: int = 0, game: Game | None = None
+) -> ScoredAttack:
+    """Plan the attack, unless a `game` has, and score it on `least` scenarios or more."""
+    if not problem.world.play:
+        with session.shared.timing("solve"):
+            if answered := rivalry(session, problem):
+                problem, game = problem.on(answered.world), answered.game
+    if game is None:
+        return planned_attack(session, problem, least)
+    plan = Plan(game.attacker.plans[0], status="interrupted" if game.interrupted else "heuristic")
+    return _measured(session, problem, plan, least, game)
+
+
+def planned_attack(session: Session, problem: Problem, least: int = 0) -> ScoredAttack:
+    """As `scored_attack`, against others who stay as they are."""
     believed = problem.believed()
     with session.shared.timing("solve"):
         # On a copy, so that the live graphs which the solver draws are freed when it is done.
@@ -145,12 +164,15 @@ def scored_attack(session: Session, problem: Problem, least: int = 0) -> ScoredA
     return replace(attack, believed=expected, cut=attack.cut or expected.cut)
 
 
-def _measured(session: Session, problem: Problem, plan: Plan, least: int) -> ScoredAttack:
+def _measured(
+    session: Session, problem: Problem, plan: Plan, least: int, game: Game | None = None
+) -> ScoredAttack:
     given = session.settings["holdout"]
     fresh, blocks = session.holdout(problem), list[Outcomes]()
-    looks = [given] if given else holdout.looks(problem.world.size, max(holdout.most(fresh), least))
+    most = max(holdout.most(playing(fresh, game)), least)
+    looks = [given] if given else holdout.looks(problem.world.size, most)
     for count in (count for count in looks if count >= least):
-        tried = _scored(problem, plan, fresh.resized(count), blocks)
+        tried = _scored(problem, plan, fresh.resized(count), blocks, game)
         if tried.cut or count == looks[-1] or tried.tight:
             break
     return replace(tried, shortened=not given)
@@ -168,15 +190,25 @@ def _with_rare_cascades(session: Session, attack: ScoredAttack) -> ScoredAttack:
     return replace(attack, rare=rare)
 
 
-def _scored(problem: Problem, plan: Plan, fresh: Scenarios, blocks: list[Outcomes]) -> ScoredAttack:
+def _scored(
+    problem: Problem, plan: Plan, fresh: Scenarios, blocks: list[Outcomes], game: Game | None = None
+) -> ScoredAttack:
     """Add to `blocks`, which hold whole batches from the start of `fresh`, those that they lack."""
     done, cut = sum(len(block.success) for block in blocks) // 64, False
+    played, moves = playing(fresh, game), () if game else plan.seeds
     with fresh.context.timing("evaluate"):
         try:
             label = "Scoring the plan on fresh scenarios"
-            for block in fresh.blocks([plan.seeds], label=label, skip=done):
+            for block in played.blocks([moves], label=label, skip=done):
                 blocks.append(block)
         except KeyboardInterrupt:
-            blocks, cut = blocks or [fresh.first(64).outcomes(plan.seeds)], True
+            blocks, cut = blocks or [played.first(64).outcomes(moves)], True
     outcomes = fresh.of_plan(joined(blocks)[: fresh.count], plan.seeds)
-    return ScoredAttack(problem, plan, fresh.first(len(outcomes.success)), outcomes, cut)
+    return ScoredAttack(problem, plan, fresh.first(len(outcomes.success)), outcomes, cut, game=game)
+
+
+def playing(fresh: Scenarios, game: Game | None) -> Scenarios:
+    """The scenarios against a mix, with the attacker's own in place of any plan."""
+    if not (game and fresh.world.play):
+        return fresh
+    return fresh.on(replace(fresh.world, play=replace(fresh.world.play, attacker=game.attacker)))

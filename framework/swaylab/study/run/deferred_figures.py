@@ -19,13 +19,16 @@ import numpy as np
 from swaylab.config.settings import Settings, resolve
 from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import Estimate, half_width, mean_of
+from swaylab.model.games import Game, Mix
 from swaylab.plugin.options import plain
 from swaylab.plugin.registry import installed
+from swaylab.problem import Problem
 from swaylab.store.result import FigureMaker, Figures, StoredResult
 from swaylab.store.stored import Record
 from swaylab.study.assembly.problem import build
 from swaylab.study.planning import protect
 from swaylab.study.run import figures
+from swaylab.study.run.attack import playing
 from swaylab.study.session import Session
 from swaylab.support.arrays import Array
 from swaylab.support.errors import SwaylabError, setting, without_data
@@ -110,12 +113,16 @@ def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
     if result.defense and result.defense.policy:
         defended = protect(session, problem)
         problem = problem.on(defended.world) if defended else problem
-    elif result.defense:
+    elif result.defense and not (result.game and result.game.role == "protected"):
         problem = problem.changed(
             protected=problem.network.find(result.defense.protected, "defense")
         )
+    game, plan = None, problem.moves.find(result.moves)
+    if result.game:
+        game = _game(problem, result.game)
+        problem = problem.against(game.defender, result.game.role)
     fresh = session.holdout(problem).first(result.holdout.scenarios)
-    ends = fresh.outcomes(plan := problem.moves.find(result.moves))
+    ends = playing(fresh, game).outcomes(() if game else plan)
     exactly = settings.versions()["swaylab"] == result.versions.get("swaylab")
     pairs = (
         (result.value, problem.values(ends)),
@@ -125,6 +132,16 @@ def _rebuilt(settings: Settings, result: StoredResult) -> dict[str, Any]:
     if not all(_agrees(then, now, exactly=exactly) for then, now in pairs if then):
         raise SwaylabError("The plan no longer scores what it did, so something has changed.")
     return _made(settings, fresh, plan, result.figures)
+
+
+def _game(problem: Problem, stored: Record) -> Game:
+    attacks = [problem.moves.find(one.moves) for one in stored.attacker]
+    defenses = [problem.network.find(one.voters, "game") for one in stored.defender]
+    return Game(
+        attacker=Mix(attacks, [one.chance for one in stored.attacker]),
+        defender=Mix(defenses, [one.chance for one in stored.defender]),
+        gap=stored.gap,
+    )
 
 
 def _same_scores(now: Mapping[str, float], then: Mapping[str, float]) -> bool:

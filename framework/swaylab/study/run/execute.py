@@ -18,10 +18,11 @@ from swaylab.study import holdout, record, rounds, timeline
 from swaylab.study.assembly.problem import build
 from swaylab.study.certificate import certify
 from swaylab.study.planning import exhausted, protect, sized
-from swaylab.study.run import deferred_figures, factors, figures
+from swaylab.study.run import deferred_figures, factors, figures, game
 from swaylab.study.run.attack import ScoredAttack, scored_attack
 from swaylab.study.session import Session
 from swaylab.support.context import Listener
+from swaylab.support.errors import SwaylabError
 from swaylab.support.interrupts import watching
 from swaylab.support.words import cost, number, percent
 
@@ -45,6 +46,9 @@ def execute(
     with timing("evaluate"):
         try:
             details = _details(session, attack, brief=attack.cut, with_figures=with_figures)
+            if defense and with_figures and not (stopped or defense["policy"]):
+                voters = problem.network.find(defense["protected"], "defense")
+                defense["contributions"] = game.protection(session, attack, voters)
         except KeyboardInterrupt:
             details, stopped = _details(session, attack, brief=True, with_figures=False), True
     scored, certificate = attack.scored(), None
@@ -59,7 +63,7 @@ def execute(
         session.notes.append("There is no certificate: the run was interrupted.")
     plan, drawn = np.asarray(attack.plan.seeds), details["figures"]
     return StoredResult(
-        **scored | details | facts,
+        **scored | details | record.with_rival(facts, attack.problem.world),
         measure=problem.objective.measure,
         certificate=plain(certificate),
         guarantee=plain(_guarantee(attack)),
@@ -90,15 +94,19 @@ def _defended(
             raise KeyboardInterrupt
         with context.timing("solve"):
             defended = protect(session, problem.on(problem.world))
-        if pressed.is_set():  # a defense that rehearses attacks may have caught it
+        # A defense that rehearses attacks may have caught it. A game keeps what it has.
+        if pressed.is_set() and not (defended and defended.game):
             raise KeyboardInterrupt
+        if defended and defended.game and exposed.game:
+            raise SwaylabError("A defense and a rival cannot both mix: a game has two sides.")
         if not defended:
             return exposed, None, exposed.interrupted
         attack = exposed
         if defended.world is not problem.world:
             # The two attacks meet the same scenarios, as many as either needs.
             changed = exposed.problem.on(defended.world).changed(budget=session.settings["budget"])
-            attack = scored_attack(session, changed, exposed.fresh.count)
+            least = 0 if defended.game else exposed.fresh.count  # two mixes take long to score
+            attack = scored_attack(session, changed, least, defended.game)
         exposed = exposed if attack.cut else exposed.extended(attack.fresh.count)
         paired = min(exposed.fresh.count, attack.fresh.count)
         # A defense also moves the empty plan's margin, from which a gain counts.
@@ -144,9 +152,10 @@ def _details(
         "factors": factors.of(attack),
         "districts": record.districts(fresh, plan.seeds),
         "figures": drawn,
+        "game": game.of(session, attack, brief=brief or attack.interrupted),
     }
     baseline = attack.baseline(fresh)
-    _remark(session, attack, None if brief else on_sample)
+    _remark(session, attack, None if brief or attack.game else on_sample)
     if not brief:
         details["talk"] = rounds.by_round(fresh, plan.seeds, attack.outcomes)
         details |= timeline.of(fresh, plan.seeds, attack.outcomes)

@@ -17,7 +17,8 @@ def with_live_graphs(problem: Problem) -> Problem:
     """The problem without its reactions, under a cascade unless it has live arcs of its own."""
     own = isinstance(problem.world.spread, LiveArcs) and not problem.world.apart
     cascade = None if own else LiveArcs(problem.network, problem.weights)
-    return problem.changed(spread=cascade, reactions=())
+    like = problem.changed(spread=cascade, reactions=())
+    return like.averaged() or like
 
 
 def with_few_spreads(problem: Problem) -> Problem:
@@ -32,7 +33,14 @@ def plain_cascade(state: State) -> Iterator[Moves]:
     """The best plan if nobody reacted, and a message spread as a cascade does."""
     problem = state.problem
     count = max(problem.sample.count, 2048 if problem.world.size <= 50_000 else 0)
-    plan = state.search(with_live_graphs(problem).changed(scenarios=count)).seeds
+    if (like := with_live_graphs(problem)).world.play:  # it has no search quicker than this one
+        worth = like.slopes()
+        plan = state.filled(worth, on=like)
+        state.promising += state.leaders(worth, plan[::2], problem.most, like)
+    else:
+        plan = tuple(state.search(like.changed(scenarios=count)).seeds)
+        if problem.world.play:
+            state.promising += state.leaders(like.slopes(plan), plan[::2], problem.most, like)
     state.unfitted = state.add(plan)
     yield from state.unfitted
 
@@ -43,7 +51,7 @@ def cut_short(state: State) -> Iterator[Moves]:
     So plan for early deadlines and for late starts, and pass over the moves that truly do harm.
     """
     problem = state.problem
-    if not problem.world.reactions:
+    if not problem.world.reactions or problem.world.defending is not None:
         return
     plain, at = with_live_graphs(problem), problem.moves.at[problem.eligible]
     first, last = int(at.min()), problem.world.steps

@@ -47,7 +47,8 @@ def drafted(state: State) -> Moves:
     for plan in given:
         fits = problem.room(plan) >= 0
         plans.append(state.filled(worth, plan) if fits else state.filled(worth, among=plan))
-    plans = [*plans, state.filled(worth)]
+    if len(plans := [*plans, state.filled(worth)]) == 1:
+        return plans[0]
     margins = [ends.guide.mean() for ends in problem.validation.compare(plans)]
     return plans[int(np.argmax(margins))]
 

@@ -142,7 +142,8 @@ class State:
         least = (
             self.effort.scenarios * self.problem.sample.work * (not (world.live or world.dynamics))
         )
-        return max(self.effort.simulation, least)
+        # A game asks for many replies, and checks each itself.
+        return max(self.effort.simulation / (4 if world.play else 1), least)
 
     def sketch(self, scenarios: int = 1024, problem: Problem | None = None) -> Problem:
         """The problem on a part of the sample, which is enough to find promising plans."""
