@@ -228,10 +228,11 @@ class Problem:
         - `exact`: compare every move in full at every step, however long that takes.
         - `fresh`: where it can, leave the sample for as many reverse sets as it takes. That is for
           large networks and erratic cascades, where a plan would fit the sample's accidents.
+        - `rough`: where an estimate is checked by trying moves, try few or none.
         - `cap`: worth beyond this in one scenario does not count.
         - `need`: rank a move by how often it comes near to adding this much. It needs live graphs.
         - `others`: suppose that each other move is made with this chance. That brings out ties,
-          cuts and messages that pay only together. It needs live graphs.
+          cuts and messages that pay only together. It needs live graphs, or dynamics.
         """
         values = np.asarray(worth, float)
         if values.shape != (self.election.kinds,) or not np.isfinite(values).all():

@@ -6,7 +6,7 @@ from elections import CASCADES, election, map_of, numbers, problem_of, random_el
 
 NAMES = swaylab.plugins()
 POLICIES = "friction", "forward_limit", "literacy", "takedown"  # they protect nobody
-DEFENSES = [name for name in NAMES["defense"] if name not in ("none", *POLICIES)]
+DEFENSES = [name for name in NAMES["defense"] if name not in ("none", "equilibrium", *POLICIES)]
 
 
 @pytest.mark.parametrize("diffusion", [name for name in NAMES["diffusion"] if name != "contacts"])

@@ -17,7 +17,7 @@ MODELS = {
     "process": {"diffusion": "complex_contagion"},
     "voter": {"diffusion": "voter", "diffusion.steps": 3},
     "sure dynamics": {"diffusion": "friedkin_johnsen", "diffusion.steps": 3},
-    "cut ties": {"lever": "cut_ties", "diffusion": "friedkin_johnsen", "diffusion.steps": 3},
+    "cut ties": {"lever": "cut_ties", "diffusion": "voter", "diffusion.steps": 3},
     "messages": {"lever": "messages"},
     "warning": {"defense.spreads": True, "defense": "degree", "defense.budget": 0},
     "worlds": {"diffusion": "complex_contagion", "uncertainty": {"plugin": "ranges", "polls": 0.1}},

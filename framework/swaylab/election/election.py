@@ -29,6 +29,8 @@ from swaylab.support.errors import Unsuited
 
 Item = TypeVar("Item")
 SINGLE_VOTES = "it counts voters, and here a voter moves other than one vote"
+_ASKED = 5e6  # entries of a tally
+_BRANCHING = 20  # candidates, beyond which following every tie takes many counts
 _WIDE = 100  # numbers a scenario, beyond which counting takes longer than comparing
 
 
@@ -146,6 +148,15 @@ class Election:
         return len(self._base) + self.kinds
 
     @property
+    def work(self) -> int:
+        """What counting one scenario takes. Whole ballots go through rounds, and ties branch."""
+        candidates = self.count.candidates
+        if self.count.has_scores or len(self._base) % len(self.count.rankings):
+            return 3 * self.width
+        branches = candidates > _BRANCHING and not self.draws.settled
+        return self.width * int(candidates**2 // 4 if branches else 3 + 2 * candidates)
+
+    @property
     def never_hurts(self) -> bool:
         """Whether no edit by the attacker lowers a lead. False unless the rule is additive."""
         leads = self.leads
@@ -158,14 +169,47 @@ class Election:
     def _rounded(self, tallies: Array) -> Array:
         return np.asarray(tallies if self._digits is None else tallies.round(self._digits))
 
-    def by_candidate(self) -> Array | None:
-        """float[classes, candidates]: the change in each one's total, where tallies are totals."""
-        changes, candidates = self._changes.tocoo(), self.count.candidates
-        if len(self._base) != candidates * (len(self.districts.names) if self.districts else 1):
-            return None
-        totals = np.zeros((self.kinds, candidates))
-        np.add.at(totals, (changes.col, changes.row % candidates), changes.data)
-        return totals
+    def by_candidate(self, among: ArrayLike | None = None) -> Array | None:
+        """float[classes, candidates]: the votes that an edit gives each, or takes.
+
+        A ballot is a vote for its first choice `among` these, as far as the rule's tally can tell
+        that. By default, totals that the rule keeps stand. None if the tally is too large to ask.
+        """
+        from scipy import sparse
+        from scipy.sparse.linalg import lsqr
+
+        parts, candidates = (
+            len(self.districts.names) if self.districts else 1,
+            self.count.candidates,
+        )
+        width, rankings = len(self._base) // parts, self.count.rankings
+        points = np.eye(candidates)
+        if among is not None or width != candidates or not self.count.has_scores:
+            if len(rankings) * width > _ASKED and width != len(rankings):
+                return None
+            tally, votes = (
+                sparse.csr_array(self.count.tally(), dtype=float),
+                first_among(rankings, among),
+            )
+            points = np.zeros((width, candidates))
+            for candidate in np.unique(votes[votes >= 0]):
+                points[:, candidate] = lsqr(
+                    tally, 1.0 * (votes == candidate), 0, 1e-9, 1e-9, iter_lim=30
+                )[0]
+        return np.asarray(self._changes.T @ np.tile(points, (parts, 1))).round(3)
+
+    def contenders(self) -> list[int]:
+        """The opponents, in the order in which they would drop out for want of first choices."""
+        left, order = list(range(self.count.candidates)), []
+        cast = np.bincount(self.ballots, self.votes, len(self.count.rankings))
+        while len(left) > 1:
+            votes = np.bincount(
+                first_among(self.count.rankings, left) + 1, cast, self.count.candidates + 1
+            )[1:]
+            weakest = sorted((x for x in left if x != self.target), key=votes.__getitem__)
+            order += (out := weakest[: max(len(left) // 8, 1)])
+            left = [x for x in left if x not in out]
+        return order
 
     def outcomes(self, counts: Array, keys: Array | None = None) -> Outcomes:
         """The outcomes for float[scenarios, classes] edits made. `gain` counts from `before`.
@@ -223,7 +267,8 @@ class Election:
             scores = count.soft_seats(tallies, self.target)
             usual = count.soft_seats(self.tallies(around), self.target).sum(axis=2)
         elif not count.has_scores or (opponent is None and count.steers(self.target)):
-            return self.outcomes(counts).guide[:, None]
+            guide = count.guide(tallies, self.target)
+            return (self.outcomes(counts).guide if guide is None else sign * guide)[:, None]
         elif opponent is not None and tallies.shape[1] == count.candidates:
             scores, usual = tallies[:, :, None], tallies  # votes are finer than the seats they give
         else:
@@ -306,3 +351,11 @@ def _unit(edits: Edits) -> float:
         return 1.0
     first = np.unique(last.blocs, return_index=True)[1]
     return float(last.votes[first].sum() / len(np.unique(last.voters)))
+
+
+def first_among(rankings: Array, among: ArrayLike | None) -> Array:
+    """int[ballots]: each one's first choice among these candidates, or -1."""
+    running = rankings >= 0 if among is None else np.isin(rankings, among)
+    return np.where(
+        running.any(axis=1), rankings[np.arange(len(rankings)), running.argmax(axis=1)], -1
+    )

@@ -21,6 +21,7 @@ class Options(TypedDict, total=False):
     per_cost: bool
     exact: bool
     fresh: bool
+    rough: bool
     cap: int | None
     need: float | None
     others: float
@@ -35,6 +36,7 @@ class Query:
     per_cost: bool = True
     exact: bool = False
     fresh: bool = False
+    rough: bool = False
     cap: int | None = None
     need: float | None = None
     others: float = 0.0

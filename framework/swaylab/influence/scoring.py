@@ -30,8 +30,9 @@ class Reached(NamedTuple):
 class Scoring(Protocol):
     """Plays plans through the loop, and counts. Answers have a row for each scenario."""
 
-    most_work: float
-    """The most that scoring one plan on a default holdout may take."""
+    @property
+    def most_work(self) -> float:
+        """The most that scoring one plan on a default holdout may take."""
 
     @property
     def random(self) -> bool:

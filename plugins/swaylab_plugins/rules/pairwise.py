@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab import Array, Rule, places
+from swaylab import Array, Ballots, Rule, SwaylabError, places
+
+_MANY, _MOST = 200, 1e8  # candidates; entries of the tally, where there are more
 
 
 def pairwise_tally(rankings: Array) -> Array:
@@ -21,8 +23,22 @@ def pairwise_leads(tallies: Array, rankings: Array) -> Array:
     return tallies.reshape(len(tallies), rankings.shape[1], rankings.shape[1])
 
 
+class PairwiseRule(Rule):
+    """A rule whose tally has an entry for each pair of candidates."""
+
+    def suited_to(self, ballots: Ballots) -> Rule:
+        voters, candidates = ballots.rankings.shape
+        if candidates > _MANY and voters * candidates**2 > _MOST:
+            raise SwaylabError(
+                f"This rule compares all {candidates * (candidates - 1) // 2:,} pairs of "
+                f"candidates on each of {voters:,} ballots, which would take minutes and "
+                f"gigabytes. Keep to {_MANY} candidates, or choose a scoring rule such as borda."
+            )
+        return super().suited_to(ballots)
+
+
 @dataclass(frozen=True)
-class Copeland(Rule):
+class Copeland(PairwiseRule):
     """A candidate scores their pairwise wins less their pairwise losses."""
 
     def tally(self, rankings: Array) -> Array:
@@ -40,7 +56,7 @@ class Copeland(Rule):
 
 
 @dataclass(frozen=True)
-class Maximin(Rule):
+class Maximin(PairwiseRule):
     """A candidate scores their worst pairwise lead: voters for, less voters against."""
 
     def tally(self, rankings: Array) -> Array:

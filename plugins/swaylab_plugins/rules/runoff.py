@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swaylab import Array, Rule
-from swaylab_plugins.rules.pairwise import pairwise_leads, pairwise_tally
+from swaylab import Array
+from swaylab_plugins.rules.pairwise import PairwiseRule, pairwise_leads, pairwise_tally
 
 
 @dataclass(frozen=True)
-class Runoff(Rule):
+class Runoff(PairwiseRule):
     """The two with the most first places meet head to head. It has no margin, so POV only."""
 
     has_scores = False

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
@@ -29,6 +28,8 @@ from swaylab.model.spread import LiveArcs, Renumbered, Spread
 from swaylab.support.arrays import Array
 from swaylab.world.world import NOBODY, World
 
+_COUNTING = 2e9  # the most work for counting a default holdout
+
 
 class _End(NamedTuple):
     """Who holds each campaign, who of them has not forgotten it, and `Outcomes.detected`."""
@@ -41,7 +42,7 @@ class _End(NamedTuple):
 class Cascades:
     """The `Scoring` where a message travels."""
 
-    random, most_work = True, math.inf
+    random = True
 
     def __init__(self, world: World) -> None:
         self._world, self._election = world, world.election
@@ -52,9 +53,14 @@ class Cascades:
     def work(self) -> float:
         world, election, whole = self._world, self._election, self._simulator.whole
         slowness = whole.slowness if whole else max(world.spread.slowness, 6)
-        work = world.size / 16 * election.edits.messages * slowness + 3 * election.width
+        work = world.size / 16 * election.edits.messages * slowness + election.work
         # A reaction runs in Python, and the race stops for it after every step.
         return work + len(world.reactions) * (world.steps or 8) * (world.network.voters / 4 + 2000)
+
+    @property
+    def most_work(self) -> float:
+        """Only a slow count limits it. On a large network, a tight interval does."""
+        return _COUNTING * self.work / self._election.work
 
     def batches(self, each: int) -> int:
         network, election = self._world.network, self._election

@@ -7,7 +7,7 @@ as if it were made at step 0.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,17 +60,25 @@ class Averaging:
         self._stakes = stakes[election.part_of] * election.votes
         alike = np.tile(stakes @ np.reshape(worth, (election.parts, -1)), election.parts)
 
-        def mean(rival: float, messages: Array) -> Array:
-            """float[voters]: each one's number after step 0, on average."""
-            rises = election.total(alike, rival, [*messages]) / np.maximum(election.votes, 1e-300)
-            return np.asarray((stakes @ by_ballot)[election.ballots] + rises)
-
-        messages = np.eye(election.edits.messages)
-        self._plain = mean(0, 0 * messages[0])
-        # What being told adds to a voter's number, with their chance of yielding allowed for.
-        self._shifts = np.array([mean(0, told) - self._plain for told in messages])
-        self._rival = mean(1, 0 * messages[0]) - self._plain
+        self._alike, self._own = alike, (stakes @ by_ballot)[election.ballots]
+        nothing = np.zeros(election.edits.messages)
+        self._plain, self._shifts = self._mean(0, nothing), self._shifts_beside(nothing)
+        self._rival = self._mean(1, nothing) - self._plain
         self._voting, self._mixing = election.ballots > 0, list[_Mixing]()
+
+    def _mean(self, rival: float, told: Any) -> Array:
+        """float[voters]: each one's number after step 0, given each campaign's chance."""
+        election = self._initial.election
+        rises = election.total(self._alike, rival, [*told]) / np.maximum(election.votes, 1e-300)
+        return np.asarray(self._own + rises)
+
+    def _shifts_beside(self, told: Array) -> Array:
+        """float[messages, voters]: what each message adds to a voter's number beside the others."""
+
+        def given(message: int, chance: float) -> Array:
+            return self._mean(0, [*told[:message], chance, *told[message + 1 :]])
+
+        return np.array([given(m, 1.0) - given(m, 0.0) for m in range(len(told))])
 
     def follow(self, plan: Array) -> None:
         """Run forwards with these moves made. Gains are then beside them."""
@@ -85,7 +93,9 @@ class Averaging:
         np.maximum.at(firm, voters, zeal)
         starters, told[0, sources] = np.append(sources, world.rivals), 1
         firm[starters] = initial.yields[starters] * initial.law.zealots
-        shift = (told * self._shifts).sum(axis=0)
+        shift = told[0] * self._shifts[0]
+        if len(told) > 1:  # their effects on a voter do not add up
+            shift, self._shifts = self._mean(0, told) - self._plain, self._shifts_beside(told)
         shift[world.rivals], shift[world.protected] = self._rival[world.rivals], 0
         self._free = (1 - firm) * (1 - initial.stubbornness) * self._voting
         self._free[world.protected] = 0
@@ -111,7 +121,10 @@ class Averaging:
         change = change * self._voting[speakers]
         # `weight` is what a rise in each voter's number in this round would be worth.
         weight, (next_one, next_two, held, lost, anchored) = self._stakes, np.zeros((5, len(free)))
-        rewired = np.zeros(len(owners))
+        # `lasting` is the same for each listener, who keeps more or less of it once the tie
+        # changes.
+        rewired, lasting = np.zeros((2, len(owners)))
+        keeps = np.clip(1 - ((1 - mixing.own[listeners]) * old + change) / new, 0, 1)
         for step in range(self._steps, -1, -1):
             x = self._path[step]
             # A zealot stops a walk at its first visit, so those that soon return count once.
@@ -120,7 +133,11 @@ class Averaging:
             if step < self._steps and len(owners):
                 drift = (mixing.matrix @ x - x)[listeners]
                 after = (drift * old + change * (x[speakers] - x[listeners])) / new
-                rewired += next_one[listeners] * (after - drift)
+                rewired += lasting * (after - drift)
+            if len(owners):
+                lasting = free[listeners] * (
+                    (weight - mixing.own * next_one)[listeners] + keeps * lasting
+                )
             anchored = anchored + weight * (1 - free if step else 1)
             next_one, next_two = free * weight, free * next_one
             weight = mixing.turned @ next_one if step else weight

@@ -14,6 +14,7 @@ from swaylab.support.arrays import Array
 
 _PLAN = 8e8  # the work for the trials of a whole plan
 _PASSES = 2.5e9  # and for its backward passes, which are fewer than its moves on a huge network
+_DRAWS = 12  # of the other moves
 _FEWEST = 8  # trials in a step; fewer would not be worth making
 
 
@@ -45,6 +46,12 @@ class OpinionGains(Gains):
         self._trials = math.inf if query.exact else _PLAN / max(steps, 8) // self._trial
         if self._trials < _FEWEST:
             self._trials = 0
+        if query.rough:
+            self._trials = (
+                0
+                if initial.law.dynamics.copies
+                else min(self._trials, _FEWEST if world.moves.rewire else 63)
+            )
         self._stride = 1 if self._trials else math.ceil(4 * self._model.work * steps / _PASSES)
         self._due = 0
 
@@ -73,6 +80,9 @@ class OpinionGains(Gains):
     def _look(self) -> Array:
         """Rate the moves on offer, and give the pass's guess for each."""
         pool, self._due = self._pool, self._stride
+        if self._query.others:
+            self._rates[pool] = self._beside_others(pool) / self._divisors[pool]
+            return np.asarray(self._rates[pool])
         self._model.follow(np.append(self._sample.world.held, self._plan).astype(int))
         guesses = self._model.guesses(pool) / self._divisors[pool]
         self._rates[pool], self.work = (
@@ -89,7 +99,8 @@ class OpinionGains(Gains):
             )
             known = highest(self._tried[pool], int(self._trials // 2))
             order = dict.fromkeys([*known, *np.lexsort((-degrees, -guesses))[: int(self._trials)]])
-            pool = np.sort(pool[list(order)[: int(self._trials)]])
+            tried = np.array(list(order)[: int(self._trials)], int)
+            pool = np.sort(pool[tried])
         if len(pool):
             self._rates[pool] = self._tried[pool] = self._compared(pool, 64)
         if not self._computed and self._sample.random and self._sample.count > 64 and len(pool):
@@ -99,6 +110,19 @@ class OpinionGains(Gains):
             self._rates[pool] = 0
             self._rates[leaders] = self._compared(leaders, count)
         return np.asarray(guesses)
+
+    def _beside_others(self, pool: Array) -> Array:
+        """float[pool]: the pass's mean guess for each move, over the draws that do not make it."""
+        rng, sums = np.random.default_rng(self._sample.keys[:1]), np.zeros(len(pool))
+        # Each move is left out equally often.
+        places = rng.permuted(np.tile(np.arange(_DRAWS), (len(pool), 1)), axis=1)
+        for made in min(self._query.others * _DRAWS, _DRAWS - 2) > places.T:
+            self._model.follow(
+                np.concatenate([self._sample.world.held, self._plan, pool[made]]).astype(int)
+            )
+            sums[~made] += self._model.guesses(pool[~made])
+        self.work, self.cut_short = self.work + _DRAWS * (4 * self._model.work + 2e6), True
+        return np.where(sums > 1e-9, sums / _DRAWS, 0)
 
     def _compared(self, moves: Array, scenarios: int) -> Array:
         self.work += len(moves) * self._trial * scenarios / 64

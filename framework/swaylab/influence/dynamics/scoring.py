@@ -77,10 +77,10 @@ class Opinions:
         world, law = self._world, self._law
         rounds = 3 * law.dynamics.slowness * law.steps * world.size
         places = 1 if law.dynamics.copies else self._election.count.candidates  # to be looked up
-        run = rounds + 400 * world.network.voters * places + 192 * world.election.width + _CALL
+        run = rounds + 400 * world.network.voters * places + 64 * world.election.work + _CALL
         if self._random_talk:
             return (run + (40 * world.size + 2 * _CALL) * world.moves.rewire) / 64
-        counting = self._random_count * (_CALL / 64 + 30 * world.election.width)
+        counting = self._random_count * (_CALL / 64 + 10 * world.election.work)
         if world.moves.rewire:
             return (run / 8 + 40 * world.size + 2 * _CALL) / 64 + counting
         return (run / 64 + _CALL / 30) / 64 + counting

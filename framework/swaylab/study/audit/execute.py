@@ -86,6 +86,9 @@ def execute(settings: Settings, listener: Listener | None) -> StoredAudit:
             if pressed.is_set():  # a plugin may have caught it
                 raise KeyboardInterrupt
         finished = True
+    for race, rows in cases.rows.items():
+        for variant, tipping, notes in rows:
+            _store(session, cases.more[race], variant, {"notes": notes} | tipping.report())
     *without, finding = (race.report() | _UNKNOWN | cases.more[race] for race in cases.races)
     defense = None
     if without:
@@ -137,6 +140,7 @@ class _Cases:
 
     races: list[Tipping]
     more: dict[Tipping, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    rows: dict[Tipping, list[variants.Row]] = field(default_factory=lambda: defaultdict(list))
     defense: dict[str, Any] = field(default_factory=dict)
     games: dict[Tipping, tuple[Game, float]] = field(default_factory=dict)
     """The game whose mix a race is against, and the attacker's budget in it."""
@@ -164,26 +168,34 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
             _play(session, cases, partial(rivalry, session), problem)
     for race in cases.races:
         race.chart(_POINTS)
-    if defended and cases.races[1].found:
-        # A luckier search must not make the defense look harmful.
-        exposed.adopt(cases.races[1])
+    if defended and exposed.adopt(cases.races[1]):  # a luckier search must not make it look harmful
         exposed.find()
+    yield from _bounded(session, cases, cases.races, prover)
     for race in reversed(cases.races):
+        cases.more[race]["spread"] = spread.lone_seed(race.fresh, session.context("lone seed").rng)
+        for variant in variants.variants(session, race.problem, undefended):
+            cases.rows[race] += filter(None, [variant.audited(session, race.problem)])
+            yield
+    before = {race: race.found for race in cases.races}
+    if session.settings["solver"].keeps_budget:  # a given plan is audited as it stands
+        variants.pool(cases.races, [row for rows in cases.rows.values() for row in rows])
+    yield from _bounded(session, cases, [x for x in before if x.found != before[x]], prover)
+
+
+def _bounded(
+    session: Session, cases: _Cases, races: list[Tipping], prover: Solver | None
+) -> Iterator[None]:
+    """What follows from the attacks found: their chances under a polling error, and the bounds."""
+    for race in reversed(races):
+        cases.more[race] |= {"certified": None, "lower_bound": None}
         cases.more[race]["polls"] = polls.rescored(session, race)
-    for race in reversed(cases.races):
+    for race in reversed(races):
         if most := race.limit if race.found is None and not race.impossible else race.found:
             goal = Success(race.problem.election.constructive)
             problem = race.problem.on(race.problem.world, goal).changed(budget=most)
             cases.more[race]["certified"] = certified = _certified(session, problem, race)
             if not certified or session.settings["prover"] != "auto":
                 cases.more[race]["lower_bound"] = _lower_bound(session, problem, prover, race)
-            yield
-    for race in reversed(cases.races):
-        known, rng = cases.more[race], session.context("lone seed").rng
-        known["spread"] = spread.lone_seed(race.fresh, rng)
-        for variant in variants.variants(session, race.problem, undefended):
-            if found := variant.audited(session, race.problem):
-                _store(session, known, variant, found)
             yield
 
 

@@ -52,7 +52,9 @@ class Tipping:
         label: str,
         slack: float = 0,
         most_work: float = math.inf,
+        settles: bool = True,
     ) -> None:
+        self._looks = _LOOKS if settles else _LOOKS[:1]
         self._most_work = most_work  # moves times voters and arcs
         self.problem, self._session, self._label = problem, session, label
         self._level: float = session.settings["level"]
@@ -160,12 +162,20 @@ class Tipping:
                 self._try(max(gaps, key=gaps.__getitem__), quick=self._informed)
         self.find()  # a lucky plan may have moved the bracket
 
-    def adopt(self, other: Tipping) -> None:
-        """Take over the attack on another race, if the attacker knows enough to see it work."""
-        if self._informed:
+    def adopt(self, other: Tipping) -> bool:
+        """Try another race's attack, if the attacker knows enough to see it work.
+
+        Says whether it is cheaper than that found here, and reaches the level.
+        """
+        before = self.found
+        if self._informed and other.found is not None and (before is None or other.found < before):
             moves = self.problem.moves.matching(other.plan, other.problem.moves)
             moves = moves[np.isin(moves, self.problem.eligible)]
-            self._keep(self._scored(moves, _merit(self.problem, moves)))
+            if self._units(self.problem.cost(moves)) <= self._limit:
+                merit = _merit(self.problem, moves)
+                if merit[0] >= self._level - 0.25:  # far more than the sample's error
+                    self._keep(self._scored(moves, merit))
+        return self.found != before
 
     def at_least(self, bound: float) -> float:
         """A lower bound on a plan's cost, raised to one that a plan can have."""
@@ -287,7 +297,7 @@ class Tipping:
         if self.problem.world.dynamics:  # a scenario takes far longer, so it begins with fewer
             first = self._session.settings["holdout"] or min(holdout.most(fresh), _TALKS)
             most = max(first, holdout.most(fresh))
-        for count in sorted({min(first * times, most) for times in _LOOKS}):
+        for count in sorted({min(first * times, most) for times in self._looks}):
             ends = fresh.resized(count).outcomes(moves)
             pov = fresh.share_of(ends.success)
             error = math.sqrt(level * (1 - level) / count) * fresh.random

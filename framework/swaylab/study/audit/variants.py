@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from swaylab.study.session import Session
 from swaylab.support.errors import PluginFault, SwaylabError, Unsuited, without_data
 
 Changed = tuple[Session, Problem, list[str]]  # with notes on what blunted the change
+_SLOW, _FEWER = 5000, 256  # the work for a scenario, beyond which a row plans on so few
 _RANDOM_ORDERS = 9  # whose median is the yardstick `random`
 _RANDOM_HOLDOUT = 512  # scenarios at most for each: the orders differ far more than those err
 
@@ -35,9 +36,11 @@ class Variant(NamedTuple):
     change: Callable[[Session, Problem], Changed]
     most_work: float = math.inf
     repeats: int = 1
+    plans: bool = True
+    """False where the row is about a given way of choosing, and so takes no other row's plan."""
 
-    def audited(self, session: Session, problem: Problem) -> dict[str, Any] | None:
-        """The finding, with its `notes`. None if it is refused, which a note then explains."""
+    def audited(self, session: Session, problem: Problem) -> Row | None:
+        """The finding. None if it is refused, which a note then explains."""
         own = Session(session.settings, session.listener)
         try:
             own, problem, notes = self.change(own, problem)
@@ -51,7 +54,7 @@ class Variant(NamedTuple):
             return None
         if tipping.drafted and not tipping.impossible:
             more.append("Only quick plans were tried, as full ones would take long.")
-        return {"notes": [*notes, *more]} | tipping.report()
+        return Row(self, tipping, [*notes, *more])
 
     def _found(self, session: Session, problem: Problem) -> tuple[Tipping, list[str]]:
         try:
@@ -69,12 +72,34 @@ class Variant(NamedTuple):
 
     def _tipping(self, session: Session, problem: Problem) -> Tipping:
         found = []
+        if problem.sample.work > _SLOW and not problem.sample_given:
+            problem = problem.changed(scenarios=min(problem.sample.count, _FEWER))
         for repeat in range(self.repeats):
             label, own = f"Auditing {self.label}", replace(session, repeat=repeat)
-            found.append(tipping := Tipping(own, problem, label, 0.02, self.most_work))
+            found.append(
+                tipping := Tipping(own, problem, label, 0.02, self.most_work, self.repeats == 1)
+            )
             tipping.find()
             tipping.chart(4 * (self.field == "sensitivity"))
         return sorted(found, key=lambda x: (x.found is None, x.found))[self.repeats // 2]
+
+
+class Row(NamedTuple):
+    variant: Variant
+    tipping: Tipping
+    notes: list[str]
+
+
+def pool(races: Sequence[Tipping], rows: Sequence[Row]) -> None:
+    """Try each attack that was found in the races as set, and in the rows, until none helps."""
+    givers = [*races, *(row.tipping for row in rows)]
+    takers = [*races, *(row.tipping for row in rows if row.variant.plans)]
+    while givers:
+        giver = givers.pop()
+        for taker in takers:
+            if taker.adopt(giver):
+                taker.find()
+                givers.append(taker)
 
 
 def variants(session: Session, problem: Problem, undefended: Problem) -> Iterator[Variant]:
@@ -92,8 +117,10 @@ def variants(session: Session, problem: Problem, undefended: Problem) -> Iterato
         yield Variant("yardsticks", "no_spread", "the race with no spread", _no_spread)
         # It needs many moves, each dear to plan, and on a poll a full plan hardly beats a draft.
         yield Variant("yardsticks", "blind", "an attacker who knows no ballots", _blind, 5e5)
-        yield Variant("yardsticks", "degree", "solver=degree", _by_degree)
-        yield Variant("yardsticks", "random", "solver=random", _at_random, repeats=_RANDOM_ORDERS)
+        yield Variant("yardsticks", "degree", "solver=degree", _by_degree, plans=False)
+        yield Variant(
+            "yardsticks", "random", "solver=random", _at_random, repeats=_RANDOM_ORDERS, plans=False
+        )
 
 
 def _is_refusal(error: Exception) -> bool:

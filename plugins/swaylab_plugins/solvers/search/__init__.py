@@ -46,7 +46,7 @@ class Search(Solver):
         count = Greedy().scenarios(problem, context)
         if not problem.sample.random:
             return count
-        if problem.world.dynamics and problem.sample.work > 5000:
+        if (problem.world.dynamics and problem.sample.work > 5000) or problem.election.work > 5e5:
             count = 64 * min(max(int(Effort.ranking / 64 / problem.sample.work), 1), 16)
         elif not problem.world.live and problem.sample.work <= 5000:
             count = problem.sample.count

@@ -20,7 +20,7 @@ _WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviati
 
 def improve(state: State) -> None:
     problem = state.problem
-    if not problem.election.kinds:
+    if state.won or not problem.election.kinds:
         return
     slow = (
         problem.world.dynamics and 64 * (problem.most + 12) * problem.sample.work > state.simulation
@@ -53,10 +53,10 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
         _exact(state, state.sketch(), starts, _widths(problem, best))
         return
     if dynamics := problem.world.dynamics:
-        size = int(np.clip(state.simulation / 512 / problem.sample.work, 12, 96))
-        singles = {*shortlist(state, state.sketch(), best, size), *chain(*starts)}
-        # Where ballots are only copied, a seed never adds more for the company of others.
+        # Where ballots are only copied, gains are computed, and no seed adds more for company.
         alone = dynamics.copies and not problem.moves.rewire
+        size = int(np.clip(state.simulation / 512 / problem.sample.work, 12, 12 if alone else 96))
+        singles = {*shortlist(state, state.sketch(), best, size), *chain(*starts)}
         together = [] if alone else bundles.together(state, best)
         simulated.swaps(state, starts, [*zip(sorted(singles)), *together])
         refills(state, state.simulation, 2 * state.effort.rounds)
@@ -79,8 +79,8 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
         refills(state, 4 * state.effort.greedy, _REFILLS * state.effort.rounds)
     if problem.moves.rewire and not problem.coverage:
         overfills(state)
-    others = {*shortlist(state, state.sketch(), best, 96), *(m for plan in starts for m in plan)}
-    simulated.swaps(state, starts, [(move,) for move in sorted(others)])
+    others = dict.fromkeys([*shortlist(state, state.sketch(), best, 96), *chain(*starts)])
+    simulated.swaps(state, starts, [*zip(others)])
 
 
 def refills(state: State, work: float, tries: float) -> None:
@@ -93,7 +93,7 @@ def refills(state: State, work: float, tries: float) -> None:
     for _ in state.within(work, range(int(tries)), vital=False):
         kept = _thinned(state.best()[0], rng)
         blurred = worth * rng.lognormal(0, 0.7, len(worth))
-        state.add(state.filled(blurred, kept, on=state.sketch(256)))
+        state.add(state.filled(blurred, kept, on=state.sketch(256), rough=True))
 
 
 def overfills(state: State) -> None:
@@ -171,7 +171,7 @@ def _near(state: State, problem: Problem, plans: Sequence[Moves]) -> Array:
 
 
 def _widths(problem: Problem, plan: Moves) -> list[float]:
-    if problem.objective.measure != "success":
+    if problem.objective.measure != "success" or not problem.election.count.has_scores:
         return []
     spread = float(problem.sample.first(1024).outcomes(plan).margin.std())
     return [spread * width for width in _WIDTHS if spread]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from swaylab import Array, Problem
 from swaylab_plugins.solvers.search.state import Moves, State
 
 Group = TypeVar("Group")
+_LAST = 4  # opponents, among whom the order of dropping out is worth changing
 _UNITS = 2520  # into which the budget is divided; all numbers up to 10 divide it
 
 
@@ -27,7 +28,7 @@ def far_slopes(problem: Problem, plan: Moves) -> Array:
 def across_districts(state: State) -> Iterator[Moves]:
     """A move is wasted unless its district flips, so price each, the most promising first."""
     problem, election = state.problem, state.problem.election
-    if election.districts is None or not (problem.coverage or problem.world.dynamics):
+    if election.districts is None:
         return
     count = len(election.districts.names)
     scenarios = int(np.clip(state.effort.greedy / count / problem.world.size // 16, 1, 16)) * 64
@@ -41,35 +42,46 @@ def across_districts(state: State) -> Iterator[Moves]:
 
         def plan(district: int, base: Moves = base, worth: Array = worth) -> Moves:
             own = worth * (election.district_of == district)
-            return state.filled(own, base, on=state.sketch(scenarios), among=among)
+            return state.filled(own, base, on=state.sketch(scenarios), among=among, rough=True)
 
         for found in _packed(state, base, order, plan):
             yield state.filled(problem.slopes(found), found)
 
 
-def across_parties(state: State) -> Iterator[Moves]:
-    """Where seats come in steps, a few votes from the right party can decide many, as when they
-    put it under a threshold. So price the votes of each.
+def across_candidates(state: State) -> Iterator[Moves]:
+    """A few votes from or for the right opponent can decide much: who drops out, or who falls under
+    a threshold. So price the votes of each, among all candidates and among the last few.
     """
     problem, election = state.problem, state.problem.election
-    if (
-        election.leads
-        or not election.count.has_scores
-        or (moved := election.by_candidate()) is None
-    ):
+    if election.leads or (election.districts and not election.districts.share):
         return
-    if election.districts and not election.districts.share:
-        return
-    parties = [c for c in range(moved.shape[1]) if c != election.target and moved[:, c].any()]
-    usual = far_slopes(problem, ())
+    opponents, usual = election.contenders(), far_slopes(problem, ())
+    fields: list[list[int] | None] = [None]
+    if not election.count.has_scores:
+        last = [opponents[-size:] for size in range(2, min(len(opponents), _LAST + 1))]
+        fields = [*last, None]
+    for field in state.within(state.simulation / 2, fields * (len(opponents) > 1)):
+        if (moved := election.by_candidate(field and [*field, election.target])) is None:
+            return
+        plans = dict[tuple[int, int], Moves]()
 
-    def plan(party: int) -> Moves:
-        # The message takes a party's votes or brings it some, whichever it does on the whole.
-        own = moved[:, party] * (np.sign(moved[election.sides > 0, party].sum()) or -1)
-        return state.filled(own, on=state.sketch(256))
+        def plan(story: tuple[int, int], moved: Array = moved, plans: Any = plans) -> Moves:
+            plans[story] = state.filled(
+                story[1] * moved[:, story[0]], on=state.sketch(256), rough=True
+            )
+            return Moves(plans[story])
 
-    for found in _packed(state, (), parties, plan):
-        yield from (state.filled(worth, found) for worth in (problem.slopes(found), usual))
+        stories = [(c, sign) for c in (field or opponents)[::-1] for sign in (-1, 1)]
+        if not problem.world.dynamics:  # only there can a ballot change in any way
+            stories = [
+                (c, sign) for c, sign in stories if (sign * moved[election.sides != 0, c] > 0).any()
+            ]
+        found = list(
+            _packed(state, (), stories[: None if election.count.has_scores else 2 * _LAST], plan)
+        )
+        yield from plans.values()
+        for start in dict.fromkeys(found):
+            yield from (state.filled(worth, start) for worth in (problem.slopes(start), usual))
 
 
 def across_prices(state: State) -> Iterator[Moves]:
@@ -83,7 +95,7 @@ def across_prices(state: State) -> Iterator[Moves]:
     groups = 9 * np.round(6 * np.log2(costs)) + np.minimum(problem.room(()) // costs, 8)
 
     def plan(group: float) -> Moves:
-        return state.filled(worth, on=state.sketch(256), among=moves[groups == group])
+        return state.filled(worth, on=state.sketch(256), among=moves[groups == group], rough=True)
 
     for found in _packed(state, (), np.unique(groups)[::-1], plan):
         yield state.filled(worth, found)
@@ -105,7 +117,7 @@ def _packed(
 ) -> Iterator[Moves]:
     """`base` with the first few moves of each group's plan, as if their gains added up."""
     problem, options, gains = state.problem, list[list[Moves]](), list[Array]()
-    scenarios = 192 if problem.sample.work < 2000 or not problem.election.districts else 64
+    scenarios = 192 if problem.sample.work < (2000 if problem.election.districts else 5e4) else 64
 
     def scored(parts: list[Moves]) -> list[tuple[float, float]]:
         """The mean margin, or the guide under a rule without any, and the mean guide."""

@@ -6,6 +6,7 @@ Near the point at which cascades become giant, a move's reach is mostly luck.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -29,17 +30,17 @@ def expected(state: State) -> bool:
             )
         return True
     plan = problem.fitted(problem.world.by_degree())
-    reach = problem.validation.first(256).outcomes(plan).persuaded
+    reach = _persuaded(problem.validation.first(256), plan)
     error = reach.std() / np.sqrt(problem.sample.count)
     return bool(_cascade(problem, reach) > _CASCADE and error > 0.006 * reach.mean())
 
 
 def fitted(problem: Problem, plan: Sequence[int]) -> bool:
     """Whether the plan may owe over 1% of its reach to luck that reverse sets would avoid."""
-    own = problem.sample.outcomes(plan).persuaded
+    own = _persuaded(problem.sample, plan)
     if _cascade(problem, own) <= _CASCADE:
         return False
-    fresh = problem.validation.outcomes(plan).persuaded
+    fresh = _persuaded(problem.validation, plan)
     doubt = own.mean() - fresh.mean() + fresh.std() / np.sqrt(len(fresh))
     return bool(doubt > 0.01 * fresh.mean())
 
@@ -48,3 +49,8 @@ def _cascade(problem: Problem, persuaded: Array) -> float:
     """About how many voters one move of a full plan reaches."""
     each = max(problem.election.persuadable.mean(), 1e-9) * problem.election.unit
     return float(persuaded.mean() / each / problem.most)
+
+
+def _persuaded(sample: Any, plan: Sequence[int] | Array) -> Array:
+    """float[scenarios]: the attacker's edits. This spares the count, which may be slow."""
+    return np.asarray(sample.counts(plan) @ (sample.world.election.sides > 0))

@@ -11,8 +11,8 @@ from swaylab import Array, Gains, World
 from swaylab_plugins.solvers.greedy import papers_plan, persuaded
 from swaylab_plugins.solvers.search import noise
 from swaylab_plugins.solvers.search.knapsack import (
+    across_candidates,
     across_districts,
-    across_parties,
     across_prices,
     far_slopes,
 )
@@ -32,7 +32,7 @@ def propose(state: State) -> None:
     state.add(state.floor, *(problem.fitted(order) for order in given), ())
     state.context.progress("Trying other starts")
     for start in _starts(problem.world):
-        if state.clock.stop() or not problem.election.kinds:
+        if state.clock.stop() or state.won or not problem.election.kinds:
             break
         if plans := state.add(*start(state)):
             state.ideas += state.best(plans, by_margin=True)[:1]
@@ -46,17 +46,22 @@ def drafted(state: State) -> Moves:
     worth, plans = problem.slopes(given[0] if given else ()), []
     for plan in given:
         fits = problem.room(plan) >= 0
-        plans.append(state.filled(worth, plan) if fits else state.filled(worth, among=plan))
-    if len(plans := [*plans, state.filled(worth)]) == 1:
+        plans.append(
+            state.filled(worth, plan, rough=True)
+            if fits
+            else state.filled(worth, among=plan, rough=True)
+        )
+    plans.append(state.filled(worth, rough=True))
+    if problem.world.play and len(plans) == 1:  # a game checks each reply itself
         return plans[0]
+    plans.append(tuple(problem.fitted(problem.world.by_degree()).tolist()))
     margins = [ends.guide.mean() for ends in problem.validation.compare(plans)]
     return plans[int(np.argmax(margins))]
 
 
 def _starts(world: World) -> tuple[Callable[[State], Plans], ...]:
-    if world.dynamics:
-        return true_worth, each_opponent, across_districts, across_parties, across_prices
-    return STARTS if world.live else (plain_cascade, cut_short)
+    """A start that needs more than gains says so itself."""
+    return STARTS if world.live or world.dynamics else (plain_cascade, cut_short)
 
 
 def _papers_greedy(state: State) -> Moves:
@@ -108,7 +113,7 @@ def each_opponent(state: State) -> Plans:
         # To win, the target must beat them all. To lose, any one will do, however weak.
         vital = not election.constructive
         for opponent in state.within(state.effort.greedy * (1 + 3 * vital), order, vital=vital):
-            yield state.filled(problem.slopes((), opponent))
+            yield state.filled(problem.slopes((), opponent), rough=True)
 
 
 def each_message(state: State) -> Plans:
@@ -182,7 +187,13 @@ def with_a_runner_up(state: State) -> Plans:
 def more_scenarios(state: State) -> Plans:
     """What a tie adds is often a rare event, for which there are no reverse sets."""
     problem, times = state.problem, min(int(6 * state.effort.greedy / (state.greedy_work + 1)), 8)
-    if problem.moves.rewire and not problem.coverage and state.may_leave_sample and times > 1:
+    if (
+        problem.moves.rewire
+        and not problem.coverage
+        and problem.world.live
+        and state.may_leave_sample
+        and times > 1
+    ):
         larger = problem.changed(scenarios=times * problem.sample.count)
         state.unfitted = state.add(state.filled(problem.slopes(state.best()[0]), on=larger))
         yield from state.unfitted
@@ -194,7 +205,11 @@ def gambles(state: State) -> Plans:
     With one share, that finds the long shot that alone can win. With many, it finds the safe bets.
     """
     problem, best = state.problem, state.best(by_margin=True)[0]
-    if problem.objective.measure == "gain" or problem.world.size > 30 * state.effort.size:
+    if (
+        problem.objective.measure == "gain"
+        or not problem.world.live
+        or problem.world.size > 30 * state.effort.size
+    ):
         return
     first = problem.sample.first(64)
     lacking = {k: -np.median(first.outcomes(best[:k]).guide) for k in (0, 1, max(len(best) - 1, 0))}
@@ -210,6 +225,6 @@ def gambles(state: State) -> Plans:
 
 
 STARTS: tuple[Callable[[State], Plans], ...] = (
-    *(true_worth, each_opponent, across_districts, across_parties, across_prices, without_a_hub),
+    *(true_worth, each_opponent, across_districts, across_candidates, across_prices, without_a_hub),
     *(with_a_runner_up, each_message, together, more_scenarios, gambles),
 )

@@ -110,6 +110,14 @@ class State:
         """The best objective and the best margin so far."""
         return np.asarray(np.max(list(self._merits.values()), axis=0))
 
+    @property
+    def won(self) -> bool:
+        """Whether a plan never fails, under a rule that has no margin left to raise."""
+        problem = self.problem
+        if problem.election.count.has_scores or problem.objective.measure != "success":
+            return False
+        return bool(self.level[0] == 1 and self.merits(self.best()[:1], 512)[0, 0] == 1)
+
     def merit(self, outcomes: Outcomes) -> tuple[float, float]:
         return self.problem.value(outcomes), float(outcomes.guide.mean())
 
