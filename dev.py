@@ -39,13 +39,13 @@ def floors() -> list[str]:
     extras = project["optional-dependencies"]
     used = (name for name in extras if name not in ("dev", "docs"))
     groups = project["dependencies"], *(extras[name] for name in used)
-    return [need.replace(">=", "==") for group in groups for need in group if ">=" in need]
+    return [need.replace(">=", "==", 1) for group in groups for need in group if ">=" in need]
 
 
 def install(home: Path, extras: str, lowest: bool) -> None:
     """Install the project, unless this pyproject.toml is installed already."""
-    if not (3, 11) <= sys.version_info[:2] < (3, 14):
-        sys.exit("swaylab needs Python 3.11, 3.12 or 3.13. Run dev.py with one of those.")
+    if not (3, 11) <= sys.version_info[:2] < (3, 15):
+        sys.exit("swaylab needs Python 3.11 to 3.14. Run dev.py with one of those.")
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     stamp = home / f"installed{extras}"
     if stamp.exists() and stamp.read_text() == digest:

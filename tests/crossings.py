@@ -24,7 +24,8 @@ class Follow(swaylab.Dynamics):
 
     def run(self, start, draws):
         ballots, speaker = start.rankings(), np.arange(start.ties.voters)
-        speaker[start.ties.listeners] = start.ties.speakers
+        heard = start.ties.weights > 0
+        speaker[start.ties.listeners[heard]] = start.ties.speakers[heard]
         for _ in range(start.steps):
             ballots = np.where(start.zealots[:, :, None], ballots, ballots[speaker])
         return ballots

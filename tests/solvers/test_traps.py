@@ -7,6 +7,7 @@ import pytest
 
 import swaylab
 import traps
+from crossings import crossed, crossings
 from elections import repeatable
 from swaylab_plugins.solvers.search import Search
 
@@ -15,6 +16,29 @@ from swaylab_plugins.solvers.search import Search
 def test_search_reaches_the_best_value(family):
     keys, best = family(np.random.default_rng(1), 0.25)
     assert swaylab.run(**keys, random_seed=1).value.mean >= 0.95 * best
+
+
+@pytest.mark.parametrize("case", [*crossings()][::17], ids="-".join)
+def test_so_it_does_where_features_cross(case):
+    keys, best = crossed(*case, seed=1, scale=0.05)
+    assert 0.95 * best <= swaylab.run(**keys, holdout=64).value.mean <= best
+
+
+def test_an_audit_tries_each_rows_attack_on_the_race_as_set():
+    class Timid(swaylab.Solver):
+        """It finds the hub only where the weights are doubled."""
+
+        def solve(self, problem, context):
+            order = problem.world.by_degree()
+            return swaylab.Plan(problem.fitted(order[:: 1 if problem.weights.min() > 0.9 else -1]))
+
+    town = traps.Town(np.random.default_rng(0))
+    town.star(30, p=0.5), town.voters(18, "AB")
+    audit = swaylab.audit(
+        **town.keys(), solver=Timid(), yardsticks=False, persuasion=[], sensitivity=[0.8, 2]
+    )
+    assert [x.tipping_budget for x in (audit, *audit.sensitivity)] == [1, 1, 1]
+    assert min(audit.polls.curve[1:], key=lambda x: x.budget).pov.mean > 0.5
 
 
 def test_a_search_that_runs_out_says_so_and_more_effort_ends_that():

@@ -33,7 +33,7 @@ def wait(tmp_path, monkeypatch):
         (tmp_path / "squeue").write_text(f"#!/bin/sh\n{squeue}\n")
         (tmp_path / "squeue").chmod(0o755)
         options |= {"submitit_folder": f"{tmp_path}/logs/%j", "array_parallelism": 1}
-        started = launch._prepare_tasks(OmegaConf.create(options), tmp_path, 1)
+        started, _ = launch._prepare_tasks(OmegaConf.create(options), tmp_path, 1)
         (started.logs / "77_0").mkdir(parents=True)
         return started.wait(lambda: True, lambda: jobs(clock.now)), clock.now
 

@@ -11,7 +11,6 @@ from unittest.mock import patch
 import hydra
 import yaml
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
-from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.plugins import Plugins
 from hydra.errors import HydraException
@@ -21,7 +20,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from swaylab.cli.arguments import Arguments, pair
 from swaylab.cli.values import written
-from swaylab.config.groups import register_groups
+from swaylab.config.groups import VERSION_BASE, register_groups, store
 from swaylab.config.keys import checked
 from swaylab.config.limits import check_yaml
 from swaylab.plugin.interfaces import KINDS
@@ -87,7 +86,7 @@ def composing(arguments: Arguments) -> Iterator[Composer]:
     register_groups(with_options=False)
     Plugins.instance().register(_ConfigDir)
     _ConfigDir.folder = arguments.config_dir
-    with hydra.initialize_config_module("swaylab_conf", job_name="swaylab", version_base="1.3"):
+    with hydra.initialize_config_module("swaylab_conf", job_name="swaylab", **VERSION_BASE):
         _ConfigDir.folder = None
         yield Composer(arguments)
 
@@ -115,10 +114,13 @@ class Composer:
         with translated():
             return hydra.compose(self.name, [*self.overrides, *more], return_hydra_config=True)
 
-    def for_launcher(self, folder: Path) -> DictConfig:
+    def for_launcher(self, folder: Path, options: Mapping[str, Any]) -> DictConfig:
         """The config under which Hydra writes no logs, and only in that folder."""
         quiet = "hydra.output_subdir=null", "hydra/job_logging=none", "hydra/hydra_logging=none"
-        return self.compose([f"hydra.sweep.dir={written(folder)}", "hydra.sweep.subdir=.", *quiet])
+        own = (f"hydra.launcher.{name}={written(value)}" for name, value in options.items())
+        return self.compose(
+            [f"hydra.sweep.dir={written(folder)}", "hydra.sweep.subdir=.", *quiet, *own]
+        )
 
     def given(self, choices: Mapping[str, str]) -> dict[str, Any]:
         """What the YAML files say, once each kind in `choices` is that plugin or user's config."""
@@ -182,7 +184,7 @@ class Composer:
             node = OmegaConf.load(path)
             if not isinstance(node, DictConfig):
                 raise SwaylabError(f"{path} must hold keys and values, such as 'budget: 10'.")
-            ConfigStore.instance().store(_FROM_FILE, node, group="experiment", package="_global_")
+            store(_FROM_FILE, node, group="experiment", package="_global_")
         self.folder = path.absolute().parent
         if self._load(plain(node).get("plugins")):  # its defaults may name them
             register_groups(with_options=False)

@@ -17,7 +17,7 @@ from swaylab.cli.compose import Composer, translated
 from swaylab.cli.request import Request
 from swaylab.cli.terminal import Exit
 from swaylab.cli.values import written
-from swaylab.config.groups import register_groups
+from swaylab.config.groups import VERSION_BASE, register_groups
 from swaylab.plugin.interfaces import KINDS
 from swaylab.plugin.registry import installed
 from swaylab.study.sweep.grid import flattened
@@ -60,7 +60,7 @@ def usage() -> Exit:
 
 
 def _ask(words: Sequence[str], **environment: str) -> Exit:
-    @hydra.main("pkg://swaylab_conf", "config", version_base="1.3")
+    @hydra.main("pkg://swaylab_conf", "config", **VERSION_BASE)
     def swaylab(config: DictConfig) -> None:
         """Never called: Hydra answers these flags before it runs a job."""
 

@@ -2,9 +2,25 @@
 
 from __future__ import annotations
 
+from importlib.metadata import version
+from typing import Any
+
 from swaylab.config.keys import defaults
 from swaylab.plugin import options
 from swaylab.plugin.registry import installed
+
+# Hydra 1.3 warns without this, and 1.4 with it.
+VERSION_BASE: dict[str, Any] = (
+    {"version_base": "1.3"} if version("hydra-core").startswith("1.3.") else {}
+)
+
+
+def store(name: str, node: Any, **place: Any) -> None:
+    """Store a config for Hydra, in place of any by that name."""
+    from hydra.core.config_store import ConfigStore
+
+    place |= {} if VERSION_BASE else {"replace": True}
+    ConfigStore.instance().store(name, node, **place)
 
 
 def register_configs() -> None:
@@ -18,15 +34,11 @@ def register_configs() -> None:
 
 def register_groups(*, with_options: bool) -> None:
     """The keys, and a group for each kind. Without options, a config shows which ones were set."""
-    from hydra.core.config_store import ConfigStore
-
     for kind, classes in installed().classes.items():
         for name, cls in classes.items():
             node = {"plugin": name} | (options.defaults(cls) if with_options else {})
-            ConfigStore.instance().store(name, node, group=kind, provider="swaylab")
+            store(name, node, group=kind, provider="swaylab")
     for name, audit in (("swaylab", False), ("swaylab_audit", True)):
         names, values = defaults(audit)
         groups = [{kind: plugin} for kind, plugin in names.items()]
-        ConfigStore.instance().store(
-            name, {"defaults": [*groups, "_self_"], **values}, provider="swaylab"
-        )
+        store(name, {"defaults": [*groups, "_self_"], **values}, provider="swaylab")

@@ -32,9 +32,12 @@ def slopes(
     points = points[: max(_ENTRIES // cost, 1) if (points != usual).any() else 1]
     # A step of half the count's own noise, as the margin has corners where the lead changes.
     unit, moved = election.unit, np.abs(usual[election.sides != 0]).sum() / (districts[-1] + 1)
+    # The attacker can only take a rival's edits away, so a long step goes backwards for those.
+    backwards = (election.sides < 0) & (usual >= unit) & bool(step and not sample.world.dynamics)
     step = step or unit + np.sqrt(unit * moved) / 2
     everyone = [1.0] * election.edits.messages
     made = np.minimum(step, np.maximum(election.expected(1.0, everyone) - usual, unit))
+    made = np.where(backwards, -np.minimum(step, usual), made)
     before, rises = election.standings(points, points, opponent).mean(axis=0), np.zeros(kinds)
     for some in np.array_split(np.arange(turns), min(turns, 1 + cost // _ENTRIES)):
         counts = points[:, None] + made * (some[:, None] == turn)

@@ -61,17 +61,23 @@ class Worker:
 
 
 def launch(
-    compose: Callable[[Path], DictConfig], path: Path, tally: Tally, shared: Settings
+    compose: Callable[[Path, Mapping[str, Any]], DictConfig],
+    path: Path,
+    tally: Tally,
+    shared: Settings,
 ) -> None:
     """Do the jobs that are to do. What a lost worker leaves stays pending, with a note.
 
-    `compose` gives Hydra's config for a launch that keeps its own files in that folder.
+    `compose` gives Hydra's config for a launch that keeps its own files in that folder, with
+    those options for the launcher.
     """
     listing = _listing(path, tally.todo)
-    config = compose(listing)
-    options = config.hydra.launcher
-    shares, usual = division(options, len(tally.todo), cores())
-    tasks = _prepare_tasks(options, listing, shares) if "submitit_folder" in options else None
+    config, tasks = compose(listing, {}), None
+    shares, usual = division(config.hydra.launcher, len(tally.todo), cores())
+    if "submitit_folder" in config.hydra.launcher:
+        # Each task composes the config again, and Hydra holds it to that of the launch.
+        tasks, changes = _prepare_tasks(config.hydra.launcher, listing, shares)
+        config = compose(listing, changes)
     threads, failure = shared["threads"] or usual, []
     worker = Worker(listing, path, shares, threads, tasks is not None, shared["plugins"])
 
@@ -136,19 +142,19 @@ def _start_reaper() -> subprocess.Popen[bytes]:
     return started
 
 
-def _prepare_tasks(options: DictConfig, listing: Path, count: int) -> Tasks:
-    """Fit a submitit launcher's options to this launch."""
+def _prepare_tasks(options: DictConfig, listing: Path, count: int) -> tuple[Tasks, dict[str, Any]]:
+    """The tasks, and the changes that fit a submitit launcher's options to this launch."""
     # In a folder of its own, no other launch's tasks can pass for ours.
     logs = Path(options.submitit_folder.partition("%")[0]).absolute()
     logs = logs if logs.is_relative_to(listing) else logs / listing.name
-    options.submitit_folder = str(logs / "%j")
+    changes: dict[str, Any] = {"submitit_folder": logs / "%j"}
     if options.get("mem_per_cpu") or options.get("mem_per_gpu"):
-        options.mem_gb = None  # Slurm takes only one of them
+        changes["mem_gb"] = None  # Slurm takes only one of them
     # submitit warns each time that it finds a cluster without accounting.
     logging.getLogger("submitit").addFilter(lambda record: "sacct" not in record.getMessage())
     more = options.get("additional_parameters") or {}
     cluster = more.get("clusters") or more.get("cluster") or os.environ.get("SBATCH_CLUSTERS")
-    return Tasks(logs, "array_parallelism" in options, count, cluster)
+    return Tasks(logs, "array_parallelism" in options, count, cluster), changes
 
 
 def division(options: Mapping[str, Any], jobs: int, cores: int) -> tuple[int, int]:

@@ -22,7 +22,13 @@ def far_slopes(problem: Problem, plan: Moves) -> Array:
     largest = problem.election.counts(problem.world.unprotected).max(initial=1)
     unit = problem.election.unit
     steps = unit * np.unique(np.geomspace(1, max(largest / unit, 1), 6).round())
-    return np.asarray(np.max([problem.slopes(plan, step=step) for step in steps], axis=0))
+    signs = _signs(problem)
+    return np.asarray(signs * np.max([signs * problem.slopes(plan, step=x) for x in steps], axis=0))
+
+
+def _signs(problem: Problem) -> Array:
+    """float[classes]: -1 for a rival's edits, of which the attacker can only have fewer."""
+    return np.where((problem.election.sides < 0) & (not problem.world.dynamics), -1.0, 1.0)
 
 
 def across_districts(state: State) -> Iterator[Moves]:
@@ -33,11 +39,11 @@ def across_districts(state: State) -> Iterator[Moves]:
     count = len(election.districts.names)
     scenarios = int(np.clip(state.effort.greedy / count / problem.world.size // 16, 1, 16)) * 64
     # A seed that reaches into every district would be counted in each. So take all or none.
-    giants = _giant_seeds(state, count)
+    giants, signs = _giant_seeds(state, count), _signs(problem)
     among = np.setdiff1d(problem.eligible, giants) if giants else None
     for base in dict.fromkeys([giants, ()]):
-        worth, promise = far_slopes(problem, base).clip(0), np.zeros(count)
-        np.maximum.at(promise, election.district_of, worth)
+        worth, promise = signs * (signs * far_slopes(problem, base)).clip(0), np.zeros(count)
+        np.maximum.at(promise, election.district_of, signs * worth)
         order = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise)]
 
         def plan(district: int, base: Moves = base, worth: Array = worth) -> Moves:
