@@ -36,6 +36,9 @@ OTHERS = [
     "defense=degree defense.spreads=true",
     "defense=literacy",
     "defense=takedown",
+    "rule.draws=lot",
+    "uncertainty=ranges uncertainty.polls=0.05",
+    "uncertainty=ranges uncertainty.spread=[0.5,2]",
     "knowledge=partial knowledge.ties=0.5",
     "knowledge=partial knowledge.ballots=0.5",
 ]
@@ -57,7 +60,7 @@ SOLVERS = {
 PAGE = """\
 # What goes together
 
-Look here before you plan a study: not every solver takes every model. Each row changes one thing
+Look here before you plan a study: not every solver takes every model. A setting changes one thing
 in the default run. **MOV** or **POV** means that only this objective works. Settings combine
 freely, except as the last column says. Expect a solver to refuse any combination that has a
 part that it refuses.
@@ -124,7 +127,7 @@ def answers(setting: str) -> Iterator[str]:
 def clashes(setting: str, crossed: list[str]) -> str:
     """The diffusions, levers and rules that `setting` cannot be run with."""
     kinds = {word.split("=")[0] for word in setting.split()}
-    options = {kind.split(".")[0] for kind in kinds} & {"lever"}  # the lever's own options
+    options = {kind.split(".")[0] for kind in kinds} & {"lever", "rule"}  # their own options
     others = (other for other in crossed if other.split("=")[0] not in kinds | options)
     return ", ".join(f"`{x.split('=')[1]}`" for x in others if not works(f"{setting} {x}"))
 
@@ -133,7 +136,10 @@ def page() -> str:
     shown = {name for names in SOLVERS.values() for name in names} | {"gurobi", "fixed"}
     assert shown == set(built_in("solver")), "a solver needs a column"
     crossed = [f"{kind}={name}" for kind in CROSSED for name in built_in(kind)]
-    rows = ([f"`{x}`", *answers(x), clashes(x, crossed)] for x in (*crossed, *OTHERS))
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for setting in (*crossed, *OTHERS):
+        alike.setdefault((*answers(setting), clashes(setting, crossed)), []).append(f"`{setting}`")
+    rows = ([", ".join(settings), *cells] for cells, settings in alike.items())
     header = " | ".join(["setting", *SOLVERS, "certificate", "not with"])
     return PAGE.format(table=table(header, rows))
 

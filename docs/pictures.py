@@ -76,4 +76,8 @@ if __name__ == "__main__":
         shutil.copy("runs/late/figures/timeline.svg", DOCS)
         main(["+experiment=takedown"])
         shutil.copy("runs/takedown/figures/heat.svg", DOCS / "takedown.svg")
+        run("uncertainty.md")
+        shutil.copy("runs/fit/figures/sizes.svg", DOCS)
+        main(["+experiment=secrecy"])
+        shutil.copy("runs/secrecy/figures/means.svg", DOCS / "secrecy.svg")
         notebook()

@@ -54,11 +54,16 @@ def typed(name: str, value: Any) -> str:
     return f"`{name}={value if isinstance(value, str) else json.dumps(value)}`"
 
 
+def own_options(cls: type) -> list[str]:
+    """The options of files are many, and are explained on a page of their own."""
+    found = options.defaults(cls)
+    if "separator" in found:
+        return ["`path` and [a file's options](formats.md)"]
+    return [typed(*option) for option in found.items()]
+
+
 def plugins(kind: str) -> str:
-    offered = {
-        name: [typed(*option) for option in options.defaults(cls).items()]
-        for name, cls in built_in(kind).items()
-    }
+    offered = {name: own_options(cls) for name, cls in built_in(kind).items()}
     shared = [x for x in next(iter(offered.values())) if all(x in own for own in offered.values())]
     rows = (
         [f"`{name}`", summary(cls), ", ".join(x for x in offered[name] if x not in shared)]

@@ -110,7 +110,8 @@ def late_drop_out(rng, scale):
     need, many = int(rng.integers(6, 12)), int(50 * scale) + 12
     homes = [(7, "BCADE", 0)] * many + [(4, "DBCAE", 0)] * 12
     homes += [(3, ("DCABE", "ECABD")[n % 2], 0) for n in range(need)]
-    others = [(902 - 7 * many, "BCADE", 0), (949, "CABDE", 0), (1100, "ABCDE", 0)]
+    others = [(901 - 7 * many, "BCADE", 0), (947, "CABDE", 0), (1100, "ABCDE", 0)]
+    others += [(1, ballot, 0) for ballot in ("DBCAE", "DCABE", "ECABD")]
     return Trap(need, homes, others, rules=("instant_runoff", "stv"))
 
 
@@ -175,13 +176,15 @@ def crossed(name, rule, aim, lever, diffusion, seed=0, scale=1):
     if spare:
         trap.seats[spare] = 1
         trap.others.append((5, "AB", spare))
-    for ballot in sorted({home[1] for home in trap.homes} if cuts else {names}):
+    for ballot in sorted({home[1] for home in trap.homes} if cuts else {bought(names)}):
         far[ballot] = add(1, ballot, spare, town.star)
-        if alike := [at for at, x in enumerate(trap.others) if x[1][0] == ballot[0] and not spare]:
+        if alike := [at for at, x in enumerate(trap.others) if x[1] == ballot and not spare]:
             size, *rest = trap.others[alike[0]]
             trap.others[alike[0]] = size - 1, *rest
     hubs = [add(n, bought(x) if cuts else x, district, town.star) for n, x, district in trap.homes]
-    ties = [(far[x[1] if cuts else names], hub) for x, hub in zip(trap.homes, hubs, strict=True)]
+    ties = [
+        (far[x[1] if cuts else bought(names)], hub) for x, hub in zip(trap.homes, hubs, strict=True)
+    ]
     if trap.chain:
         ties[:1] = pairwise([far[names], *add(trap.chain, "BA", 0), hubs[0]])
     for others in trap.others + _levelling(trap, far) * (aim == "pov"):

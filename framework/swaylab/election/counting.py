@@ -116,7 +116,7 @@ class Count:
         )
 
     def winners(self, tallies: Array) -> Array:
-        """bool[elections, candidates]: who wins under some way of breaking ties."""
+        """bool[elections, candidates]: who wins under some way of settling draws."""
         return self.elected(tallies)[1]
 
     def soft(self, tallies: Array, target: int) -> Array | None:

@@ -149,7 +149,7 @@ class Election:
 
     @property
     def work(self) -> int:
-        """What counting one scenario takes. Whole ballots go through rounds, and ties branch."""
+        """What counting one scenario takes. Whole ballots go through rounds, and draws branch."""
         candidates = self.count.candidates
         if self.count.has_scores or len(self._base) % len(self.count.rankings):
             return 3 * self.width

@@ -234,7 +234,7 @@ class Lever(Plugin, ABC):
 
 @dataclass(frozen=True)
 class Rival(Plugin, ABC):
-    """A second campaign, which races the attacker's. Unless it plays, it is known to all.
+    """A second campaign, which opposes the attacker's. Unless it plays, it is known to all.
 
     Its `message`, such as against:A, acts as the run's attack. By default it opposes the attacker.
     Its seeds start at the step `at`.
@@ -299,7 +299,7 @@ class Rule(Plugin, ABC):
         return tallies
 
     def winners(self, tallies: Array, rankings: Array) -> Array:
-        """bool[elections, candidates]: who wins under some way of breaking ties.
+        """bool[elections, candidates]: who wins under some way of settling draws.
 
         Asked only of a rule without scores.
         """
@@ -310,7 +310,7 @@ class Rule(Plugin, ABC):
     def elected(self, tallies: Array, rankings: Array) -> Array | tuple[Array, Array]:
         """bool[elections, candidates]: who is elected, under a rule without scores.
 
-        Where ties matter, it is a pair of those: under every way of breaking them, and under some.
+        Where draws matter, it is a pair of those: under every way of settling them, and under some.
         By default one is elected, so several `winners` are a draw.
         """
         winners = np.asarray(self.winners(tallies, rankings)) > 0
@@ -320,7 +320,7 @@ class Rule(Plugin, ABC):
         """`scores`, or without any `elected`, where the higher priority wins every draw.
 
         `priority` is float[elections, candidates]. With None, the core settles only the final draw:
-        among those with the top score, or among those who win under some way of breaking ties.
+        among those with the top score, or among those who win under some way of settling draws.
         """
         return None
 
@@ -444,7 +444,7 @@ class Solver(Plugin, ABC):
 class Defense(Plugin, ABC):
     """Protects up to `budget` voters: they cannot be seeded or reached, and pass nothing on.
 
-    With `spreads`, they start a warning, which races as a rival does and changes no ballot. A
+    With `spreads`, they start a warning, which spreads as a rival does and changes no ballot. A
     defense that is a policy changes the world instead. `cost` is what each voter takes of the
     budget: one number, or an attribute.
     """

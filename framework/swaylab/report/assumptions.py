@@ -102,7 +102,7 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
     if rival := found.rival:
         seeds = "" if found.game and found.game.role == "rivals" else names(rival.seeds)
         yield (
-            f"A rival campaign {'opposes' if talks(found) else 'races'} the attacker's with the "
+            f"A rival campaign opposes the attacker's with the "
             f"message {rival.message} from {counted(len(rival.seeds), 'seed')}{seeds}."
         )
         if start := config.rival.get("at"):
@@ -127,7 +127,7 @@ def _sentences(found: Any, most: int | None) -> Iterator[str]:
         price = f"their attribute {price}" if isinstance(price, str) else f"{price:g}"
         yield f"Protecting a voter costs {price}."
     if found.defense and found.defense.protected and config.defense.get("spreads"):
-        yield "The protected voters start a warning, which races every campaign."
+        yield "The protected voters start a warning, which competes with every campaign."
 
 
 def of_part(config: Mapping[str, Any], kind: str) -> str:

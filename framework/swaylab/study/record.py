@@ -78,7 +78,7 @@ def facts(session: Session, world: World, scores: Array, rival: Campaign | None)
 
 
 def _winners(session: Session, rule: Rule, election: Election, scores: Array) -> dict[str, Any]:
-    """Who wins the expected count outright, who only under some ways of breaking ties, and how
+    """Who wins the expected count outright, who only under some ways of settling draws, and how
     many seats stay empty.
     """
     candidates, seats = np.array(election.campaign.candidates, object), rule.seat_count()

@@ -1,4 +1,4 @@
-"""Campaigns that race the attacker's."""
+"""Campaigns that oppose the attacker's."""
 
 from __future__ import annotations
 

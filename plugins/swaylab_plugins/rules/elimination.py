@@ -35,7 +35,7 @@ def eliminate(
 ) -> tuple[Array, Array]:
     """bool[elections, candidates] who can win, and float[elections] the slack of `spared`.
 
-    With `spared` at -1, every way of breaking ties is followed, or that of the `priority`.
+    With `spared` at -1, every way of settling draws is followed, or that of the `priority`.
     Otherwise that candidate never drops out, and its slack is its least lead over the weakest rival
     of a round.
     """

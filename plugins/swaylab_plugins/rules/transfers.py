@@ -1,4 +1,4 @@
-"""The count of the single transferable vote, under every way of breaking ties."""
+"""The count of the single transferable vote, under every way of settling draws."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from swaylab import Array, SwaylabError, kernel
 
 _RUNNING, _WAITING, _ELECTED, _OUT = range(4)  # one who is waiting has a surplus to pass on
-_WORK = 4e9  # looks at ballots, for all ways of breaking the ties of one election
+_WORK = 4e9  # looks at ballots, for all ways of settling the draws of one election
 
 
 class _Count(NamedTuple):
@@ -39,9 +39,9 @@ def count(
     whole: bool,
     priority: Array | None = None,
 ) -> tuple[Array, Array, Array]:
-    """Who is elected under every way of breaking ties, who under some, and the slack of `spared`.
+    """Who is elected under every way of settling draws, who under some, and the slack of `spared`.
 
-    With a candidate `spared`, ties are broken one way, and they are neither dropped nor elected.
+    With a candidate `spared`, draws are settled one way, and they are neither dropped nor elected.
     Their slack is then the most votes that they could lose and still get in, roughly.
     """
     (ballots, candidates), elections = rankings.shape, len(tallies)
@@ -53,7 +53,7 @@ def count(
     claims = np.zeros((elections, 0)) if priority is None else np.array(priority, float)
     if not _each(cast, order, seats, spared, out, whole, claims, always, ever, slack):
         raise SwaylabError(
-            "Under rule=stv, so many candidates are level that not every way of breaking the ties "
+            "Under rule=stv, so many candidates are level that not every way of settling the draws "
             "can be followed. Use more voters or fewer candidates."
         )
     return always, ever, slack
@@ -126,7 +126,7 @@ def _once(
     always: Array,
     ever: Array,
 ) -> tuple[int, float]:
-    """One count. It gives the ties met, and stops at one that another way has led to already."""
+    """One count. It gives the draws met, and stops at one that another way has led to already."""
     _, _, values, holders, votes, status, barred, whole, priority = state
     candidates = len(always)
     votes.fill(0)
