@@ -183,14 +183,14 @@ def test_a_released_folder_opens_whole():
 
 def test_audits_are_swept_alike_from_both_sides(swaylab_command):
     keys = TOWN | {"prover": None, "sensitivity": []}
-    sweep = swaylab.sweep(vary={"level": [0.3, 0.9]}, audit=True, **keys)
+    sweep = swaylab.sweep(vary={"level": [0.01, 0.9]}, audit=True, **keys)
     assert sweep.rows[1]["tipping_budget"] == swaylab.audit(level=0.9, **keys).tipping_budget
     words = "audit", "-m", *SMALL, "solver=greedy", "prover=null", "sensitivity=[]", "output=s"
-    swaylab_command(*words, "level=0.3,0.9")
+    swaylab_command(*words, "level=0.01,0.9")
     budgets = [int(row["tipping_budget"]) for row in rows("s")]
     assert budgets == [audit.tipping_budget for audit in sweep.results]
     assert budgets[0] < budgets[1]
-    assert "2 done already" in swaylab_command(*words, "level=0.3,0.9").err
+    assert "2 done already" in swaylab_command(*words, "level=0.01,0.9").err
 
 
 def test_a_fingerprint_reads_a_shared_object_once():

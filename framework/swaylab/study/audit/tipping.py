@@ -55,7 +55,7 @@ class Tipping:
         settles: bool = True,
     ) -> None:
         self._looks = _LOOKS if settles else _LOOKS[:1]
-        self._most_work = most_work  # moves times voters and arcs
+        self._most_work = most_work  # moves times the work for a batch of scenarios
         self.problem, self._session, self._label = problem, session, label
         self._level: float = session.settings["level"]
         limit, costs = session.settings["max_budget"], problem.moves.costs[problem.eligible]
@@ -93,7 +93,7 @@ class Tipping:
     def drafted(self) -> bool:
         """Whether the finding rests on drafts alone, as full plans would pass `most_work`."""
         moves = (self._high or self._limit) / self._cheapest
-        return moves * self.problem.world.size > self._most_work and len(self._solved) == 1
+        return moves * 64 * self.problem.sample.work > self._most_work and len(self._solved) == 1
 
     def find(self) -> None:
         """Bracket the budget and narrow the bracket: to one unit, or to 0.5% of a cost."""

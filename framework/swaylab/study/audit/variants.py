@@ -74,6 +74,8 @@ class Variant(NamedTuple):
         found = []
         if problem.sample.work > _SLOW and not problem.sample_given:
             problem = problem.changed(scenarios=min(problem.sample.count, _FEWER))
+            if getattr(solver := session.settings["solver"], "validation", 0) is None:
+                session = session.changed(solver=replace(solver, validation=_FEWER))
         for repeat in range(self.repeats):
             label, own = f"Auditing {self.label}", replace(session, repeat=repeat)
             found.append(
@@ -116,7 +118,7 @@ def variants(session: Session, problem: Problem, undefended: Problem) -> Iterato
     if settings["yardsticks"]:
         yield Variant("yardsticks", "no_spread", "the race with no spread", _no_spread)
         # It needs many moves, each dear to plan, and on a poll a full plan hardly beats a draft.
-        yield Variant("yardsticks", "blind", "an attacker who knows no ballots", _blind, 5e5)
+        yield Variant("yardsticks", "blind", "an attacker who knows no ballots", _blind, 2e6)
         yield Variant("yardsticks", "degree", "solver=degree", _by_degree, plans=False)
         yield Variant(
             "yardsticks", "random", "solver=random", _at_random, repeats=_RANDOM_ORDERS, plans=False
