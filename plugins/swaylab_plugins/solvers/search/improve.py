@@ -14,6 +14,7 @@ from swaylab_plugins.solvers.search.state import Moves, State
 from swaylab_plugins.solvers.search.table import Pool
 
 _LITTLE = 0.004  # of all that has been gained so far: a round that adds less is the last
+_FEW = 100  # moves, which can all be tried
 _REFILLS = 20  # in a round, for each round that the effort allows
 _WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviations of the margin
 
@@ -62,9 +63,9 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
         refills(state, state.simulation, 2 * state.effort.rounds)
         return
     if not problem.world.live:
-        simulated.swaps(
-            state, starts, [*zip(sorted({*state.promising}))] or bundles.screened(state, best)
-        )
+        few = state.promising and len(problem.eligible) <= _FEW  # a stand-in may overlook some
+        moves = problem.eligible.tolist() if few else sorted({*state.promising})
+        simulated.swaps(state, starts, [*zip(moves)] or bundles.screened(state, best))
         return
     sends = problem.moves.sends
     shares = np.bincount(sends[list(best)])
