@@ -62,6 +62,15 @@ def test_a_sweep_never_reuses_results_from_before_an_edit(study, swaylab_command
     assert gains()[-2:] == [2, 2]
 
 
+def test_an_experiment_file_may_name_the_file_the_grid_and_the_launcher(study, swaylab_command):
+    Path("e.yaml").write_text(
+        "defaults: [override /hydra/launcher: cores]\nplugins: [models.py]\ndiffusion: scaled\n"
+        "hydra: {launcher: {n_jobs: 2}, sweeper: {params: {diffusion.share: '0,1'}}}"
+    )
+    swaylab_command("+experiment=e.yaml", *study, *OWN[2:], "output=out")
+    assert gains() == [2, 12]
+
+
 def test_a_moved_study_resumes_and_repeats_but_loads_no_code_unasked(study, swaylab_command):
     swaylab_command(*SWEEP, *study)
     home = Path.home()

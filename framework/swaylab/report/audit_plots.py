@@ -94,7 +94,7 @@ def _draw(audit: StoredAudit) -> Figure:
             axes.vlines(tipping, -1, case["pov"].mean, color=color, linewidth=0.8, linestyle=":")
     if polls := audit.polls:
         budgets, chances = ([point[key] for point in polls.curve] for key in ("budget", "pov"))
-        name = f"The same plans{defended}, if the polls may err by {100 * polls.size:g} points"
+        name = f"Polling error of {100 * polls.size:g} points{defended}"
         handles[name] = style.measured(
             panels[0], budgets, chances, len(races | others), markersize=3
         )

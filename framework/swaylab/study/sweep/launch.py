@@ -86,7 +86,8 @@ def launch(
             no_callbacks: Any = Callback()
             context = HydraContext(GlobalHydra.instance().config_loader(), no_callbacks)
             launcher = Plugins.instance().instantiate_launcher(context, worker, config)
-            for returned in launcher.launch([[f"++share={n}"] for n in range(shares)], 0):
+            words = config.hydra.overrides.task  # an experiment may set up the launcher
+            for returned in launcher.launch([[*words, f"++share={n}"] for n in range(shares)], 0):
                 _ = returned.return_value  # raises what the worker raised
         except Exception as error:
             (listing / "error.txt").write_text(traceback.format_exc(), "utf-8")
