@@ -10,7 +10,7 @@ import numpy as np
 from swaylab import Array, Context, Evidence, Network, Observed, Plugin, SwaylabError
 from swaylab_plugins.files.options import LogOptions, OnDisk
 from swaylab_plugins.files.reader import Reader
-from swaylab_plugins.files.table import Table, shown
+from swaylab_plugins.files.table import Table, first_use, shown
 from swaylab_plugins.files.text import key
 from swaylab_plugins.files.times import TIME, read_times
 
@@ -129,9 +129,7 @@ class Cascades(LogOptions, OnDisk, Evidence):
             ]:
                 raise body.fault(row, f"lacks its {role}.")
         (cascades, cascade), (names, voter), (words, codes) = coded
-        times = read_times(
-            words, reader.options, lambda at: body.where(int(np.argmax(codes == at)))
-        )
+        times = read_times(words, reader.options, first_use(codes, body.where))
         # In the order of their names, so that the order of the rows changes nothing.
         return np.argsort(np.argsort(cascades))[cascade], names, voter, times[codes]
 

@@ -99,14 +99,12 @@ class DoubleOracle:
         while (best := int(self._payoffs.max(axis=0).argmin())) not in answered:
             answered.add(best)
             known = Mix([self._defenses[best]])
-            self._reply_to_defenses(known, quick=True) or self._reply_to_defenses(
-                known, quick=False
-            )
+            if not self._reply_to_defenses(known, quick=True):
+                self._reply_to_defenses(known, quick=False)
             if len(answered) < _REVISIONS:
                 answer = Mix([self._attacks[self._payoffs[:, best].argmax()]])
-                self._reply_to_attacks(answer, quick=True) or self._reply_to_attacks(
-                    answer, quick=False
-                )
+                if not self._reply_to_attacks(answer, quick=True):
+                    self._reply_to_attacks(answer, quick=False)
         return np.array(self._defenses[best], int)
 
     def _reply_to_defenses(self, mix: Mix, quick: bool) -> bool:

@@ -20,7 +20,7 @@ from swaylab import (
 from swaylab_plugins.files.counts import read_numbers
 from swaylab_plugins.files.options import OnDisk, TableOptions
 from swaylab_plugins.files.reader import Reader
-from swaylab_plugins.files.table import Table
+from swaylab_plugins.files.table import Table, first_use
 from swaylab_plugins.files.text import key, spelling
 
 _MOST = 1e6  # of any factor
@@ -194,7 +194,7 @@ class TableOfWorlds(TableOptions, OnDisk, Uncertainty):
 
 def _numbers(body: Table, column: int, name: str, options: TableOptions) -> Array:
     words, codes = body.coded(column)
-    values = read_numbers(words, options, lambda at: body.where(int(np.argmax(codes == at))))[codes]
+    values = read_numbers(words, options, first_use(codes, body.where))[codes]
     for row in np.flatnonzero(~((values >= 0) & (values <= _MOST)))[:1]:
         raise SwaylabError(
             f"{body.where(row)}: {name} is '{words[codes[row]]}', and must be a number from 0 to "

@@ -41,6 +41,11 @@ def amount(word: str) -> float | None:
     return FLAGS.get(word.casefold() or "0", number(word))
 
 
+def first_use(codes: Array, where: Callable[[int], str]) -> Callable[[int], str]:
+    """Locates a word of a coded column by the first row that has it. `where` locates a row."""
+    return lambda code: where(int(np.argmax(codes == code)))
+
+
 def coded(texts: Sequence[str]) -> Coded:
     seen: dict[str, int] = {}
     codes = [seen.setdefault(text, len(seen)) for text in texts]

@@ -15,7 +15,7 @@ from swaylab import Array, Context, Network, SwaylabError
 from swaylab_plugins.files import limits
 from swaylab_plugins.files.counts import read_numbers
 from swaylab_plugins.files.options import NetworkOptions
-from swaylab_plugins.files.table import Coded, Column, coded, spelled_out
+from swaylab_plugins.files.table import Coded, Column, coded, first_use, spelled_out
 from swaylab_plugins.files.text import key, pick, spelling
 from swaylab_plugins.files.times import TIME, read_times
 from swaylab_plugins.guess.rows import MISSING
@@ -182,13 +182,13 @@ class _Numbers(Mapping[str, Array]):
         (words, codes), where = pick(self.listing.columns, name)(), self.listing.where
         used, codes = np.unique(codes, return_inverse=True)  # a row that was dropped may hold junk
         words = blanked([words[at] for at in used.tolist()], [*self.options.blanks, *_NO_TIME])
-        values = read_times(words, self.options, lambda at: where(int(np.argmax(codes == at))))
+        values = read_times(words, self.options, first_use(codes, where))
         return np.asarray(values[codes])
 
     def read(self, name: str) -> Array:
         (words, codes), where = pick(self.listing.columns, name)(), self.listing.where
         words = blanked(words, self.options.blanks)
-        values = read_numbers(words, self.options, lambda at: where(int(np.argmax(codes == at))))
+        values = read_numbers(words, self.options, first_use(codes, where))
         for edge in np.flatnonzero((np.isnan(values) & list(map(bool, words)))[codes])[:1]:
             raise SwaylabError(
                 f"{where(edge)}: '{name}' is '{words[codes[edge]]}', which is not a number. Mend "

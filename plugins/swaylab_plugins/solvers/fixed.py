@@ -40,9 +40,8 @@ class Fixed(Solver):
         else:
             rows = read_records(self.plan, key, context)
         for row in (row for row in rows if "step" in row and problem.moves.latest):
-            row["step"] = re.sub(
-                r"(?<=\d)[.,]0*$", "", row["step"]
-            )  # as a spreadsheet may write it
+            # A spreadsheet may write step 3 as 3.0.
+            row["step"] = re.sub(r"(?<=\d)[.,]0*$", "", row["step"])
         if rows and len(steps := np.unique(problem.moves.at)) == 1 and steps[0]:
             rows = [{"step": str(steps[0])} | row for row in rows]
         if "step" not in columns and any(number(row.pop("step", "0")) != 0 for row in rows):

@@ -88,9 +88,8 @@ class Opinions:
     def batches(self, each: int) -> int:
         if self._random_talk:
             return max(min(int(2**18 / self.work), 64), 1)
-        return min(each, 16 if self._random_count else each) * (
-            8 if self._world.moves.rewire else 64
-        )
+        each = min(each, 16) if self._random_count else each
+        return each * (8 if self._world.moves.rewire else 64)
 
     def outcomes(self, trials: Sequence[Trial]) -> Outcomes:
         if not any(len(trial.plan) for trial in trials):

@@ -77,9 +77,7 @@ def _loaded(session: Session) -> tuple[Scenarios, Observed]:
     settings, usual = session.settings, defaults()[0]
     settings["network"].load(session.context("network"))  # of a run's notes, only these apply
     plain = {kind: make(kind, usual[kind]) for kind in _IGNORED}
-    problem = build(
-        Session(replace(settings, parts={**settings.parts, **plain}), session.listener)
-    ).problem
+    problem = build(Session(settings, session.listener).changed(**plain)).problem
     if problem.world.dynamics:
         raise SwaylabError(
             f"Under diffusion={settings.name('diffusion')} no message travels, so there are no "

@@ -55,13 +55,10 @@ def protection(
         return None
     fresh, rows = attack.fresh.first(count), []
     whole, quiet = fresh.outcomes(plan), Session(session.settings)
+    scenarios = min(problem.sample.count, 256)
     for voter in voters.tolist():
-        fewer, own = (
-            _without(problem, voter).changed(
-                starts=[plan], scenarios=min(problem.sample.count, 256)
-            ),
-            plan,
-        )
+        fewer = _without(problem, voter).changed(starts=[plan], scenarios=scenarios)
+        own = plan
         if not attack.believed and session.settings["solver"].keeps_budget:
             found = draft(quiet, fewer)
             own = max(plan, np.asarray(found.seeds if found else plan), key=fewer.validation.value)

@@ -45,9 +45,8 @@ def _climb(state: State, plan: Moves, newcomers: Sequence[Moves]) -> None:
     """Exchange the least needed moves for the newcomers that add the most: one move, or several."""
     problem, breadth = state.problem, 1
     passes = state.simulation / (256 * (problem.most + len(newcomers)) * problem.sample.work)
-    if (
-        passes < 0.1 and problem.election.work > 1e5
-    ):  # the count is slow, and the best guesses come first
+    if passes < 0.1 and problem.election.work > 1e5:
+        # The count is slow, and the best guesses come first.
         newcomers, state.exhausted = newcomers[: max(int(4 * passes * len(newcomers)), 8)], True
     scenarios = 256 if passes > 2 and state.random else 64
     for _ in state.within(state.simulation, count(), vital=False):
