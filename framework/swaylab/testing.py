@@ -241,6 +241,11 @@ def _rule(plugin: Any, session: Session, problem: Problem) -> None:
         always, ever = Count(plugin, before).elected(tallies)
         _require(ever.any(), "somebody must be able to win")
         _require((ever >= always).all(), "one who is elected under every tie-break is under some")
+        for aim, wanted in ((True, always), (False, ~ever)):
+            said = [
+                Count(plugin, before).succeeds(tallies, None, x, aim)[0] for x in range(candidates)
+            ]
+            _require(said == wanted[0].tolist(), "`succeeds` must agree with `elected`")
     if is_additive(plugin):
         scores = plugin.scores(tallies, before)
         _require(np.array_equal(scores, tallies), "an additive rule's scores are its tallies")

@@ -91,9 +91,8 @@ class Count:
         """
         shape, seats = (len(tallies), self.candidates), 1
         if self.has_scores:
-            scores = np.asfortranarray(
-                self.scores(tallies, priority)
-            )  # NumPy reduces short rows slowly
+            # NumPy reduces short rows slowly.
+            scores = np.asfortranarray(self.scores(tallies, priority))
             best = scores.max(axis=1, keepdims=True)
             ever = scores >= best - 1e-12 * np.abs(scores).max(axis=1, keepdims=True)
             always = ever & (ever.sum(axis=1, keepdims=True) == 1)
@@ -108,6 +107,16 @@ class Count:
         claims = np.where(always, np.inf, np.where(ever, priority, -np.inf))
         won = always | (ever & (claims >= np.sort(claims, axis=1)[:, -seats, None]))
         return won, won
+
+    def succeeds(
+        self, tallies: Array, priority: Array | None, target: int, constructive: bool
+    ) -> Array:
+        """bool[elections]: whether the target is elected (or is not), however draws are settled."""
+        own = getattr(self._rule, "succeeds", None) if priority is None else None
+        if own and (found := own(tallies, self.rankings, target, constructive)) is not None:
+            return self._checked("succeeds", found, (len(tallies),)) > 0
+        always, ever = self.elected(tallies, priority)
+        return always[:, target] if constructive else ~ever[:, target]
 
     def _settled(self, tallies: Array, priority: Array | None) -> Any:
         settled = getattr(self._rule, "settled", None)

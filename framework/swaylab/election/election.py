@@ -235,9 +235,9 @@ class Election:
             if priority is not None and (drawn := margin == 0).any():
                 success[drawn] = self._favored(scores[drawn], priority[drawn]) == self.constructive
         else:
-            always, ever = count.elected(tallies, priority)
-            success = always[:, self.target] if self.constructive else ~ever[:, self.target]
-            scores, margin = np.full(ever.shape, np.nan), np.full(len(tallies), np.nan)
+            success = count.succeeds(tallies, priority, self.target, self.constructive)
+            margin = np.full(len(tallies), np.nan)
+            scores = np.full((len(tallies), count.candidates), np.nan)
             plain = success.astype(float)
         guide = count.guide(tallies, self.target)
         if guide is not None:

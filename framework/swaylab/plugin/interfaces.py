@@ -290,6 +290,12 @@ class Rule(Plugin, ABC):
     scores_are: ClassVar[str] = "scores"
     """What summaries call the scores, such as "seats"."""
 
+    def __init_subclass__(cls, **more: Any) -> None:
+        super().__init_subclass__(**more)
+        if vars(cls).keys() & {"scores", "winners", "elected"}:  # its parent's count is another
+            for name in {"settled", "succeeds"} - vars(cls).keys():
+                setattr(cls, name, getattr(Rule, name))
+
     @abstractmethod
     def tally(self, rankings: Array) -> Any:
         """[distinct ballots, width], dense or SciPy sparse: what each ballot adds."""
@@ -321,6 +327,15 @@ class Rule(Plugin, ABC):
 
         `priority` is float[elections, candidates]. With None, the core settles only the final draw:
         among those with the top score, or among those who win under some way of settling draws.
+        """
+        return None
+
+    def succeeds(
+        self, tallies: Array, rankings: Array, target: int, constructive: bool
+    ) -> Array | None:
+        """bool[elections]: whether the target is elected (or is not), however draws are settled.
+
+        `elected` tells that too. Give this if it is quicker to stop at the first way that fails.
         """
         return None
 

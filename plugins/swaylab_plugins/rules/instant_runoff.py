@@ -3,7 +3,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from swaylab import Array, Rule
+
+_FEW = 20  # candidates, among whom there are few ways of settling draws
+_FINEST = 1 / 4, 1 / 64  # the chances down to which draws are followed: first roughly, then closely
 
 
 @dataclass(frozen=True)
@@ -24,15 +29,31 @@ class InstantRunoff(Rule):
     def winners(self, tallies: Array, rankings: Array) -> Array:
         from swaylab_plugins.rules.elimination import eliminate
 
-        return eliminate(tallies, rankings, spared=-1)[0]
+        return eliminate(tallies, rankings)[0] > 0
 
     def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array:
         from swaylab_plugins.rules.elimination import eliminate
 
-        return eliminate(tallies, rankings, spared=-1, priority=priority)[0]
+        return eliminate(tallies, rankings, priority=priority)[0] > 0
+
+    def succeeds(self, tallies: Array, rankings: Array, target: int, constructive: bool) -> Array:
+        from swaylab_plugins.rules.elimination import eliminate
+
+        # Most attacks that fail do so in a likely way, and so need not be followed to the end.
+        success, is_target = np.ones(len(tallies), bool), np.arange(rankings.shape[1]) == target
+        for finest in (*_FINEST, 2**-10, 0)[0 if rankings.shape[1] > _FEW else -1 :]:
+            wins = eliminate(tallies[success], rankings, finest=finest)[0]
+            success[success] = ~wins[:, is_target != constructive].any(axis=1)
+        return success
 
     def guide(self, tallies: Array, rankings: Array, target: int) -> Array:
         from swaylab_plugins.rules.elimination import eliminate
 
         # Spare the target, and see how close it comes to being the one who drops out.
-        return eliminate(tallies, rankings, spared=target)[1]
+        guide = eliminate(tallies, rankings, spared=target, finest=1)[1]
+        # That settled draws one way. Where the target gets through, others may still stop it.
+        rows, risk = np.flatnonzero(guide >= 0), np.ones(len(guide))
+        for finest in _FINEST:
+            risk[rows] = 1 - eliminate(tallies[rows], rankings, finest=finest)[0][:, target]
+            rows = rows[risk[rows] <= 2 * finest]
+        return np.asarray(guide - np.log2(risk.clip(_FINEST[-1] / 16, 1)))

@@ -48,15 +48,24 @@ class SingleTransferableVote(Barring):
     def settled(self, tallies: Array, rankings: Array, priority: Array) -> Array:
         return self._count(tallies, rankings, -1, priority)[0]
 
+    def succeeds(self, tallies: Array, rankings: Array, target: int, constructive: bool) -> Array:
+        always, ever, _ = self._count(tallies, rankings, -1, aim=(target, constructive))
+        return always[:, target] if constructive else ~ever[:, target]
+
     def guide(self, tallies: Array, rankings: Array, target: int) -> Array:
         return self._count(tallies, rankings, spared=target)[2]
 
     def _count(
-        self, tallies: Array, rankings: Array, spared: int, priority: Array | None = None
+        self,
+        tallies: Array,
+        rankings: Array,
+        spared: int,
+        priority: Array | None = None,
+        aim: tuple[int, bool] = (-1, True),
     ) -> tuple[Array, Array, Array]:
         from swaylab_plugins.rules.transfers import count
 
         if self.seats is None:
             raise SwaylabError("rule=stv needs rule.seats.")
         whole = not vars(self).get("_fractional")
-        return count(tallies, rankings, self.seats, spared, self.out, whole, priority)
+        return count(tallies, rankings, self.seats, spared, self.out, whole, priority, aim)

@@ -37,12 +37,14 @@ def count(
     spared: int,
     barred: list[int],
     whole: bool,
-    priority: Array | None = None,
+    priority: Array | None,
+    aim: tuple[int, bool],
 ) -> tuple[Array, Array, Array]:
     """Who is elected under every way of settling draws, who under some, and the slack of `spared`.
 
     With a candidate `spared`, draws are settled one way, and they are neither dropped nor elected.
     Their slack is then the most votes that they could lose and still get in, roughly.
+    `aim` is a candidate or -1, and whether they are to be elected. A count stops once that fails.
     """
     (ballots, candidates), elections = rankings.shape, len(tallies)
     order = np.full((ballots, candidates + 1), candidates, np.int16)
@@ -51,7 +53,7 @@ def count(
     slack, cast = np.zeros(elections), np.ascontiguousarray(tallies, float)
     out = np.array(barred, np.int64)
     claims = np.zeros((elections, 0)) if priority is None else np.array(priority, float)
-    if not _each(cast, order, seats, spared, out, whole, claims, always, ever, slack):
+    if not _each(cast, order, seats, spared, out, whole, claims, aim, always, ever, slack):
         raise SwaylabError(
             "Under rule=stv, so many candidates are level that not every way of settling the draws "
             "can be followed. Use more voters or fewer candidates."
@@ -68,6 +70,7 @@ def _each(
     barred: Array,
     whole: bool,
     priority: Array,
+    aim: tuple[int, bool],
     always: Array,
     ever: Array,
     slack: Array,
@@ -105,7 +108,8 @@ def _each(
             while depth and picks[depth - 1] + 1 == options[depth - 1]:
                 depth -= 1
                 picks[depth] = 0
-            if not depth:
+            failed = not always[election, aim[0]] if aim[1] else ever[election, aim[0]]
+            if not depth or (aim[0] >= 0 and failed):
                 break
             picks[depth - 1] += 1
             fresh, work = depth, work + (size + 50) * candidates * 4
