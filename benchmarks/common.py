@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import platform
 import re
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import median
@@ -68,6 +69,16 @@ def _with_peak(function: Callable[..., Any], *arguments: Any) -> tuple[Any, floa
     # Linux's high-water mark; unlike ru_maxrss, it is not inherited from the parent.
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     return answer, int(peak[1]) / 1000 if peak else float("nan")
+
+
+def timed(call: Callable[[], Any], runs: int = 1) -> tuple[Any, float]:
+    """The answer, and the least time, since other work on the machine only adds to it."""
+    seconds = []
+    for _ in range(runs):
+        started = time.perf_counter()
+        answer = call()
+        seconds.append(time.perf_counter() - started)
+    return answer, min(seconds)
 
 
 def spread(values: Sequence[float], spec: str = ".3g") -> str:

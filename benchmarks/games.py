@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import time
 from pathlib import Path
 from typing import Any
 
 import swaylab
-from common import header, line, parser, races
+from common import header, line, parser, races, timed
 
 TOWN = Path(__file__).resolve().parents[1] / "docs" / "town"
 
 
-def timed(keys: dict[str, Any], defense: dict[str, Any]) -> tuple[Any, float]:
-    started = time.perf_counter()
-    result = swaylab.run(**keys | {"budget": 10, "defense": defense | {"budget": 20}})
-    return result, time.perf_counter() - started
+def played(keys: dict[str, Any], defense: dict[str, Any]) -> tuple[Any, float]:
+    return timed(lambda: swaylab.run(**keys | {"budget": 10, "defense": defense | {"budget": 20}}))
 
 
 def main() -> None:
@@ -32,8 +29,8 @@ def main() -> None:
         "network", "MOV in the open", "seconds", "MOV in secret", "gap", "plans mixed", "seconds"
     )
     for name in (name for name in rows if given.only in name):
-        openly, short = timed(rows[name], {"plugin": "best_response"})
-        secret, long = timed(rows[name], {"plugin": "equilibrium", "rounds": given.rounds})
+        openly, short = played(rows[name], {"plugin": "best_response"})
+        secret, long = played(rows[name], {"plugin": "equilibrium", "rounds": given.rounds})
         game, mov = secret.game, secret.mov.mean
         gap = f"{game.gap / mov:.1%}" + ", out of rounds" * game.exhausted
         line(

@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -16,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 import swaylab
-from common import header, isolated, line, parser
+from common import header, isolated, line, parser, timed
 
 ROUNDS, DEGREE = 20, 10
 GRAPH_TOOL = """
@@ -69,25 +70,20 @@ def races(given: Any) -> None:
             line([label, row["degree"], known, f"{value:.1f}", f"{value / known:.1%}", *times])
 
 
-class Spy(swaylab.Solver):
-    """Times the dynamics alone, on the start that a run hands it."""
+def rounds_alone(name: str, keys: dict[str, Any]) -> tuple[swaylab.Start, Callable[[], Any]]:
+    """The first start that a run hands this dynamics, and a call of the dynamics alone on it."""
+    dynamics, calls = swaylab.make("diffusion", name, steps=ROUNDS), []
 
-    def solve(self, problem: swaylab.Problem, context: swaylab.Context) -> swaylab.Plan:
-        talk, opening = problem.world.spread, problem.sample.influence.opening
-        self.draws, key = talk.dynamics.draw(talk.ties, context.rng), np.uint64(0)
-        plans = [np.zeros(0, int)] * (1 if self.draws is None and talk.dynamics.averages else 64)
-        self.start = opening.start(plans, problem.protected, talk.ties, key, opening.rows(key))
-        self.run = lambda: talk.dynamics.run(self.start, self.draws)
-        return swaylab.Plan(())
+    class Spy(type(dynamics)):
+        def run(self, start: swaylab.Start, draws: Any) -> Any:
+            calls.append((start, draws))
+            return super().run(start, draws)
 
-
-def timed(function: Callable[[], Any], times: int) -> float:
-    seconds = []
-    for _ in range(times + 1):
-        started = time.perf_counter()
-        function()
-        seconds.append(time.perf_counter() - started)
-    return median(seconds[1:])
+    empty = {"plugin": "fixed", "seeds": []}
+    keys = keys | {"diffusion": Spy(), "diffusion.steps": ROUNDS, "solver": empty}
+    swaylab.run(**keys, holdout=64, threads=1)
+    start, draws = next(call for call in calls if (call[0].done, call[0].steps) == (0, ROUNDS))
+    return start, lambda: dynamics.run(replace(start, memory={}), draws)
 
 
 def with_scipy(start: swaylab.Start) -> Callable[[], Any]:
@@ -120,13 +116,12 @@ def peers(given: Any) -> None:
         network = swaylab.Network.from_edges(list(map(str, range(voters))), *ties.T, directed=False)
         for name, candidates, weights, peer in models:
             keys = {"preferences": {"plugin": "impartial", "candidates": candidates}}
-            keys |= {"diffusion": {"plugin": name, "steps": ROUNDS}, "weights": weights}
-            swaylab.run(**keys, network=network, solver=(spy := Spy()), holdout=64, threads=1)
+            start, run = rounds_alone(name, keys | {"network": network, "weights": weights})
             pairs, times = [], max(50_000 // voters, 2)
             for _ in range(3):  # in turn, as the machine's speed drifts
-                ours = timed(spy.run, times) / spy.start.ballots.shape[1]
+                ours = timed(run, times)[1] / start.ballots.shape[1]
                 if peer == "SciPy":
-                    theirs = timed(with_scipy(spy.start), times)
+                    theirs = timed(with_scipy(start), times)[1]
                 else:
                     with tempfile.TemporaryDirectory() as folder:
                         np.save(file := Path(folder) / "ties.npy", ties)

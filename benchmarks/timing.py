@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import swaylab
-from common import header, isolated, line, parser
+from common import header, isolated, line, parser, timed
 
 FORGETTING = {"lever.at": [0, 4, 7], "attack.memory": 0.8}
 CASES: dict[str, dict[str, Any]] = {
@@ -25,16 +26,6 @@ CASES: dict[str, dict[str, Any]] = {
 }
 
 
-def timed(keys: dict[str, Any], runs: int) -> tuple[swaylab.Result, float]:
-    """The result, and the least time, since other work on the machine only adds to it."""
-    seconds = []
-    for _ in range(runs):
-        started = time.perf_counter()
-        result = swaylab.run(**keys)
-        seconds.append(time.perf_counter() - started)
-    return result, min(seconds)
-
-
 def models(data: Path, only: str, runs: int) -> None:
     keys = {
         "network": {"plugin": "file", "path": data / "networks" / "hep.txt"},
@@ -46,7 +37,7 @@ def models(data: Path, only: str, runs: int) -> None:
     plain = 0.0
     for name, case in CASES.items():
         if only in name or not case:
-            result, seconds = timed(keys | case, runs)
+            result, seconds = timed(partial(swaylab.run, **keys | case), runs)
             plain = plain or seconds
             others = (swaylab.run(**keys | case, solver=solver) for solver in ("greedy", "degree"))
             values = (f"{own.value:.1f}" for own in (result, *others))

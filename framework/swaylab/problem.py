@@ -105,17 +105,16 @@ class Problem:
     def live_arcs(self) -> LiveArcs | None:
         """The law of the live graphs, in the paper's model only.
 
-        There a plan moves, by one sure edit each, exactly those whom live arcs lead to from its
-        seeds. It is None wherever that is not the whole story; `coverage` covers more.
+        In that model, every voter who can be reached from a seed along live arcs edits their
+        ballot, and nobody else does. Elsewhere it is None; `coverage` covers more.
         """
         world = self.world
         plain = world.moves.are_seeds and world.fixed_baseline and self.election.edits.single
-        live = (
-            plain
-            and world.live
-            and not (world.timed or world.warns or world.sharers or world.worlds)
+        return (
+            world.live
+            if plain and not (world.timed or world.warns or world.sharers or world.worlds)
+            else None
         )
-        return world.spread if live else None  # type: ignore[return-value]
 
     @cached_property
     def coverage(self) -> CoverageProblem | None:
@@ -139,7 +138,7 @@ class Problem:
         election, world = self.election, self.world
         if world.defending is not None:
             return False
-        if not election.edits.certain or election.contested or election.varies or world.dynamics:
+        if not election.edits.certain or election.contested or election.varies:
             return False
         if election.kinds and not (election.never_hurts and election.edits.messages == 1):
             return False
@@ -319,10 +318,7 @@ class Problem:
         Move v protects voter v, or seeds the rival's message there. Its outcomes are from the
         defender's side: margins are negated, and a success is the attacker's failure.
         """
-        network = self.network
-        moves = Moves(
-            network, {"voter": network.ids}, reaches=np.arange(network.voters), costs=costs
-        )
+        moves = Moves.seeds(self.network, costs=costs)
         world = games.mixed(self.world, Play(role, attacker=mix, offered=moves))
         return self.on(world, Opposed(self.objective.measure)).changed(budget=budget, starts=())
 

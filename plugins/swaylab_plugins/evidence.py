@@ -152,9 +152,7 @@ class Cascades(LogOptions, OnDisk, Evidence):
 
 def _starters(network: Network, voters: Array, times: Array) -> tuple[Array, int]:
     """The starters among sorted voters, and how many have an arc from a voter of equal time."""
-    degrees = network.offsets[voters + 1] - network.offsets[voters]
-    tails = np.repeat(np.arange(len(voters)), degrees)
-    arcs = np.arange(len(tails)) + (network.offsets[voters + 1] - np.cumsum(degrees))[tails]
+    arcs, tails = network.arcs_from(voters)
     heads = np.searchsorted(voters, network.heads[arcs]).clip(max=len(voters) - 1)
     within = voters[heads] == network.heads[arcs]
     tails, heads = tails[within], heads[within]

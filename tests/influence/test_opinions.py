@@ -212,7 +212,7 @@ def test_runs_and_audits_show_the_count_before_and_after_the_talk(rule, tmp_path
 
 
 def test_a_run_says_when_it_uses_fewer_scenarios(monkeypatch):
-    monkeypatch.setattr("swaylab.influence.dynamics.scoring.Opinions.most_work", 1)
+    monkeypatch.setattr("swaylab.study.holdout.WORK", 1)
     result = swaylab.run(**random_election(0), diffusion="voter", solver="degree")
     assert result.holdout.scenarios == 128
     assert "on 128 fresh scenarios, not 10,000" in " ".join(result.notes)

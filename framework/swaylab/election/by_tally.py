@@ -65,6 +65,12 @@ class TallyElection(Election):
         return False
 
     @property
+    def can_rise(self) -> Array:
+        return np.ones(self.kinds, bool)
+
+    can_fall = can_rise
+
+    @property
     def part_of(self) -> Array:
         """int64[voters]: each one's district."""
         return self.districts.of if self.districts else np.zeros(len(self.ballots), np.int64)

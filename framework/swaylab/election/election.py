@@ -138,6 +138,16 @@ class Election:
         return self.edits.by_voter
 
     @property
+    def can_rise(self) -> Array:
+        """bool[classes]: those of which an attack can bring about more."""
+        return np.asarray(self.sides > 0)
+
+    @property
+    def can_fall(self) -> Array:
+        """bool[classes]: those of which it can bring about fewer, as of a rival's edits."""
+        return np.asarray(self.sides < 0)
+
+    @property
     def movable(self) -> int:
         """The number of classes that are edits. Any after them stand for turnout."""
         return self.kinds - (len(self.edits.cohorts.votes) if self.edits.cohorts else 0)
@@ -189,7 +199,7 @@ class Election:
                 return None
             tally, votes = (
                 sparse.csr_array(self.count.tally(), dtype=float),
-                first_among(rankings, among),
+                _first_among(rankings, among),
             )
             points = np.zeros((width, candidates))
             for candidate in np.unique(votes[votes >= 0]):
@@ -204,7 +214,7 @@ class Election:
         cast = np.bincount(self.ballots, self.votes, len(self.count.rankings))
         while len(left) > 1:
             votes = np.bincount(
-                first_among(self.count.rankings, left) + 1, cast, self.count.candidates + 1
+                _first_among(self.count.rankings, left) + 1, cast, self.count.candidates + 1
             )[1:]
             weakest = sorted((x for x in left if x != self.target), key=votes.__getitem__)
             order += (out := weakest[: max(len(left) // 8, 1)])
@@ -353,7 +363,7 @@ def _unit(edits: Edits) -> float:
     return float(last.votes[first].sum() / len(np.unique(last.voters)))
 
 
-def first_among(rankings: Array, among: ArrayLike | None) -> Array:
+def _first_among(rankings: Array, among: ArrayLike | None) -> Array:
     """int[ballots]: each one's first choice among these candidates, or -1."""
     running = rankings >= 0 if among is None else np.isin(rankings, among)
     return np.where(

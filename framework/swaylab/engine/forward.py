@@ -1,4 +1,4 @@
-"""What one more move would change in a race, one scenario at a time.
+"""What one more move would change in a contest, one scenario at a time.
 
 An added arc or seed is followed exactly. A removed arc or voter frees those whom it dominates: who
 have no other way to be reached in time by their side (Xie et al., ICDE 2023). That is exact for one
@@ -16,15 +16,15 @@ from typing import NamedTuple
 import numpy as np
 
 from swaylab.engine.bits import NONE, ONE
+from swaylab.engine.contests import ATTACKER
 from swaylab.engine.jit import inner, kernel
-from swaylab.engine.races import ATTACKER
 from swaylab.support.arrays import Array
 
 _NEVER = 2**62 + 3  # side 3 is nobody
 
 
-class Race(NamedTuple):
-    """The race as it stands. Arcs are sorted by tail, with those of closed voters never live."""
+class ContestArrays(NamedTuple):
+    """The contest as it stands. Arcs are sorted by tail, with those of closed voters never live."""
 
     tails: Array
     heads: Array
@@ -67,7 +67,7 @@ class Sums(NamedTuple):
 
 
 class _Lane(NamedTuple):
-    """One live graph, and its race. `order` lists who is reached, after a root at place 0."""
+    """One live graph, and its contest. `order` lists who is reached, after a root at place 0."""
 
     starts: Array
     arcs: Array
@@ -99,61 +99,61 @@ def _within(rank: int, opens: int, shuts: int) -> int:
 
 
 @inner
-def _run_by_heap(race: Race, bit: int, lane: _Lane) -> int:
+def _run_by_heap(contest: ContestArrays, bit: int, lane: _Lane) -> int:
     """As `_run`, where windows keep voters from being reached in the order they are come to."""
-    arcs, size = len(race.heads), 1
-    heap = [race.ranks[seed] << 31 | arcs + seed for seed in range(len(race.seeds))]
+    arcs, size = len(contest.heads), 1
+    heap = [contest.ranks[seed] << 31 | arcs + seed for seed in range(len(contest.seeds))]
     while heap:
         way = heapq.heappop(heap)
         rank, arc = way >> 31, way & 2**31 - 1
         seeded = arc >= arcs
-        if seeded and (race.lanes[arc - arcs] >> np.uint64(bit)) & ONE == NONE:
+        if seeded and (contest.lanes[arc - arcs] >> np.uint64(bit)) & ONE == NONE:
             continue
-        voter = race.seeds[arc - arcs] if seeded else race.heads[arc]
-        if lane.rank[voter] == _NEVER and rank <= race.latest:
+        voter = contest.seeds[arc - arcs] if seeded else contest.heads[arc]
+        if lane.rank[voter] == _NEVER and rank <= contest.latest:
             lane.rank[voter], lane.order[size], lane.place[voter] = rank, voter, size
-            lane.parent[size] = 0 if seeded else lane.place[race.tails[arc]]
+            lane.parent[size] = 0 if seeded else lane.place[contest.tails[arc]]
             lane.via[size], size = -1 if seeded else arc, size + 1
             for index in range(lane.starts[voter], lane.starts[voter + 1]):
                 out = lane.arcs[index]
-                onward = _within(rank, race.windows[out, 0], race.windows[out, 1])
-                if onward <= race.latest and lane.rank[race.heads[out]] == _NEVER:
+                onward = _within(rank, contest.windows[out, 0], contest.windows[out, 1])
+                if onward <= contest.latest and lane.rank[contest.heads[out]] == _NEVER:
                     heapq.heappush(heap, onward << 31 | out)
     return size
 
 
 @inner
-def _run(race: Race, bit: int, lane: _Lane) -> int:
-    """Run the race. Returns the number of places taken."""
+def _run(contest: ContestArrays, bit: int, lane: _Lane) -> int:
+    """Run the contest. Returns the number of places taken."""
     lane.starts.fill(0)
     live = 0
-    for arc in range(len(race.heads)):
+    for arc in range(len(contest.heads)):
         lane.arcs[live] = arc
-        live += (race.masks[arc] >> np.uint64(bit)) & ONE != NONE
+        live += (contest.masks[arc] >> np.uint64(bit)) & ONE != NONE
     for index in range(live):
-        lane.starts[race.tails[lane.arcs[index]] + 1] += 1
+        lane.starts[contest.tails[lane.arcs[index]] + 1] += 1
     for voter in range(len(lane.rank)):
         lane.starts[voter + 1] += lane.starts[voter]
     lane.rank.fill(_NEVER)
-    if len(race.windows):
-        return _run_by_heap(race, bit, lane)
+    if len(contest.windows):
+        return _run_by_heap(contest, bit, lane)
     size, done, seed = 1, 1, 0
-    while done < size or seed < len(race.seeds):
+    while done < size or seed < len(contest.seeds):
         onward = lane.rank[lane.order[done]] + 4 if done < size else _NEVER
-        if seed < len(race.seeds) and race.ranks[seed] <= onward:
-            voter, rank = race.seeds[seed], race.ranks[seed]
-            held = (race.lanes[seed] >> np.uint64(bit)) & ONE != NONE
+        if seed < len(contest.seeds) and contest.ranks[seed] <= onward:
+            voter, rank = contest.seeds[seed], contest.ranks[seed]
+            held = (contest.lanes[seed] >> np.uint64(bit)) & ONE != NONE
             seed += 1
-            if held and lane.rank[voter] == _NEVER and rank <= race.latest:
+            if held and lane.rank[voter] == _NEVER and rank <= contest.latest:
                 lane.rank[voter], lane.order[size], lane.place[voter] = rank, voter, size
                 lane.parent[size], lane.via[size] = 0, -1
                 size += 1
             continue
         tail = lane.order[done]
         for index in range(
-            lane.starts[tail], lane.starts[tail + 1] if onward <= race.latest else 0
+            lane.starts[tail], lane.starts[tail + 1] if onward <= contest.latest else 0
         ):
-            voter = race.heads[lane.arcs[index]]
+            voter = contest.heads[lane.arcs[index]]
             if lane.rank[voter] == _NEVER:
                 lane.rank[voter], lane.order[size], lane.place[voter] = onward, voter, size
                 lane.parent[size], lane.via[size] = done, lane.arcs[index]
@@ -163,7 +163,7 @@ def _run(race: Race, bit: int, lane: _Lane) -> int:
 
 
 @inner
-def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
+def _removals(contest: ContestArrays, lane: _Lane, size: int, sums: Sums) -> None:
     other = np.full(size, _NEVER)  # the best offer by another side
     pairs, count = np.empty((2, lane.starts[-1]), np.int32), 0
     for usable in (False, True):
@@ -171,11 +171,13 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
             voter = lane.order[tail]
             for index in range(lane.starts[voter], lane.starts[voter + 1]):
                 arc, offer = lane.arcs[index], lane.rank[voter] + 4
-                if len(race.windows):
-                    offer = _within(lane.rank[voter], race.windows[arc, 0], race.windows[arc, 1])
-                if offer > race.latest:
+                if len(contest.windows):
+                    offer = _within(
+                        lane.rank[voter], contest.windows[arc, 0], contest.windows[arc, 1]
+                    )
+                if offer > contest.latest:
                     continue
-                head = lane.place[race.heads[arc]]
+                head = lane.place[contest.heads[arc]]
                 if (lane.rank[lane.order[head]] ^ offer) & 3:
                     other[head] = min(other[head], offer)
                 elif usable and offer < other[head] and arc != lane.via[head]:
@@ -204,76 +206,83 @@ def _removals(race: Race, lane: _Lane, size: int, sums: Sums) -> None:
     for at in range(size - 1, 0, -1):
         voter = lane.order[at]
         rank = lane.rank[voter]
-        left, silenced = _left(race.fading, race.latest, rank), _counted(freed[at], race.need)
-        now = left * race.worth[rank & 3, voter]
+        left, silenced = (
+            _left(contest.fading, contest.latest, rank),
+            _counted(freed[at], contest.need),
+        )
+        now = left * contest.worth[rank & 3, voter]
         for side in range(4):
-            whole[at, side] += left * race.worth[side, voter] - now
+            whole[at, side] += left * contest.worth[side, voter] - now
             whole[above[at], side] += whole[at, side]
         freed[at] = freed[at] - now if other[at] == _NEVER else whole[at, other[at] & 3]
         freed[above[at]] += freed[at]
-        for when in range(len(race.removals)):
-            step = race.removals[when]
+        for when in range(len(contest.removals)):
+            step = contest.removals[when]
             if step <= (rank >> 2) + 1:
                 sums.voters[when, voter] += silenced
             if step <= rank >> 2 and lane.via[at] >= 0:
-                sums.arcs[when, lane.via[at]] += _counted(freed[at], race.need)
+                sums.arcs[when, lane.via[at]] += _counted(freed[at], contest.need)
 
 
 @inner
-def _additions(race: Race, lane: _Lane, offers: Offers, sums: Sums, allowance: float) -> int:
+def _additions(
+    contest: ContestArrays, lane: _Lane, offers: Offers, sums: Sums, allowance: float
+) -> int:
     """Returns the work. It gives up once that is past the allowance."""
     seen, best = np.full(len(lane.rank), -1), np.empty(len(lane.rank), np.int64)
-    queue, work, fading, latest = lane.order, 0, race.fading, race.latest
+    queue, work, fading, latest = lane.order, 0, contest.fading, contest.latest
     for offer in range(len(offers.heads)):
         tail, voter, step = offers.tails[offer], offers.heads[offer], offers.steps[offer]
         rank = (
             4 * step + ATTACKER if tail < 0 else _within(lane.rank[tail], step, step + offers.span)
         )
         old, first, last = lane.rank[voter], 0, 1
-        if rank > latest or rank >= old or not (race.timed or old == _NEVER):
+        if rank > latest or rank >= old or not (contest.timed or old == _NEVER):
             continue
-        gain = race.worth[rank & 3, voter] * _left(fading, latest, rank)
-        gain -= race.worth[old & 3, voter] * _left(fading, latest, old)
+        gain = contest.worth[rank & 3, voter] * _left(fading, latest, rank)
+        gain -= contest.worth[old & 3, voter] * _left(fading, latest, old)
         seen[voter], best[voter], queue[0] = offer, rank, voter
         while first < last:
             voter, first = queue[first], first + 1
             for index in range(lane.starts[voter], lane.starts[voter + 1]):
                 arc = lane.arcs[index]
-                head, rank = race.heads[arc], best[voter] + 4
+                head, rank = contest.heads[arc], best[voter] + 4
                 old = best[head] if seen[head] == offer else lane.rank[head]
                 sooner = rank < old
-                if len(race.windows):
-                    rank = _within(best[voter], race.windows[arc, 0], race.windows[arc, 1])
+                if len(contest.windows):
+                    rank = _within(best[voter], contest.windows[arc, 0], contest.windows[arc, 1])
                     # In a log, the very contact that carried another campaign now carries this.
                     same = rank >> 2 == old >> 2 and old & 3 == lane.rank[voter] & 3 != rank & 3
                     sooner = (rank < old or (same and offers.span == 1)) and last < len(queue)
-                if sooner and rank <= latest and (race.timed or old == _NEVER):
-                    gain += race.worth[rank & 3, head] * _left(fading, latest, rank)
-                    gain -= race.worth[old & 3, head] * _left(fading, latest, old)
+                if sooner and rank <= latest and (contest.timed or old == _NEVER):
+                    gain += contest.worth[rank & 3, head] * _left(fading, latest, rank)
+                    gain -= contest.worth[old & 3, head] * _left(fading, latest, old)
                     seen[head], best[head], queue[last], last = offer, rank, head, last + 1
             work += 2 + lane.starts[voter + 1] - lane.starts[voter]
-        sums.offers[offer] += _counted(gain, race.need)
+        sums.offers[offer] += _counted(gain, contest.need)
         if work > allowance:
             break
     return work
 
 
-def gains(race: Race, offers: Offers, lanes: int, allowance: float) -> tuple[Sums, int, float]:
+def gains(
+    contest: ContestArrays, offers: Offers, lanes: int, allowance: float
+) -> tuple[Sums, int, float]:
     """The sums, the number of whole lanes that they are over, and the work that they took.
 
     Lanes are done while the work is within the `allowance`.
     """
-    voters, arcs, steps = race.worth.shape[1], len(race.heads), len(race.removals)
+    voters, arcs, steps = contest.worth.shape[1], len(contest.heads), len(contest.removals)
     sums = Sums(np.zeros((steps, arcs)), np.zeros((steps, voters)), np.zeros(len(offers.heads)))
     starts, order, place, parent, via = np.zeros((5, voters + 1), np.int32)
     rank = np.empty(voters, np.int64)
     lane = _Lane(starts, np.empty(arcs + 1, np.int32), rank, order, place, parent, via)
-    return sums, *_gains(race, offers, lanes, allowance, lane, sums)
+    return sums, *_gains(contest, offers, lanes, allowance, lane, sums)
 
 
 @kernel
 def _gains(
-    race: Race,
+    contest: ContestArrays,
     offers: Offers,
     lanes: int,
     allowance: float,
@@ -282,10 +291,10 @@ def _gains(
 ) -> tuple[int, float]:
     work, most = 0.0, 8 * allowance  # for one lane, which is otherwise always finished
     for bit in range(lanes):
-        size = _run(race, bit, lane)
-        if len(race.removals):
-            _removals(race, lane, size, sums)
-        own = _additions(race, lane, offers, sums, most)
+        size = _run(contest, bit, lane)
+        if len(contest.removals):
+            _removals(contest, lane, size, sums)
+        own = _additions(contest, lane, offers, sums, most)
         work += own
         if work > allowance:
             return bit + (own <= most), work

@@ -21,7 +21,15 @@ class ByLane(ABC):
     That is exact for any diffusion, and up to 64 times as slow.
     """
 
-    random, most_work = True, 2e9
+    random = True
+
+    @property
+    @abstractmethod
+    def work(self) -> float: ...
+
+    @property
+    def least_work(self) -> float:
+        return 3 * self.work  # most of it is Python's, which threads do not share
 
     @abstractmethod
     def _cases(self, keys: Array) -> Array:
@@ -43,9 +51,7 @@ class ByLane(ABC):
     def reached(self, trial: Trial) -> Reached:
         keys = [trial._replace(keys=key) for key in trial.keys[:, None]]
         parts = [self._merged(one, lambda own, some: [own.reached(some)])[0] for one in keys]
-        columns = zip(*((*part[:2], *part.messages) for part in parts), strict=True)
-        warning, rival, *messages = (_stacked(column) for column in columns)
-        return Reached(warning, rival, [np.asarray(words) for words in messages])
+        return Reached.joined(parts)
 
     def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Reached]:
         return iter(self._merged(trial, lambda own, some: own.frames(some, stops)))
@@ -95,8 +101,3 @@ class ByLane(ABC):
                 )
                 whole[number : number + 1] = [[reduce(or_, x) if x else None for x in found]]
         return [Reached(warning, rival, messages) for warning, rival, *messages in whole]
-
-
-def _stacked(parts: Sequence[Array | None]) -> Array | None:
-    known = [part for part in parts if part is not None]
-    return np.concatenate([0 * known[0] if x is None else x for x in parts]) if known else None

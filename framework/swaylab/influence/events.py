@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from swaylab.model.events import Effect, Event
-from swaylab.model.moves import Parts
+from swaylab.model.moves import Items
 from swaylab.support.arrays import Array, contained
 from swaylab.world.world import World
 
@@ -32,7 +32,7 @@ def _moves(world: World, plan: Array, lanes: Array | None) -> Iterator[Event]:
         yield Event("reach", plan, "attacker", 0, lanes)
         return
 
-    def rows_of(effect: Effect, parts: Parts, spared: Array | None = None) -> Iterator[Event]:
+    def rows_of(effect: Effect, parts: Items, spared: Array | None = None) -> Iterator[Event]:
         """An event for each message and step. Moves do not act on the voters who are `spared`."""
         rows, sizes = parts.rows_and_sizes(plan)
         if not len(rows):

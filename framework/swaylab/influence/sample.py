@@ -16,6 +16,11 @@ from swaylab.world.world import World
 class Sample(LiveSample):
     """`count` scenarios, on which any plan can be scored and any gain estimated."""
 
+    @property
+    def has_estimator(self) -> bool:
+        """Whether gains can be estimated without simulating each move."""
+        return bool(self.world.live or self.world.dynamics)
+
     @cached_property
     def scoring(self) -> Scoring:
         return Mixed(self.world, _unmixed) if self.world.play else _unmixed(self.world)

@@ -164,6 +164,15 @@ class Scenarios(ABC):
         return self.scoring.work
 
     @property
+    def least_work(self) -> float:
+        """The part of `work` that is done however few are reached. It limits the scenarios."""
+        return self.scoring.least_work
+
+    def within(self, work: float, most: int) -> int:
+        """How many scenarios that `least_work` buys, in whole batches: from 64 to `most`."""
+        return min(max(int(work / self.least_work) // 64, 1) * 64, most) if self.random else most
+
+    @property
     def random(self) -> bool:
         """False if the scenarios are known to be all alike. Any number then cost as much as 64."""
         return self.scoring.random

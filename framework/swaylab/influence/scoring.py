@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from swaylab.influence.gains import Gains, Query
 from swaylab.model.outcomes import Outcomes
 from swaylab.support.arrays import Array
@@ -26,13 +28,31 @@ class Reached(NamedTuple):
     rival: Array | None
     messages: list[Array]
 
+    @classmethod
+    def joined(cls, parts: Sequence[Reached]) -> Reached:
+        """The batches of these, one after the other."""
+        if len(parts) == 1:
+            return parts[0]
+
+        def stacked(column: Sequence[Array | None]) -> Any:
+            known = [words for words in column if words is not None]
+            return (
+                np.concatenate([0 * known[0] if x is None else x for x in column])
+                if known
+                else None
+            )
+
+        columns = zip(*((*part[:2], *part.messages) for part in parts), strict=True)
+        warning, rival, *messages = map(stacked, columns)
+        return cls(warning, rival, messages)
+
 
 class Scoring(Protocol):
     """Plays plans through the loop, and counts. Answers have a row for each scenario."""
 
     @property
-    def most_work(self) -> float:
-        """The most that scoring one plan on a default holdout may take."""
+    def least_work(self) -> float:
+        """See `Scenarios.least_work`."""
 
     @property
     def random(self) -> bool:

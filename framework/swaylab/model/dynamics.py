@@ -134,35 +134,31 @@ class OpinionLaw(Law):
     factors: Array
     tie_factor: float = 1
     """As `factors`, for added ties. Their chances include it already."""
+    former: tuple[Network, Array] | None = None
+    """If the voters have new numbers: the network before that, and each one's number there."""
 
-    def ignores_weights(self, moves: Moves, candidates: int) -> bool:
-        """Whether random ballots fare just the same with very small weights as with 1."""
-        if self.dynamics.averages:
-            return False
-        rng, shape, ends = np.random.default_rng(0), (self.network.voters, 64), []
-        orders = (np.arange(candidates) + np.arange(candidates)[:, None]) % candidates
-        table = np.vstack([np.full(candidates, -1), orders]).astype(
-            np.min_scalar_type(-candidates - 1)
-        )
-        ballots = frozen(
-            rng.integers(1, len(table), shape, np.uint16), np.min_scalar_type(candidates)
-        )
-        for weights in (rng.uniform(1e-4, 1e-3, self.network.arcs), np.ones(self.network.arcs)):
-            start = Start(
-                steps=min(self.steps, 1),
-                ties=replace(self.ties, weights=frozen(weights, float)),
-                table=table,
-                ballots=ballots,
-                latest=ballots,
-                zealots=frozen(np.zeros(shape, bool), bool),
-                stubbornness=np.zeros(len(ballots)),
-                moves=moves,
-                plans=[np.zeros(0, int)] * 64,
-            )
-            ends.append(
-                self.dynamics.run(start, self.dynamics.draw(start.ties, np.random.default_rng(0)))
-            )
-        return bool(self.steps) and np.array_equal(ends[0], ends[1])
+    @property
+    def submodular(self) -> bool:
+        return self.dynamics.copies
+
+    def on(self, network: Network, arcs: Array, factor: Array | float = 1) -> Law:
+        return self  # `with_ties` sees to it
+
+    def with_ties(self, network: Network, weights: Array, factors: Array, added: float) -> Law:
+        return replace(self, network=network, weights=weights, factors=factors, tie_factor=added)
+
+    def renumbered(self, old: Network, new: Network, order: Array, arcs: Array) -> Law:
+        first, numbers = self.former or (old, np.arange(old.voters))
+        law = replace(self, former=(first, numbers[order]))
+        return law.with_ties(new, self.weights[arcs], self.factors[arcs], self.tie_factor)
+
+    def anchors(self, voting: Array) -> ArrayLike:
+        """`Dynamics.anchors`. A plugin may hold them by number, so it gets the former ones."""
+        if self.former is None:
+            return self.dynamics.anchors(self.network, voting)
+        network, order = self.former
+        given = np.asarray(self.dynamics.anchors(network, voting[np.argsort(order)]))
+        return given[order] if given.ndim else given
 
     @cached_property
     def ties(self) -> Ties:
@@ -173,12 +169,12 @@ class OpinionLaw(Law):
         """The ties as these events leave them."""
         if not any(event.effect in ("cut", "silence", "add") for event in events):
             return self.ties
-        gone, offsets = np.zeros(self.network.arcs, bool), self.network.offsets
+        gone = np.zeros(self.network.arcs, bool)
         for event in events:
             if event.effect == "cut":
                 gone[event.items] = True
-            for voter in event.items if event.effect == "silence" else ():
-                gone[offsets[voter] : offsets[voter + 1]] = True
+            elif event.effect == "silence":
+                gone[self.network.arcs_from(event.items)[0]] = True
         arcs = self.ties.numbers
         return self._scaled(arcs[~gone[arcs]], [x for x in events if x.effect == "add"])
 

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.network import Network
-from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.arrays import Array, frozen, ranges, voter_numbers
 from swaylab.support.errors import SwaylabError
 
 _PARTS = "reaches", "sways", "silences", "adds", "cuts"
 
 
-class Parts(NamedTuple):
+class Items(NamedTuple):
     """Something that each move has any number of: `items[i]` belongs to move `moves[i]`."""
 
     moves: Array
@@ -32,9 +32,9 @@ class Parts(NamedTuple):
         if not (len(self.moves) and len(plan)):  # most levers have parts of one kind only
             return np.zeros(0, np.int64), np.zeros(len(plan), np.int64)
         wanted = np.asarray(plan, self.moves.dtype)
-        last = self.moves.searchsorted(wanted, "right")
-        ends = (sizes := last - self.moves.searchsorted(wanted)).cumsum()
-        return np.arange(ends[-1]) + (last - ends).repeat(sizes), sizes
+        starts = self.moves.searchsorted(wanted)
+        sizes = self.moves.searchsorted(wanted, "right") - starts
+        return ranges(starts, sizes), sizes
 
 
 class Moves:
@@ -104,7 +104,7 @@ class Moves:
         self.adds = self._both_ways(self._parts("adds", adds, (2,)))
         ties = self._both_ways(self._parts("cuts", cuts, (2,)))
         arcs, tie = network.with_repeats(network.arc_numbers(*ties.items.T))
-        self.cuts = Parts(ties.moves[tie], arcs)
+        self.cuts = Items(ties.moves[tie], arcs)
         if reaches is None and adds is None:
             self._require(
                 "chance",
@@ -112,6 +112,16 @@ class Moves:
                 self.chance == 1,
                 "1: cuts and silences are sure, as are sways",
             )
+
+    @classmethod
+    def seeds(cls, network: Network, **terms: Any) -> Moves:
+        """Move v seeds voter v. The `terms` are such as `costs` and `allowed`."""
+        return cls(
+            network,
+            {"voter": network.ids},
+            reaches=np.arange(network.voters, dtype=np.int32),
+            **terms,
+        )
 
     def __len__(self) -> int:
         return self.count
@@ -146,7 +156,7 @@ class Moves:
         for name in _PARTS:
             owners, items = getattr(new, name)
             numbers = arcs if name == "cuts" else voters
-            setattr(new, name, Parts(owners, frozen(numbers[items], items.dtype)))
+            setattr(new, name, Items(owners, frozen(numbers[items], items.dtype)))
         return new
 
     def _taken(self, order: Array) -> Moves:
@@ -159,7 +169,7 @@ class Moves:
         for name in _PARTS:
             rows, sizes = (parts := getattr(self, name)).rows_and_sizes(order)
             owners = np.arange(len(order), dtype=np.int32).repeat(sizes)
-            setattr(new, name, Parts(owners, frozen(parts.items[rows], parts.items.dtype)))
+            setattr(new, name, Items(owners, frozen(parts.items[rows], parts.items.dtype)))
         return new
 
     def steps(self, effect: str, moves: Array) -> Array:
@@ -253,7 +263,7 @@ class Moves:
             name = ", ".join(f"{key} '{text}'" for key, text in self.describe(move)[0].items())
             raise SwaylabError(f"The {what} of {name} is {values[move]:g}, and must be {wanted}.")
 
-    def _parts(self, name: str, given: Any, shape: tuple[int, ...]) -> Parts:
+    def _parts(self, name: str, given: Any, shape: tuple[int, ...]) -> Items:
         if given is not None and len(given) != self.count:
             raise SwaylabError(f"`{name}` needs an entry for each of the {self.count:,} moves.")
         if given is None or not self.count:
@@ -270,10 +280,10 @@ class Moves:
             moves = np.repeat(np.arange(self.count, dtype=np.int32), sizes)
             items = np.concatenate([np.zeros(0, np.int32), *filter(len, lists)])
         voters = voter_numbers(items, self.network.voters, f"The voters in `{name}`")
-        return Parts(moves, voters.reshape(-1, *shape))
+        return Items(moves, voters.reshape(-1, *shape))
 
-    def _both_ways(self, ties: Parts) -> Parts:
+    def _both_ways(self, ties: Items) -> Items:
         if self.network.directed:
             return ties
         both = np.stack([ties.items, ties.items[:, ::-1]], axis=1).reshape(-1, 2)
-        return Parts(np.repeat(ties.moves, 2), both)
+        return Items(np.repeat(ties.moves, 2), both)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.attributes import marks, numbers, texts
-from swaylab.support.arrays import Array, all_distinct, frozen
+from swaylab.support.arrays import Array, all_distinct, frozen, ranges
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError, unknown
 
@@ -182,9 +182,14 @@ class Network:
         if self.opens is None or not len(arcs):
             return arcs, np.arange(len(arcs))
         codes = _codes(self.tails, self.heads)
-        ends = np.searchsorted(codes, codes[arcs], "right")
-        places = np.repeat(np.arange(len(arcs)), ends - arcs)
-        return np.arange(len(places)) + (ends - np.cumsum(ends - arcs))[places], places
+        sizes = np.searchsorted(codes, codes[arcs], "right") - arcs
+        return ranges(arcs, sizes), np.arange(len(arcs)).repeat(sizes)
+
+    def arcs_from(self, voters: Array) -> tuple[Array, Array]:
+        """The arcs that leave these voters, and for each the place of its tail among them."""
+        starts = self.offsets[voters]
+        sizes = self.offsets[voters + 1] - starts
+        return ranges(starts, sizes), np.arange(len(voters)).repeat(sizes)
 
     def arcs_in(self, whole: Network) -> Array:
         """int[arcs]: the number of each arc in a network that has them all."""

@@ -35,6 +35,38 @@ class Law:
     stepwise: ClassVar[bool] = False
     """Whether the core can run it step by step, as rivals, deadlines and reactions need."""
 
+    @property
+    def submodular(self) -> bool:
+        """Whether it is certain that no seed reaches more for having others beside it."""
+        return False
+
+    @property
+    def thinned(self) -> bool:
+        """Whether it draws each scenario's factor on the spread itself, as `over` may make it."""
+        return False
+
+    def over(self, worlds: Worlds, at: Callable[[float], Law]) -> Law:
+        """One law for all these worlds, given the law `at` each factor; or else this very one."""
+        return self
+
+    def on(self, network: Network, arcs: Array, factor: Array | float = 1) -> Law:
+        """The law on a network whose arcs are these of ours, with their probabilities scaled."""
+        raise Unsuited(
+            "a spread that was given to problem.changed can follow other ties or a factor on the "
+            "weights only if it is LiveArcs"
+        )
+
+    def with_ties(self, network: Network, weights: Array, factors: Array, added: float) -> Law:
+        """The law as a world runs it. One whose ties moves can change takes them from the world.
+
+        `factors` act on the `weights` after any scaling down, and `added` on ties that moves add.
+        """
+        return self
+
+    def renumbered(self, old: Network, new: Network, order: Array, arcs: Array) -> Law:
+        """The law on `new`, whose voter v and arc a were voter `order[v]` and arc `arcs[a]`."""
+        return Renumbered(self, old, order, arcs)
+
 
 class Spread(Law, ABC):
     """The law of a message's spread on one network."""
@@ -112,8 +144,20 @@ class LiveArcs(Spread):
         """Whether the arcs say it all. A subclass may reach voters in its own way."""
         return type(self).reach is LiveArcs.reach
 
-    def on(self, network: Network, arcs: Array, factor: Array | float = 1) -> LiveArcs:
-        """The law on a network whose arcs are these of ours, with their probabilities scaled."""
+    @property
+    def submodular(self) -> bool:
+        return True
+
+    @property
+    def thinned(self) -> bool:
+        return self.coins.thinning is not None
+
+    def renumbered(self, old: Network, new: Network, order: Array, arcs: Array) -> Law:
+        return self.on(new, arcs) if self.plain else super().renumbered(old, new, order, arcs)
+
+    def on(self, network: Network, arcs: Array, factor: Array | float = 1) -> Law:
+        if not self.plain:
+            return super().on(network, arcs, factor)
         coins, low, high = (x[arcs] if np.ndim(x) else x for x in self._law())
         start = np.zeros(len(arcs)) if low is None else low
         if low is not None and np.any(np.greater(factor, 1)):
@@ -134,13 +178,14 @@ class LiveArcs(Spread):
         _, low, high = self._law()
         return np.broadcast_to(np.maximum(high - (0 if low is None else low), 0), self.network.arcs)
 
-    def over(self, worlds: Worlds, at: Callable[[float], Law]) -> LiveArcs:
-        """One law for all these worlds, given the law `at` each factor on the spread.
+    def over(self, worlds: Worlds, at: Callable[[float], Law]) -> Law:
+        """Thins the law at the greatest factor.
 
-        It thins that at the greatest factor. So each arc's probability must be in proportion to the
-        factor until it stops rising, and arcs that share a coin must exclude each other. If not,
-        this very law is the answer.
+        So each arc's probability must be in proportion to the factor until it stops rising, and
+        arcs that share a coin must exclude each other. If not, this very law is the answer.
         """
+        if self.thinned or not self.plain:
+            return self
         most = worlds.most_spread or 1.0
         top, *others = laws = [at(most * share) for share in (1, *_SHARES)]
         if not all(isinstance(law, LiveArcs) and law.plain for law in laws):
@@ -228,3 +273,7 @@ class Renumbered(Law):
         self.law, self.network = law, network
         self.order, self.arcs = frozen(order, np.int32), arcs
         vars(self).update({x: getattr(law, x) for x in ("needs_seeds", "slowness", "stepwise")})
+
+    @property
+    def thinned(self) -> bool:
+        return self.law.thinned

@@ -46,9 +46,8 @@ def table(found: StoredResult | StoredAudit, added: Sequence[Record] | None) -> 
         "Adds to the chance": lambda row: points(row.pov),
     }
     columns = {key: cell for key, cell in columns.items() if any(map(cell, added))}
-    pairs = zip(found.moves or (), added, strict=True)
     rows = []
-    for move, row in sorted(pairs, key=lambda p: -(p[1].mov.mean if p[1].mov else p[1].pov)):
+    for move, row in _most_first(found.moves or (), added):
         known = {one.name: one.value for one in row.get("attributes", ())}
         cells = (cell(row) for cell in columns.values())
         rows.append([name(move), *(known.get(key, "") for key in names), *cells])
@@ -67,10 +66,9 @@ def protection(result: StoredResult) -> list[Section]:
     """Each protected voter, the one whom the defense needs most first."""
     if not (result.defense and (lost := result.defense.get("contributions"))):
         return []
-    pairs = zip(result.defense.protected, lost, strict=True)
     rows = [
         [voter, f"{row.ties:,}", interval(row.mov), points(row.pov)]
-        for voter, row in sorted(pairs, key=lambda p: -(p[1].mov.mean if p[1].mov else p[1].pov))
+        for voter, row in _most_first(result.defense.protected, lost)
     ]
     about = (
         "What the attacker would gain if that voter alone were never protected, on the same fresh "
@@ -78,6 +76,11 @@ def protection(result: StoredResult) -> list[Section]:
     )
     table = TextTable(["Voter", "Ties", "Margin", "Chance of success"], rows)
     return [Section("What each protected voter holds back", [about, table])]
+
+
+def _most_first(items: Sequence[Any], added: Sequence[Record]) -> list[tuple[Any, Record]]:
+    pairs = zip(items, added, strict=True)
+    return sorted(pairs, key=lambda p: -(p[1].mov.mean if p[1].mov else p[1].pov))
 
 
 def name(move: Mapping[str, Any]) -> str:

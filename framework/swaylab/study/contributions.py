@@ -10,6 +10,7 @@ import numpy as np
 
 from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import mean_of
+from swaylab.model.outcomes import Outcomes
 from swaylab.support.arrays import Array
 
 _WORK, _MOST = 2e8, 200
@@ -33,14 +34,19 @@ def contributions(
     wanted = set(names)
     voters = {name: voter for voter, name in enumerate(network.ids) if name in wanted}
     for name, ends in zip(names, others, strict=True):
-        lost = whole.margin - ends.margin
-        row: dict[str, Any] = {
-            "mov": None if np.isnan(lost[0]) else asdict(mean_of(lost)),
-            "pov": float(whole.success.mean() - ends.success.mean()),
-        }
+        row = difference(whole, ends)
         if (voter := voters.get(name or "")) is not None:
             row["ties"] = int(network.out_degrees[voter])
         if voter is not None and columns:
             row["attributes"] = [{"name": k, "value": v[voter]} for k, v in columns.items()]
         rows.append(row)
     return rows
+
+
+def difference(more: Outcomes, less: Outcomes) -> dict[str, Any]:
+    """By how much the `mov` and `pov` of the one exceed the other's, in the same scenarios."""
+    margins = more.margin - less.margin
+    return {
+        "mov": None if np.isnan(margins[0]) else asdict(mean_of(margins)),
+        "pov": float(more.success.mean() - less.success.mean()),
+    }

@@ -19,14 +19,14 @@ from swaylab.model.estimates import Estimate, half_width
 MOST = 10_000
 _SMALL = 2**18  # voters and arcs; as much work as scoring such a network in full is always done
 _FEWEST = 768  # if all of these succeed, the chance of success is 0.995 or more
+WORK = 6e9
 _MOV, _POV = 0.001, 0.005
 UNSEEN = 3  # in n scenarios, an event rarer than this many in n may well not come up
 
 
 def most(fresh: Scenarios) -> int:
     """The most scenarios. A model whose scenarios take long may ask for fewer."""
-    affordable = min(fresh.scoring.most_work / fresh.work, 2 * MOST) if fresh.random else 2 * MOST
-    return min(max(int(affordable) // 128, 1) * 128, MOST)
+    return min(-(-fresh.within(WORK, MOST) // 128) * 128, MOST)  # whole pairs of batches
 
 
 def looks(size: int, last: int = MOST) -> list[int]:

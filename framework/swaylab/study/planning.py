@@ -140,7 +140,7 @@ class Defended(NamedTuple):
     game: Game | None = None
 
 
-def protect(session: Session, problem: Problem) -> Defended | None:
+def protect(session: Session, problem: Problem, rival_mixes: bool = False) -> Defended | None:
     """The world as the defense leaves it. None if it is no policy, and protects nobody."""
     defense, checks = session.settings["defense"], Checks(session.settings, "defense")
     context = session.context("defense")
@@ -149,6 +149,8 @@ def protect(session: Session, problem: Problem) -> Defended | None:
     except Unsuited as error:
         raise _refused(session, "defense", problem, str(error)) from None
     game, policy = chosen if isinstance(chosen, Game) else None, isinstance(chosen, Problem)
+    if game and rival_mixes:
+        raise SwaylabError("A defense and a rival cannot both mix: a game has two sides.")
     if policy:
         world, voters = chosen.world, chosen.protected
         for text in list(world.parts.notes):

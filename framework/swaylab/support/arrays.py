@@ -69,6 +69,14 @@ def distinct_numbers(numbers: Array) -> tuple[Array, Array]:
     return np.flatnonzero(present), (np.cumsum(present) - 1)[numbers]
 
 
+def ranges(starts: Array, sizes: Array) -> Array:
+    """The numbers of each range in turn, such as the arcs of some voters."""
+    ends = sizes.cumsum()
+    return np.asarray(
+        np.arange(ends[-1] if len(ends) else 0) + (starts + sizes - ends).repeat(sizes)
+    )
+
+
 def contained(numbers: Array, among: Array) -> Array:
     """bool[numbers]: which are `among` those. On a few, far faster than isin."""
     if max(len(numbers), len(among)) > _FEW:

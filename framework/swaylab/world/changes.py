@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swaylab.model.ballots import Ballots
-from swaylab.model.dynamics import OpinionLaw
 from swaylab.model.events import React
 from swaylab.model.network import Network
-from swaylab.model.spread import Law, LiveArcs
+from swaylab.model.spread import Law
 from swaylab.model.worlds import Worlds
 from swaylab.support.arrays import Array, frozen, voter_numbers
-from swaylab.support.errors import SwaylabError, Unsuited, unknown
+from swaylab.support.errors import SwaylabError, unknown
 from swaylab.world.electorate import cast
 from swaylab.world.parts import Parts
 from swaylab.world.poll import polled
@@ -58,8 +57,8 @@ def changed(old: World, changes: Changes) -> World:
     if "reactions" in changes and tuple(changes["reactions"]) != old.reactions:
         inputs["reactions"] = tuple(changes["reactions"])
     if (steps := changes.get("steps")) is not None and steps != old.given_steps:
-        if old.dynamics or steps < 0:
-            raise SwaylabError("steps takes a deadline of 0 or more, for a message that travels.")
+        if steps < 0:
+            raise SwaylabError("steps takes a deadline of 0 or more.")
         inputs["given_steps"] = int(steps)
     if changes.get("worlds", old.worlds) is not old.worlds:
         inputs["worlds"] = changes["worlds"]
@@ -127,20 +126,8 @@ def _arcs(old: World, changes: Changes) -> dict[str, Any]:
         inputs["tie_factor"] = old.tie_factor * (1.0 if factor.ndim else float(factor))
     if inputs and spread and "spread" not in changes:
         arcs = np.arange(network.arcs) if kept is None else kept
-        inputs["given_spread"] = _following(spread, network, arcs, factor)
+        inputs["given_spread"] = spread.on(network, arcs, factor)
     return inputs
-
-
-def _following(spread: Law, network: Network, arcs: Array, factor: Array) -> Law:
-    """A spread that was given, on these of its arcs and with a factor on them."""
-    if isinstance(spread, OpinionLaw):  # it takes the world's ties
-        return spread
-    if not (isinstance(spread, LiveArcs) and spread.plain):
-        raise Unsuited(
-            "a spread that was given to problem.changed can follow other ties or a factor on the "
-            "weights only if it is LiveArcs"
-        )
-    return spread.on(network, arcs, factor)
 
 
 def _shares(given: ArrayLike, name: str, count: int, things: str) -> Array:

@@ -14,10 +14,9 @@ from swaylab.election.turnout import Turnout
 from swaylab.model.ballots import Ballots
 from swaylab.model.campaign import Campaign
 from swaylab.model.coins import SHARING, Coins
-from swaylab.model.dynamics import OpinionLaw
 from swaylab.model.moves import Moves
 from swaylab.model.network import MOST_STEPS, Network
-from swaylab.model.spread import Law, LiveArcs, Spread
+from swaylab.model.spread import Law, Spread
 from swaylab.model.worlds import Thinning, Worlds
 from swaylab.support.arrays import Array, frozen
 from swaylab.support.errors import SwaylabError, Unsuited
@@ -60,16 +59,15 @@ def spread(
     if law is None:
         with checks.blamed():
             law = parts.settings["diffusion"].prepare(network, weights, parts.context("diffusion"))
-    if spread_law and isinstance(law, LiveArcs) and law.plain and not law.coins.thinning:
+    if not isinstance(law, Law):
+        checks.typed(law, Spread)
+    if spread_law:
         with suppress(Unsuited):  # a given law may not take the factor
-            return law.over(
+            law = law.over(
                 spread_law, partial(_at, parts, network, unscaled, factors, given_spread)
             )
-    if not isinstance(law, OpinionLaw):
-        return law if isinstance(law, Law) else checks.typed(law, Spread)
-    # Moves may add and cut ties before the weights are scaled down, and factors come after that.
     after = np.broadcast_to(1.0 if factors is None else factors, network.arcs)
-    return replace(law, network=network, weights=unscaled, factors=after, tie_factor=tie_factor)
+    return law.with_ties(network, unscaled, after, tie_factor)
 
 
 def _at(
@@ -81,7 +79,7 @@ def _at(
     factor: float,
 ) -> Law:
     """The law under one more factor on the weights."""
-    if isinstance(given, LiveArcs):
+    if given:
         return given.on(network, np.arange(network.arcs), factor)
     quiet, raised = Parts(parts.settings), np.multiply(1 if factors is None else factors, factor)
     own = weights(quiet, network, unscaled, raised)

@@ -8,6 +8,7 @@ import numpy as np
 
 from swaylab.model.games import Play, Role
 from swaylab.support.arrays import Array, frozen, voter_numbers
+from swaylab.support.errors import Unsuited
 from swaylab.world.changes import changed
 from swaylab.world.refusals import checked
 from swaylab.world.world import NOBODY, World
@@ -42,10 +43,11 @@ def met(world: World, role: Role, voters: Array, protected: Array | None = None)
 def averaged(world: World) -> World | None:
     """See `Problem.averaged`."""
     play = world.play
-    if not (play and play.defender and play.role == "protected") or play.attacker:
-        return None
-    if world.dynamics or world.warns or not world.spread.stepwise:
+    if not (play and play.defender and play.role == "protected") or play.attacker or world.warns:
         return None
     free = 1 - play.defender.marginals(world.network.voters)
-    like = replace(world, play=None, sharing=frozen(world.sharing * free, float))
+    try:
+        like = checked(replace(world, play=None, sharing=frozen(world.sharing * free, float)))
+    except Unsuited:
+        return None
     return changed(like, {"chance": world.chance * free})

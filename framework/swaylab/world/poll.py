@@ -10,7 +10,7 @@ from swaylab.election.counting import Count, Districts
 from swaylab.model.ballots import Ballots
 from swaylab.model.lottery import branches
 from swaylab.model.network import Network
-from swaylab.support.arrays import Array, distinct_numbers, distinct_rows
+from swaylab.support.arrays import Array, distinct_numbers, distinct_rows, ranges
 from swaylab.world.attacks import lottery, messages_of, rival_of
 from swaylab.world.electorate import owners_of
 from swaylab.world.world import World
@@ -44,8 +44,7 @@ def polled(world: World, groups: Array) -> Ballots:
         "The ballots that unknown voters may hold",
         "Let the attacker know more ballots, or use fewer candidates.",
     )
-    first = np.searchsorted(of, group) - (np.cumsum(counts) - counts)
-    rows = np.repeat(first, counts) + np.arange(counts.sum())
+    rows = ranges(np.searchsorted(of, group), counts)
     # Rounded, as the order of a sum would leave a trace of who holds which ballot.
     polls = (held / np.maximum(totals[of], 1e-300)).round(13)
     if ratings is not None:  # a poll gives the mean ratings of those who hold each ballot

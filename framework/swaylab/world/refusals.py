@@ -17,19 +17,22 @@ def checked(world: World) -> World:
     forgetting = world.memory < 1, "forgetting (attack.memory)"
     sharing = world.sharers, "voters who pass nothing on (diffusion.sharing)"
     refused: dict[str, list[tuple[object, str]]] = {}
-    if world.dynamics:
+    advice = ""
+    if dynamics := world.dynamics:
         over_a_tie = moves.step, "moves that reach voters over a tie, at step 1"
         refused[f"Under diffusion={name} no message travels"] = [
             *(warning, reaction, over_a_tie, forgetting, sharing),
             (world.logged, "a log of contacts"),
+            (world.steps is not None, "a deadline besides its rounds"),
         ]
         refused[f"Under diffusion={name} each voter holds one ranking"] = [
             (election.campaign.approvals, "approval ballots"),
             (election.edits.split, "several ballots to a node, nor attack.share"),
         ]
-        if not world.dynamics.resumes:
+        if not dynamics.resumes:
             refused[f"diffusion={name} does not say that it `resumes`"] = [late]
     elif not world.spread.stepwise:
+        advice = " Choose one with live arcs, or a process."
         refused[f"diffusion={name} can only be simulated as a whole"] = [
             (world.steps is not None, "a deadline (diffusion.steps)"),
             (len(world.rivals), "a rival"),
@@ -40,7 +43,6 @@ def checked(world: World) -> World:
         raise SwaylabError(f"diffusion={name} never ends by itself. Set diffusion.steps.")
     for why, features in refused.items():
         if needs := [what for holds, what in features if holds]:
-            advice = " Choose one with live arcs, or a process." * (not world.dynamics)
             raise Unsuited(f"{why}, so it cannot take {' or '.join(needs)}.{advice}")
     if world.memory < 1 and world.steps is None:
         raise SwaylabError(

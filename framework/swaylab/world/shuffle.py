@@ -7,16 +7,12 @@ since one may hold something for each voter by their number.
 
 from __future__ import annotations
 
-import copy
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from swaylab.model.dynamics import OpinionLaw
-from swaylab.model.network import Network
-from swaylab.model.spread import Law, LiveArcs, Renumbered
-from swaylab.support.arrays import Array, frozen
+from swaylab.model.spread import Law, Renumbered
+from swaylab.support.arrays import frozen
 from swaylab.world.world import World
 
 
@@ -30,8 +26,10 @@ def shuffled(world: World, rng: np.random.Generator) -> World:
     campaign = replace(world.campaign, network=network, rankings=rankings)
     if (ballots := world.detailed) and ballots.voters is None:
         ballots = replace(ballots, voters=world.network.ids)
-    spread, renumbered = _spread(world, network, order, arcs), np.argsort(arcs)
-    offered = old.reordered(move_order, network, number, renumbered)
+    spread: Law = Renumbered(world.spread, world.network, order, arcs)
+    if not world.reactions:  # those know the voters by their true numbers
+        spread = world.spread.renumbered(world.network, network, order, arcs)
+    offered = old.reordered(move_order, network, number, np.argsort(arcs))
     if (worlds := world.worlds) and worlds.groups is not None:
         worlds = replace(worlds, groups=worlds.groups[order])
     return replace(
@@ -43,6 +41,7 @@ def shuffled(world: World, rng: np.random.Generator) -> World:
         sharing=frozen(world.sharing[order], float) if world.sharing.ndim else world.sharing,
         unscaled=frozen(world.unscaled[arcs], float),
         factors=None if world.factors is None else world.factors[arcs],
+        # Dynamics follow any later change of the ties, so they need never be prepared again.
         given_spread=spread if world.given_spread or world.dynamics else None,
         rivals=frozen(np.sort(number[world.rivals]), np.int32),
         protected=frozen(np.sort(number[world.protected]), np.int32),
@@ -53,21 +52,3 @@ def shuffled(world: World, rng: np.random.Generator) -> World:
         offered=offered,
         election=world.election.renumbered(number, campaign),
     )
-
-
-def _spread(world: World, network: Network, order: Array, arcs: Array) -> Law:
-    old = world.spread
-    if isinstance(old, OpinionLaw):
-        dynamics = copy.copy(old.dynamics)
-        vars(dynamics)["anchors"] = partial(_anchors, old, order)
-        weights, factors = old.weights[arcs], old.factors[arcs]
-        return replace(old, dynamics=dynamics, network=network, weights=weights, factors=factors)
-    if isinstance(old, LiveArcs) and old.plain and not world.reactions:
-        return old.on(network, arcs)
-    return Renumbered(old, world.network, order, arcs)
-
-
-def _anchors(law: OpinionLaw, order: Array, network: Network, voting: Array) -> Array:
-    """Asks a dynamics for its anchors in the true order."""
-    given = np.asarray(law.dynamics.anchors(law.network, voting[np.argsort(order)]))
-    return given[order] if given.ndim else given

@@ -14,7 +14,7 @@ from swaylab.model.events import React
 from swaylab.model.games import Play
 from swaylab.model.moves import Moves
 from swaylab.model.network import Network
-from swaylab.model.spread import Law, LiveArcs, Renumbered
+from swaylab.model.spread import Law, LiveArcs
 from swaylab.model.worlds import Worlds
 from swaylab.support.arrays import Array, frozen
 from swaylab.world import follows
@@ -91,9 +91,10 @@ class World(Deriving):
         return bool(len(self.rivals) or self.reactions)
 
     @property
-    def live(self) -> bool:
-        """Whether live graphs say who is reached. If not, plans can only be simulated."""
-        return isinstance(self.spread, LiveArcs) and not (self.reactions or self.apart or self.play)
+    def live(self) -> LiveArcs | None:
+        """The law of live graphs, if they say who is reached. If not, plans are only simulated."""
+        others = self.reactions or self.apart or self.play
+        return self.spread if isinstance(self.spread, LiveArcs) and not others else None
 
     @property
     def spread_law(self) -> Worlds | None:
@@ -104,8 +105,7 @@ class World(Deriving):
     @cached_property
     def apart(self) -> bool:
         """Whether each factor on the spread takes a run of its own, for want of arcs to thin."""
-        law = self.spread.law if isinstance(self.spread, Renumbered) else self.spread
-        return bool(self.spread_law) and not (isinstance(law, LiveArcs) and law.coins.thinning)
+        return bool(self.spread_law) and not self.spread.thinned
 
     @property
     def dynamics(self) -> Rounds | None:

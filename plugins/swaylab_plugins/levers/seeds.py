@@ -35,9 +35,8 @@ class Seeds(Lever):
         return who + f", at a cost of {self.cost:g}" * (self.cost != 1)
 
     def moves(self, campaign: Campaign, context: Context) -> Moves:
-        network, (costs, allowed) = campaign.network, self.terms(campaign.network)
-        voters = np.arange(network.voters, dtype=np.int32)
-        return Moves(network, {"voter": network.ids}, reaches=voters, costs=costs, allowed=allowed)
+        costs, allowed = self.terms(campaign.network)
+        return Moves.seeds(campaign.network, costs=costs, allowed=allowed)
 
     def terms(self, network: Network) -> tuple[Array, Array]:
         """Each voter's cost, and whether they may be approached."""

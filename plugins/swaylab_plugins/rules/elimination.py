@@ -59,7 +59,7 @@ def eliminate(
     order = np.full((ballots, candidates + 1), candidates, np.int16)
     np.copyto(order[:, :-1], rankings, "unsafe", where=rankings >= 0)
     claims = np.zeros((elections, 0)) if priority is None else priority
-    codes = np.random.default_rng(0).integers(2**62, size=candidates)
+    codes = np.random.default_rng(0).integers(2**62, size=(candidates,))
     wins, slack = np.zeros((elections, candidates)), np.full(elections, np.inf)
     done, size = 0, _TOGETHER
     while done < elections:

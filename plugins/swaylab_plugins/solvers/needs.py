@@ -13,8 +13,8 @@ def check_limit(limit: float | None) -> None:
 def beyond_the_paper(problem: Problem) -> str | None:
     """Why the problem is more than seeds, live graphs and one sure edit for each voter."""
     world, election = problem.world, problem.election
-    if world.dynamics:
-        return world.why_no_coverage
+    if reason := world.why_no_coverage:
+        return reason
     for holds, what in (
         (world.steps is not None, "a deadline"),
         (election.contested, "a rival"),
@@ -28,7 +28,7 @@ def beyond_the_paper(problem: Problem) -> str | None:
     ):
         if holds:
             return f"it cannot take {what}"
-    return world.why_no_coverage
+    return None
 
 
 def not_linear(problem: Problem) -> str | None:
@@ -44,8 +44,6 @@ def not_linear(problem: Problem) -> str | None:
 
 def not_monotone(problem: Problem) -> str | None:
     """As `not_linear`, or why the attacker's own message might hurt it."""
-    if problem.world.dynamics:
-        return problem.world.why_no_coverage
-    if problem.election.leads is not None and not problem.election.never_hurts:
-        return "with this attack and rule, reaching a voter can hurt the attacker"
-    return not_linear(problem)
+    if (reason := not_linear(problem)) or problem.election.never_hurts:
+        return reason
+    return "with this attack and rule, reaching a voter can hurt the attacker"

@@ -70,7 +70,7 @@ def coverage_of(world: World) -> CoverageProblem:
     """The problem as a coverage. Only where `why_no_coverage` is None."""
     if world.why_no_coverage:
         raise Unsuited(world.why_no_coverage)
-    assert isinstance(world.spread, LiveArcs)
+    assert world.live
     moves, links = world.moves, None
     if not moves.are_seeds or world.logged or world.latest:
         given, added = world.rows
@@ -90,7 +90,7 @@ def coverage_of(world: World) -> CoverageProblem:
     ]
     sources = np.union1d(NOBODY if world.message else moves.sources, moves.seeded(own))
     return CoverageProblem(
-        arcs=world.spread,
+        arcs=world.live,
         eligible=eligible,
         links=links,
         steps=world.steps,

@@ -1,6 +1,7 @@
 """Gains found one scenario at a time, by forward searches and dominator trees.
 
-They take any lever and any race on live arcs, and so serve moves that work together, such as ties.
+They take any lever and any contest on live arcs, and so serve moves that work together, such as
+ties.
 """
 
 from __future__ import annotations
@@ -80,7 +81,7 @@ class ForwardGains(Gains):
             if self._looks < 3 or self._looks % 2:
                 before, count = self.work, 128 if self._plan else 64
                 self._screened[searched] = self._estimated(searched, count)
-                # Searches that add little to running the race need no screening.
+                # Searches that add little to running the contest need no screening.
                 self._dear = self.work - before > 1.5 * count * self._sample.world.size
             if self._dear:
                 order = np.argsort(-self._screened[searched], kind="stable")
@@ -104,7 +105,7 @@ class ForwardGains(Gains):
     def _gains(self, sample: Scenarios, world: World, among: Array) -> Array:
         """float[among], for moves that all send the world's one message."""
         from swaylab.engine import forward
-        from swaylab.engine.races import ATTACKER, RIVAL
+        from swaylab.engine.contests import ATTACKER, RIVAL
 
         moves, network, query = world.moves, world.network, self._query
         plan = np.append(world.held, self._plan).astype(np.int32)
@@ -162,7 +163,7 @@ class ForwardGains(Gains):
                 own = np.vstack([windows, np.column_stack([opens, opens + span])])[order]
             ranks = 4 * entries.steps.astype(int) + entries.sides
             seeds = np.flatnonzero(~arc)[np.argsort(ranks[~arc], kind="stable")]
-            race = forward.Race(
+            contest = forward.ContestArrays(
                 tails=tails[order],
                 heads=heads[order],
                 masks=(masks * is_open[heads])[order],
@@ -181,7 +182,7 @@ class ForwardGains(Gains):
                 min(sample.count - 64 * number, 64),
                 np.inf if query.exact else _WORK,
             )
-            sums, done, work = forward.gains(race, offers, wanted, allowance)
+            sums, done, work = forward.gains(contest, offers, wanted, allowance)
             sums.arcs[:, order] = sums.arcs.copy()
             return sums, done, work
 
@@ -227,7 +228,7 @@ class ForwardGains(Gains):
 
 
 def _windows(world: World, events: Sequence[Event]) -> Array | None:
-    """`Race.windows` for the network's arcs. None if every arc is open throughout, or never."""
+    """The `windows` of the network's arcs. None if every arc is open throughout, or never."""
     network = world.network
     late = [x for x in events if x.step and x.effect in ("add", "cut", "silence")]
     if network.opens is None and not late:

@@ -1,4 +1,4 @@
-"""Messages that race over live arcs."""
+"""Messages that compete over live arcs."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from swaylab.influence.cascade.simulator import MessageSimulator, Race, Spreading, by_item
+from swaylab.influence.cascade.simulator import Contest, MessageSimulator, Spreading, by_item
 from swaylab.model.coins import Coins, shares
 from swaylab.model.events import SIDES, Event
 from swaylab.model.network import Network
@@ -17,7 +17,7 @@ from swaylab.support.arrays import Array
 from swaylab.world.world import World
 
 if TYPE_CHECKING:
-    from swaylab.engine.races import Entries, Log
+    from swaylab.engine.contests import Entries, Log
 
 
 class LiveSimulator(MessageSimulator):
@@ -27,8 +27,10 @@ class LiveSimulator(MessageSimulator):
         super().__init__(world, network, sharers, spread)
         self._arcs = spread
 
-    def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
-        from swaylab.engine import races
+    def _run(
+        self, state: Spreading, contest: Contest, arrivals: Sequence[Event], until: int
+    ) -> None:
+        from swaylab.engine import contests
 
         network, first, known = self.network, state.next_step, state.memory
         removals = [event for event in state.events if event.effect in ("cut", "silence")]
@@ -40,16 +42,20 @@ class LiveSimulator(MessageSimulator):
         since = 0 if network.opens is None else first  # in a log, an added tie is one contact
         added = [x for x in state.events if x.effect == "add" and x.step >= since]
         ways = entries([*arrivals, *added], state.keys, known["shares"])
-        ground = known["masks"], ways, state.closed, state.barred, race.held
-        fading = races.Fading(self._world.memory, self.last_step, race.coins, race.forgotten)
+        ground = known["masks"], ways, state.closed, state.barred, contest.held
+        fading = contests.Fading(
+            self._world.memory, self.last_step, contest.coins, contest.forgotten
+        )
         if network.opens is None:
-            races.race(network.offsets, network.heads, *ground, race.newest, fading, first, until)
+            contests.contest(
+                network.offsets, network.heads, *ground, contest.newest, fading, first, until
+            )
         else:
-            races.replay(self._log, *ground, fading, first, until)
+            contests.replay(self._log, *ground, fading, first, until)
 
     @cached_property
     def _log(self) -> Log:
-        from swaylab.engine.races import Log
+        from swaylab.engine.contests import Log
 
         network = self.network
         assert network.opens is not None
@@ -73,8 +79,8 @@ def masks(arcs: LiveArcs, events: Sequence[Event], keys: Array, sharing: Array |
 
 
 def entries(events: Sequence[Event], keys: Array, sharing: Array | None) -> Entries:
-    """The ways into a race that these events give: to reach voters, and to add arcs."""
-    from swaylab.engine.races import ATTACKER, Entries
+    """The ways into a contest that these events give: to reach voters, and to add arcs."""
+    from swaylab.engine.contests import ATTACKER, Entries
 
     sizes = [len(event.items) for event in events]
     rows = [(-1, SIDES.index(x.side) if x.side else ATTACKER, x.step) for x in events]

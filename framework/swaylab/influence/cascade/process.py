@@ -7,7 +7,7 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from swaylab.influence.cascade.simulator import MessageSimulator, Race, Spreading, by_item
+from swaylab.influence.cascade.simulator import Contest, MessageSimulator, Spreading, by_item
 from swaylab.model.coins import Coins, shares
 from swaylab.model.events import SIDES, Event
 from swaylab.model.network import Network
@@ -33,18 +33,20 @@ class ProcessSimulator(MessageSimulator):
         if world.moves.sure and own_deadline and world.memory == 1 and not more:
             self.whole = process.shortcut
 
-    def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
+    def _run(
+        self, state: Spreading, contest: Contest, arrivals: Sequence[Event], until: int
+    ) -> None:
         ties, uncut, opens = self._arcs(state.events)
         sharing = shares(self._sharers, state.keys)
         closed, barred = state.closed, state.barred
-        seeds = np.zeros_like(race.held)
+        seeds = np.zeros_like(contest.held)
         for event in arrivals:
             assert event.side
             np.bitwise_or.at(
                 seeds[SIDES.index(event.side)].T, event.items, event.words(state.keys).T
             )
         for row, key in enumerate(state.keys.tolist()):
-            held, live = race.held[:, row], cache(partial(ties.live, key))
+            held, live = contest.held[:, row], cache(partial(ties.live, key))
             usable = uncut if sharing is None else uncut & sharing[row, ties.speakers]
             for step in range(state.next_step, until + 1):
                 open = usable if opens is None else usable * (opens == step)
@@ -53,26 +55,26 @@ class ProcessSimulator(MessageSimulator):
                     wanted = seeds[side, row] * np.uint64(step == state.next_step)
                     if running := np.bitwise_or.reduce(holders):
                         now = Step(step, ties, holders.copy(), open, live, self._process.packed)
-                        wanted |= self._wanted(race, (side, key), now) & running
+                        wanted |= self._wanted(contest, (side, key), now) & running
                     wanted[closed] = 0
                     new = wanted & ~(taken | barred[side] if len(barred) else taken)
                     held[side] |= new
                     taken = taken | new
-                    if len(race.forgotten) and len(some := np.flatnonzero(new)):
-                        kept = self._remembered(race.coins[side, row, None], some, step)[0]
-                        race.forgotten[side, row, some] |= new[some] & ~kept
-                if len(race.newest):
-                    race.newest[row] = taken ^ before
+                    if len(contest.forgotten) and len(some := np.flatnonzero(new)):
+                        kept = self._remembered(contest.coins[side, row, None], some, step)[0]
+                        contest.forgotten[side, row, some] |= new[some] & ~kept
+                if len(contest.newest):
+                    contest.newest[row] = taken ^ before
                 if not self._process.retries and opens is None and np.array_equal(taken, before):
                     break
 
-    def _wanted(self, race: Race, name: tuple[int, int], now: Step) -> Array:
+    def _wanted(self, contest: Contest, name: tuple[int, int], now: Step) -> Array:
         """uint64[voters]: the process's answer for one side and key, checked."""
         process, voters = self._process, self.network.voters
-        if name not in race.memory:
+        if name not in contest.memory:
             rng = np.random.default_rng(name[1])
-            race.memory[name] = process.start(now.ties, rng) if process.start else None
-        answer = np.asarray(process.step(race.memory[name], now))
+            contest.memory[name] = process.start(now.ties, rng) if process.start else None
+        answer = np.asarray(process.step(contest.memory[name], now))
         dtype, shape = ("uint64", (voters,)) if process.packed else ("bool", (voters, 64))
         if answer.dtype != dtype or answer.shape != shape:
             raise self._fault(f"its step gave {answer.dtype}{answer.shape}, not {dtype}{shape}")

@@ -1,6 +1,6 @@
 """How many reverse sets to plan on, and from which roots.
 
-They follow a race against the clock, which stored live graphs cannot. And a set costs one small
+They heed deadlines and rivals, which stored live graphs cannot. And a set costs one small
 cascade where a scenario costs the whole network, so far more of them can be afforded.
 """
 

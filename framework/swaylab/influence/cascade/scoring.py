@@ -28,8 +28,6 @@ from swaylab.model.spread import LiveArcs, Renumbered, Spread
 from swaylab.support.arrays import Array
 from swaylab.world.world import NOBODY, World
 
-_COUNTING = 2e9  # the most work for counting a default holdout
-
 
 class _End(NamedTuple):
     """Who holds each campaign, who of them has not forgotten it, and `Outcomes.detected`."""
@@ -54,13 +52,12 @@ class Cascades:
         world, election, whole = self._world, self._election, self._simulator.whole
         slowness = whole.slowness if whole else max(world.spread.slowness, 6)
         work = world.size / 16 * election.edits.messages * slowness + election.work
-        # A reaction runs in Python, and the race stops for it after every step.
+        # A reaction runs in Python, and the contest stops for it after every step.
         return work + len(world.reactions) * (world.steps or 8) * (world.network.voters / 4 + 2000)
 
     @property
-    def most_work(self) -> float:
-        """Only a slow count limits it. On a large network, a tight interval does."""
-        return _COUNTING * self.work / self._election.work
+    def least_work(self) -> float:
+        return self._election.work
 
     def batches(self, each: int) -> int:
         network, election = self._world.network, self._election
@@ -94,13 +91,7 @@ class Cascades:
         return count.seats(tallies, self._election.draws.priority(len(tallies), trial.keys))
 
     def reached(self, trial: Trial) -> Reached:
-        parts = [end.holders for end in self._ends([trial])]
-        if len(parts) == 1:
-            return parts[0]
-        nobody = np.zeros_like(parts[0].messages[0])
-        rows = [[nobody if x is None else x for x in (*part[:2], *part.messages)] for part in parts]
-        warning, rival, *messages = map(np.concatenate, zip(*rows, strict=True))
-        return Reached(warning if warning.any() else None, rival, messages)
+        return Reached.joined([end.holders for end in self._ends([trial])])
 
     def frames(self, trial: Trial, stops: Sequence[int]) -> Iterator[Reached]:
         for state in self._played(trial, stops) if self._world.spread.stepwise else ():

@@ -23,7 +23,7 @@ _NEVER = 2**30  # the last step where a reaction may act at any time
 
 
 @dataclass
-class Race:
+class Contest:
     """One of the attacker's messages against the other campaigns."""
 
     held: Array
@@ -51,12 +51,12 @@ class Spreading:
     """uint64[sides, voters]: further lanes in which a voter does not take one. It may be empty."""
     sways: list[tuple[Event, Array]] = field(default_factory=list)
     """Each with uint64[voters]: the lanes in which it took effect."""
-    races: dict[int, Race] = field(default_factory=dict)
-    """By message. Messages do not block each other, so each runs a race of its own."""
+    contests: dict[int, Contest] = field(default_factory=dict)
+    """By message. Messages do not block each other, so each runs a contest of its own."""
     floods: list[Array] = field(default_factory=list)
-    """In place of the races, where the spread was asked for the whole at once."""
+    """In place of the contests, where the spread was asked for the whole at once."""
     memory: dict[str, Any] = field(default_factory=dict)
-    """What the simulator keeps for all races."""
+    """What the simulator keeps for all contests."""
     detected: Array | None = None
     """float[64], as `Outcomes.detected`, where there are reactions."""
 
@@ -88,26 +88,26 @@ class MessageSimulator:
         else:
             sent = {0, *(event.message for event in events)} if at_once else range(self.messages)
             for message in sent:
-                if message not in state.races:
-                    state.races[message] = self._race(state.keys, message, at_once=at_once)
+                if message not in state.contests:
+                    state.contests[message] = self._contest(state.keys, message, at_once=at_once)
                 arrivals = [x for x in events if x.effect == "reach" and concerns(x, message)]
-                self._run(state, state.races[message], arrivals, until)
+                self._run(state, state.contests[message], arrivals, until)
         state.next_step = until + 1
         return state
 
     def settled(self, state: Spreading) -> bool:
-        moving = (race.newest.any() for race in state.races.values())
+        moving = (contest.newest.any() for contest in state.contests.values())
         return self._world.steps is None and not any(moving)
 
     def holders(self, state: Spreading) -> Reached:
         """uint64[keys, voters] for each campaign."""
         if state.floods:
             return _swayed(state.sways, Reached(None, None, state.floods))
-        held = [race.held for race in state.races.values()]
+        held = [contest.held for contest in state.contests.values()]
         # The others keep only the voters whom they reach before every message.
         warning, rival, _ = np.bitwise_and.reduce(held) if len(held) > 1 else held[0]
-        nobody, races = np.zeros_like(rival), state.races
-        messages = [races[m].held[-1] if m in races else nobody for m in range(self.messages)]
+        nobody, contests = np.zeros_like(rival), state.contests
+        messages = [contests[m].held[-1] if m in contests else nobody for m in range(self.messages)]
         warned = any(event.side == "warning" for event in state.events)
         others = warning if warned else None, rival if self._world.contested else None
         return _swayed(state.sways, Reached(*others, messages))
@@ -117,9 +117,9 @@ class MessageSimulator:
         if self._world.memory == 1:
             return holders
         kept = np.zeros((1 + self.messages, len(state.keys), self.network.voters), np.uint64)
-        for message, race in state.races.items():
-            _, rival, own = race.held & ~race.forgotten
-            kept[0] |= rival  # it has the voter from its latest arrival in any race
+        for message, contest in state.contests.items():
+            _, rival, own = contest.held & ~contest.forgotten
+            kept[0] |= rival  # it has the voter from its latest arrival in any contest
             kept[1 + message] = own
         for event, lanes in state.sways:
             if event.side != "warning":
@@ -137,17 +137,19 @@ class MessageSimulator:
         chance = self._world.memory ** float(self.last_step - step)
         return Coins(np.full(len(voters), chance), coins=voters).masks(keys)
 
-    def _race(self, keys: Array, message: int, *, at_once: bool) -> Race:
+    def _contest(self, keys: Array, message: int, *, at_once: bool) -> Contest:
         shape, forgets = (len(SIDES), len(keys), self.network.voters), self._world.memory < 1
-        return Race(
+        return Contest(
             held=np.zeros(shape, np.uint64),
             newest=np.zeros((0, 0) if at_once else shape[1:], np.uint64),
             coins=_coins(keys, message) if forgets else _NONE,
             forgotten=np.zeros(shape if forgets else (0, 0, 0), np.uint64),
         )
 
-    def _run(self, state: Spreading, race: Race, arrivals: Sequence[Event], until: int) -> None:
-        """Run the race from the next step, at which these arrive, through the step `until`."""
+    def _run(
+        self, state: Spreading, contest: Contest, arrivals: Sequence[Event], until: int
+    ) -> None:
+        """Run the contest from the next step, at which these arrive, through the step `until`."""
         raise NotImplementedError
 
     def _protect(self, state: Spreading, event: Event) -> None:
@@ -192,7 +194,7 @@ class MessageSimulator:
 
 
 def concerns(event: Event, message: int) -> bool:
-    """Whether the event has a part in the race of that message."""
+    """Whether the event has a part in the contest of that message."""
     return event.side != "attacker" or event.message == message
 
 
@@ -204,7 +206,7 @@ def by_item(event: Event, count: int) -> Array:
 
 
 def _coins(keys: Array, message: int) -> Array:
-    """`Race.coins`. The rival's are the same in every race."""
+    """`Contest.coins`. The rival's are the same in every contest."""
     salts = [MEMORY * (2 * campaign + 1) % 2**64 for campaign in (0, 0, 1 + message)]
     return np.asarray(keys ^ np.array(salts, np.uint64)[:, None])
 

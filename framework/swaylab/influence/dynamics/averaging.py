@@ -182,13 +182,11 @@ class Averaging:
         """The move, speaker, listener and change of weight, for each arc that is added or cut."""
         moves, network = self._world.moves, self._world.network
         added, cut, silent = (x.rows(among) for x in (moves.adds, moves.cuts, moves.silences))
-        voters = moves.silences.items[silent]
-        degrees = network.out_degrees[voters]
-        outgoing = np.repeat(network.offsets[voters + 1] - np.cumsum(degrees), degrees)
-        arcs = np.append(moves.cuts.items[cut], outgoing + np.arange(len(outgoing)))
+        outgoing, speakers = network.arcs_from(moves.silences.items[silent])
+        arcs = np.append(moves.cuts.items[cut], outgoing)
         owners = moves.adds.moves[added], moves.cuts.moves[cut]
         return (
-            np.concatenate([*owners, np.repeat(moves.silences.moves[silent], degrees)]),
+            np.concatenate([*owners, moves.silences.moves[silent][speakers]]),
             np.append(moves.adds.items[added, 0], network.tails[arcs]),
             np.append(moves.adds.items[added, 1], network.heads[arcs]),
             np.append(moves.chance[owners[0]], -self._initial.law.weights[arcs]),

@@ -30,7 +30,7 @@ class InitialBallots:
         law, election = world.spread, world.election
         assert isinstance(law, OpinionLaw) and isinstance(election, TallyElection)
         self.law, self.election, self._world = law, election, world
-        self.stubbornness = _checked(world, law.dynamics.anchors(law.network, election.persuadable))
+        self.stubbornness = _checked(world, law.anchors(election.persuadable))
         edits, everyone = election.edits, np.arange(world.network.voters)
         self.chance = Thinning.of(world.worlds, "persuasion", world.chance)[0]
         """That of yielding, in the world where it is highest."""

@@ -13,7 +13,7 @@ import numpy as np
 from swaylab.election.by_tally import BallotTable
 from swaylab.election.counting import SeatCount
 from swaylab.influence.dynamics.gains import OpinionGains
-from swaylab.influence.dynamics.simulator import OpinionSimulator, Talk
+from swaylab.influence.dynamics.simulator import OpinionSimulator, OpinionState
 from swaylab.influence.events import events_of
 from swaylab.influence.gains import Gains, Query
 from swaylab.influence.loop import play
@@ -54,8 +54,6 @@ class Opinions:
     A run without chance needs one lane, so up to 64 such plans share a run.
     """
 
-    most_work = 6e9  # as each scenario visits every arc in every round
-
     def __init__(self, world: World) -> None:
         self.simulator, self._world = OpinionSimulator(world), world
         self._law, self._election = self.simulator.initial.law, self.simulator.initial.election
@@ -65,10 +63,10 @@ class Opinions:
 
     @property
     def random(self) -> bool:
-        return self._random_talk or self._random_count
+        return self._random_rounds or self._random_count
 
     @cached_property
-    def _random_talk(self) -> bool:
+    def _random_rounds(self) -> bool:
         events = events_of(self._world, self._world.eligible)
         return not self.simulator.is_sure([x for x in events if x.effect not in ("cut", "silence")])
 
@@ -78,15 +76,19 @@ class Opinions:
         rounds = 3 * law.dynamics.slowness * law.steps * world.size
         places = 1 if law.dynamics.copies else self._election.count.candidates  # to be looked up
         run = rounds + 400 * world.network.voters * places + 64 * world.election.work + _CALL
-        if self._random_talk:
+        if self._random_rounds:
             return (run + (40 * world.size + 2 * _CALL) * world.moves.rewire) / 64
         counting = self._random_count * (_CALL / 64 + 10 * world.election.work)
         if world.moves.rewire:
             return (run / 8 + 40 * world.size + 2 * _CALL) / 64 + counting
         return (run / 64 + _CALL / 30) / 64 + counting
 
+    @property
+    def least_work(self) -> float:
+        return self.work  # each scenario visits every arc in every round
+
     def batches(self, each: int) -> int:
-        if self._random_talk:
+        if self._random_rounds:
             return max(min(int(2**18 / self.work), 64), 1)
         each = min(each, 16) if self._random_count else each
         return each * (8 if self._world.moves.rewire else 64)
@@ -171,7 +173,7 @@ class Opinions:
         def sharing(trial: Trial) -> tuple[object, object] | None:
             """The same for trials without chance that can share a run; None for any other."""
             world, simulator = trial.world, self.simulator
-            if self._random_talk and not (
+            if self._random_rounds and not (
                 self._has_one_end(world) and simulator.is_sure(events_of(world, trial.plan))
             ):
                 return None
@@ -208,7 +210,7 @@ class Opinions:
         """The table goes on from that of `usual`."""
         from swaylab.engine.opinions import differing
 
-        before = Talk(key, plans, usual.table if usual else self._election.table)
+        before = OpinionState(key, plans, usual.table if usual else self._election.table)
         for state in play(self.simulator, before, events, stops):
             assert state.ballots is not None
             changed = (
@@ -231,7 +233,7 @@ class Opinions:
     def _usual(self, world: World, key: np.uint64) -> Outcomes:
         if (name := self._name(world, key)) not in self._usuals:
             ends = self._baseline(world, key)
-            if name not in self._usuals:  # the talk was that of another key
+            if name not in self._usuals:  # the rounds were those of another key
                 self._count_usual(world, key, ends)
         return self._usuals[name]
 

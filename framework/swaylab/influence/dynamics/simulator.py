@@ -28,7 +28,7 @@ _OPINIONS = 2**24  # heard and held: the most that a process without chance gets
 
 
 @dataclass
-class Talk:
+class OpinionState:
     """The state of one batch. `plans` has the moves of each lane, for a dynamics that asks."""
 
     key: np.uint64
@@ -53,24 +53,24 @@ class OpinionSimulator:
         self._kept: dict[tuple[Any, ...], Any] = {}
         self._size, self._latest = 0.0, threading.local()
 
-    def advance(self, state: Talk, events: Sequence[Event], until: int) -> Talk:
+    def advance(self, state: OpinionState, events: Sequence[Event], until: int) -> OpinionState:
         state.events = [*state.events, *events]
         if state.start is None:
             state.start = self._start(state, events)
             state.draws = self._draws(state.start.ties, state.key)
-            return self._talk(state, state.start, until)
+            return self._rounds(state, state.start, until)
         if any(event.effect in _TIES for event in events):
             state.start = replace(state.start, ties=self._law.rewired(state.events))
             state.draws = self._draws(state.start.ties, state.key)
         elif isinstance(state.draws, np.random.Generator) and not state.start.memory:
             state.draws = self._draws(state.start.ties, state.key)  # it will begin again
         if any(event.effect not in _TIES for event in events):  # seeds act after their round
-            talked = self._talk(state, state.start, events[0].step).start
-            assert talked
-            return self._talk(state, self._late.applied(talked, state.events, state.key), until)
-        return self._talk(state, state.start, until)
+            ran = self._rounds(state, state.start, events[0].step).start
+            assert ran
+            return self._rounds(state, self._late.applied(ran, state.events, state.key), until)
+        return self._rounds(state, state.start, until)
 
-    def _talk(self, state: Talk, start: Start, until: int) -> Talk:
+    def _rounds(self, state: OpinionState, start: Start, until: int) -> OpinionState:
         """Run the rounds from where `start` has come to."""
         known = (
             start.table if len(start.table) > len(state.table.rankings) else state.table.rankings
@@ -90,7 +90,7 @@ class OpinionSimulator:
         state.start = replace(start, table=rankings, latest=state.ballots, edited=None)
         return state
 
-    def settled(self, state: Talk) -> bool:
+    def settled(self, state: OpinionState) -> bool:
         return False
 
     def ties(self, events: Sequence[Event]) -> Ties:
@@ -123,7 +123,7 @@ class OpinionSimulator:
             self._kept[name], self._size = made, self._size + size
         return made
 
-    def _start(self, state: Talk, events: Sequence[Event]) -> Start:
+    def _start(self, state: OpinionState, events: Sequence[Event]) -> Start:
         def make() -> Start:
             drawn = self.drawn(state.key)
             return self.initial.start(events, self.ties(events), state.key, drawn, state.plans)

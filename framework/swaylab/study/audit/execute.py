@@ -153,11 +153,9 @@ def _steps(session: Session, cases: _Cases, prover: Solver | None) -> Iterator[N
     exposed = cases.races[0]
     # The defense prepares for the attack that just tips the race.
     undefended = given.changed(budget=exposed.found or 0)
-    defended = protect(session, undefended)
+    defended = protect(session, undefended, bool(exposed.problem.world.play))
     yield
     if defended:
-        if defended.game and exposed.problem.world.play:
-            raise SwaylabError("A defense and a rival cannot both mix: a game has two sides.")
         problem, cases.defense = given.on(defended.world).changed(), defended.record
         cases.races.append(Tipping(session, problem, "Auditing the defense"))
         cases.races[1].find()

@@ -20,7 +20,7 @@ from swaylab.support.arrays import Array
 from swaylab.support.words import number
 
 _LOOKS = 1, 4, 16  # times the holdout, to settle a close call
-_TALKS = 640  # the first look under opinion dynamics
+_FIRST_WORK, _FEWEST = 1e7, 640  # for the first look, and its scenarios where those are slow
 _MOST_WORK = 2**34  # scenarios times voters and arcs, beyond which a close call stays one
 
 
@@ -292,11 +292,11 @@ class Tipping:
             mov = Estimate(0.0, 0.0, 0.0) if self.problem.election.count.has_scores else None
             return _Trial(moves, merit, Estimate(chance, chance, chance), mov, close=False)
         fresh, level, size = self.fresh, self._level, self.problem.world.size
-        first = self._session.settings["holdout"] or holdout.looks(size)[0]
-        most = max(first, holdout.MOST, _MOST_WORK // size)
-        if self.problem.world.dynamics:  # a scenario takes far longer, so it begins with fewer
-            first = self._session.settings["holdout"] or min(holdout.most(fresh), _TALKS)
-            most = max(first, holdout.most(fresh))
+        first = max(
+            fresh.within(_FIRST_WORK, holdout.looks(size)[0]), min(holdout.most(fresh), _FEWEST)
+        )
+        first = self._session.settings["holdout"] or first
+        most = max(first, fresh.within(holdout.WORK, max(holdout.MOST, _MOST_WORK // size)))
         for count in sorted({min(first * times, most) for times in self._looks}):
             ends = fresh.resized(count).outcomes(moves)
             pov = fresh.share_of(ends.success)

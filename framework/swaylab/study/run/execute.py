@@ -22,7 +22,6 @@ from swaylab.study.run import deferred_figures, factors, figures, game
 from swaylab.study.run.attack import ScoredAttack, scored_attack
 from swaylab.study.session import Session
 from swaylab.support.context import Listener
-from swaylab.support.errors import SwaylabError
 from swaylab.support.interrupts import watching
 from swaylab.support.words import cost, number, percent
 
@@ -93,12 +92,10 @@ def _defended(
         if exposed.interrupted and wanted:
             raise KeyboardInterrupt
         with context.timing("solve"):
-            defended = protect(session, problem.on(problem.world))
+            defended = protect(session, problem.on(problem.world), bool(exposed.game))
         # A defense that rehearses attacks may have caught it. A game keeps what it has.
         if pressed.is_set() and not (defended and defended.game):
             raise KeyboardInterrupt
-        if defended and defended.game and exposed.game:
-            raise SwaylabError("A defense and a rival cannot both mix: a game has two sides.")
         if not defended:
             return exposed, None, exposed.interrupted
         attack = exposed

@@ -18,7 +18,7 @@ from swaylab.world.world import World
 
 _MARGINS = 400
 _STEPS = 20  # of a cascade that are told apart; the last stands for all later ones
-_TALK = 3e9  # the work for a budget curve under opinion dynamics
+_CURVE = 3e9  # the work for a budget curve
 
 
 def outcomes(attack: ScoredAttack) -> dict[str, Any]:
@@ -41,9 +41,8 @@ def plan(
 ) -> dict[str, Any]:
     """The value of the plan's first k moves, at that many points, and what each move adds."""
     offered, fresh = fresh.world.moves, _some(fresh)
-    if fresh.world.dynamics and fresh.random:
-        fresh = fresh.first(max(int(_TALK / 64 / points / fresh.work), 1) * 64)
-        points = int(np.clip(_TALK / 64 / fresh.work, 3, points))
+    fresh = fresh.first(fresh.within(_CURVE / points, fresh.count))
+    points = max(fresh.within(_CURVE, 64 * points) // 64, 3)
     sizes = np.unique(np.linspace(0, len(moves), points).round().astype(int))
     curve = [
         {

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from swaylab.model.estimates import mean_of
 from swaylab.model.games import Mix
 from swaylab.problem import Problem
 from swaylab.study import record
+from swaylab.study.contributions import difference
 from swaylab.study.planning import draft
 from swaylab.study.run.attack import ScoredAttack, planned_attack
 from swaylab.study.session import Session
@@ -63,14 +63,7 @@ def protection(
             found = draft(quiet, fewer)
             own = max(plan, np.asarray(found.seeds if found else plan), key=fewer.validation.value)
         ends = fresh.on(fewer.world).outcomes(own)
-        lost = ends.margin - whole.margin
-        rows.append(
-            {
-                "mov": None if np.isnan(lost[0]) else asdict(mean_of(lost)),
-                "pov": float(ends.success.mean() - whole.success.mean()),
-                "ties": int(problem.network.out_degrees[voter]),
-            }
-        )
+        rows.append(difference(ends, whole) | {"ties": int(problem.network.out_degrees[voter])})
     return rows
 
 

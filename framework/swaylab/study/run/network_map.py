@@ -52,8 +52,8 @@ def _colors(values: Sequence[str]) -> bool:
 def _among(network: Network, shown: Array) -> Array:
     place = np.full(network.voters, -1)
     place[shown] = np.arange(len(shown))
-    heads = [place[network.heads[network.offsets[v] : network.offsets[v + 1]]] for v in shown]
-    ends = np.stack([np.repeat(place[shown], list(map(len, heads))), np.concatenate(heads)])
+    arcs, tails = network.arcs_from(shown)
+    ends = np.stack([tails, place[network.heads[arcs]]])
     ends = ends[:, ends[1] >= 0]
     codes = np.unique(ends.min(axis=0) * len(shown) + ends.max(axis=0))
     return np.stack(np.divmod(codes, len(shown)), axis=1)

@@ -12,7 +12,6 @@ from swaylab.influence.cascade.coverage import CoverageProblem, Links
 from swaylab.influence.cascade.reverse_sets import ReverseSets
 from swaylab.influence.scenarios import Scenarios
 from swaylab.model.estimates import mean_of
-from swaylab.model.spread import LiveArcs
 from swaylab.study.holdout import UNSEEN
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
@@ -25,7 +24,7 @@ def chance(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) ->
     """The chance of unseen cascades. 0 unless they could move `persuaded` beyond its interval."""
     world, election = fresh.world, fresh.world.election
     removes = len(world.moves.cuts.moves) or len(world.moves.silences.moves)
-    if not (world.live and isinstance(world.spread, LiveArcs)) or removes or not len(plan):
+    if not world.live or removes or not len(plan):
         return 0.0
     usual = mean_of(persuaded)
     large = max(2 * (persuaded.max() - usual.mean), _FEWEST_VOTERS * election.unit)
@@ -35,7 +34,7 @@ def chance(fresh: Scenarios, plan: Array, persuaded: Array, context: Context) ->
         return 0.0
     chances = fresh.first(64).chances(plan)
     coverage = CoverageProblem(
-        arcs=world.spread,
+        arcs=world.live,
         eligible=np.ones(len(chances), bool),
         links=Links.seeds(len(chances)) if world.logged else None,
         steps=world.steps,

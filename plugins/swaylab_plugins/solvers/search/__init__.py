@@ -15,6 +15,9 @@ from swaylab_plugins.solvers.search.choose import choose
 from swaylab_plugins.solvers.search.stand_ins import with_few_spreads, with_live_graphs
 from swaylab_plugins.solvers.search.state import Effort, State
 
+_QUICK = 5000  # the work of a scenario, below which simulating thousands of plans is no burden
+_SMALL = 50_000  # voters and arcs
+
 
 @dataclass(frozen=True)
 class Search(Solver):
@@ -43,15 +46,14 @@ class Search(Solver):
     def scenarios(self, problem: Problem, context: Context) -> int:
         # Sampling error, not the search, is what limits a plan, so buy more where it is cheap.
         problem = with_few_spreads(problem)
-        count = Greedy().scenarios(problem, context)
-        if not problem.sample.random:
-            return count
-        if (problem.world.dynamics and problem.sample.work > 5000) or problem.election.work > 5e5:
-            count = 64 * min(max(int(Effort.ranking / 64 / problem.sample.work), 1), 16)
-        elif not problem.world.live and problem.sample.work <= 5000:
-            count = problem.sample.count
-        elif problem.world.size <= 50_000 and not not_linear(problem.holding((), 0)):
+        sample, count = problem.sample, problem.sample.count
+        if not sample.random:
+            return 64
+        if not sample.has_estimator and sample.work > _QUICK:
+            count = Greedy().scenarios(problem, context)
+        elif problem.world.size <= _SMALL and not not_linear(problem.holding((), 0)):
             count = 4096 if problem.objective.measure == "success" else 2048
+        count = sample.within(Effort.ranking, count)
         return 64 * max(round(count * self.effort**0.5 / 64), 1)
 
     def solve(self, problem: Problem, context: Context) -> Plan:
@@ -63,7 +65,7 @@ class Search(Solver):
         if inherited or _few(problem, self.effort) or not problem.election.kinds:
             return None
         problem = with_few_spreads(problem)
-        if not (problem.world.live or problem.world.dynamics):
+        if not problem.sample.has_estimator:
             problem = with_live_graphs(problem)
         with Clock(None) as clock:
             search = partial(self.plan, context=context, clock=clock)

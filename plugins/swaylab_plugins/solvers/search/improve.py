@@ -15,6 +15,7 @@ from swaylab_plugins.solvers.search.table import Pool
 
 _LITTLE = 0.004  # of all that has been gained so far: a round that adds less is the last
 _FEW = 100  # moves, which can all be tried
+_FEWEST, _MOST = 12, 96  # moves on a shortlist for simulated swaps
 _REFILLS = 20  # in a round, for each round that the effort allows
 _WIDTHS = 1.0, 0.4, 0.15  # of the smoothed step to victory, in standard deviations of the margin
 
@@ -23,9 +24,7 @@ def improve(state: State) -> None:
     problem = state.problem
     if state.won or not problem.election.kinds:
         return
-    slow = (
-        problem.world.dynamics and 64 * (problem.most + 12) * problem.sample.work > state.simulation
-    )
+    slow = 64 * (problem.most + _FEWEST) * problem.sample.least_work > state.simulation
     if slow or (state.fresh and problem.world.size > state.effort.size):
         state.exhausted = True
         return
@@ -53,16 +52,7 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
     if not not_linear(problem):
         _exact(state, state.sketch(), starts, _widths(problem, best))
         return
-    if dynamics := problem.world.dynamics:
-        # Where ballots are only copied, gains are computed, and no seed adds more for company.
-        alone = dynamics.copies and not problem.moves.rewire
-        size = int(np.clip(state.simulation / 512 / problem.sample.work, 12, 12 if alone else 96))
-        singles = {*shortlist(state, state.sketch(), best, size), *chain(*starts)}
-        together = [] if alone else bundles.together(state, best)
-        simulated.swaps(state, starts, [*zip(sorted(singles)), *together])
-        refills(state, state.simulation, 2 * state.effort.rounds)
-        return
-    if not problem.world.live:
+    if not problem.sample.has_estimator:
         few = state.promising and len(problem.eligible) <= _FEW  # a stand-in may overlook some
         moves = problem.eligible.tolist() if few else sorted({*state.promising})
         simulated.swaps(state, starts, [*zip(moves)] or bundles.screened(state, best))
@@ -76,12 +66,19 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
             own = tuple(move for move in best if sends[move] == message)
             part = state.sketch(problem=problem.holding(np.array(held, int), int(message)))
             best = _exact(state, part, [own], _widths(part, own), held)[-1]
-    if problem.election.leads is None and problem.coverage:
+    if problem.election.leads is None:
         refills(state, 4 * state.effort.greedy, _REFILLS * state.effort.rounds)
-    if problem.moves.rewire and not problem.coverage:
-        overfills(state)
-    others = dict.fromkeys([*shortlist(state, state.sketch(), best, 96), *chain(*starts)])
-    simulated.swaps(state, starts, [*zip(others)])
+    size = int(np.clip(state.simulation / 512 / problem.sample.least_work, _FEWEST, _MOST))
+    singles = [
+        *zip(dict.fromkeys([*shortlist(state, state.sketch(), best, size), *chain(*starts)]))
+    ]
+    if problem.world.spread.submodular:
+        if problem.moves.rewire and not problem.coverage:
+            overfills(state)
+        simulated.swaps(state, starts, singles)
+    else:  # seeds, too, may pay only together
+        simulated.swaps(state, starts, [*sorted(singles), *bundles.together(state, best)])
+        refills(state, state.simulation, 2 * state.effort.rounds)
 
 
 def refills(state: State, work: float, tries: float) -> None:

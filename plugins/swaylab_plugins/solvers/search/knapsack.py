@@ -28,7 +28,7 @@ def far_slopes(problem: Problem, plan: Moves) -> Array:
 
 def _signs(problem: Problem) -> Array:
     """float[classes]: -1 for a rival's edits, of which the attacker can only have fewer."""
-    return np.where((problem.election.sides < 0) & (not problem.world.dynamics), -1.0, 1.0)
+    return np.where(problem.election.can_fall & ~problem.election.can_rise, -1.0, 1.0)
 
 
 def across_districts(state: State) -> Iterator[Moves]:
@@ -77,11 +77,13 @@ def across_candidates(state: State) -> Iterator[Moves]:
             )
             return Moves(plans[story])
 
-        stories = [(c, sign) for c in (field or opponents)[::-1] for sign in (-1, 1)]
-        if not problem.world.dynamics:  # only there can a ballot change in any way
-            stories = [
-                (c, sign) for c, sign in stories if (sign * moved[election.sides != 0, c] > 0).any()
-            ]
+        gains = (moved[election.can_rise], -moved[election.can_fall])
+        stories = [
+            (c, sign)
+            for c in (field or opponents)[::-1]
+            for sign in (-1, 1)
+            if any((sign * own[:, c] > 0).any() for own in gains)
+        ]
         found = list(
             _packed(state, (), stories[: None if election.count.has_scores else 2 * _LAST], plan)
         )

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from swaylab import Array, Gains, World
+from swaylab import Array, Gains
 from swaylab_plugins.solvers.greedy import papers_plan, persuaded
 from swaylab_plugins.solvers.search import noise
 from swaylab_plugins.solvers.search.knapsack import (
@@ -26,12 +26,13 @@ _ALIKE = 0.999  # the cosine between two worths, above which the gains are not m
 def propose(state: State) -> None:
     """The baselines come first, so that there is a plan whenever the search is stopped."""
     problem = state.problem
-    state.fresh = noise.expected(state)
-    state.floor = _papers_greedy(state)
+    state.fresh, estimated = noise.expected(state), problem.sample.has_estimator
+    # Without an estimator, greedy takes longer than all the rest.
+    state.floor = _papers_greedy(state) if estimated or problem.sample_given else ()
     given = (problem.world.by_degree(), *problem.starts)
     state.add(state.floor, *(problem.fitted(order) for order in given), ())
     state.context.progress("Trying other starts")
-    for start in _starts(problem.world):
+    for start in STARTS if estimated else (plain_cascade, cut_short):
         if state.clock.stop() or state.won or not problem.election.kinds:
             break
         if plans := state.add(*start(state)):
@@ -59,11 +60,6 @@ def drafted(state: State) -> Moves:
     return plans[int(np.argmax(margins))]
 
 
-def _starts(world: World) -> tuple[Callable[[State], Plans], ...]:
-    """A start that needs more than gains says so itself."""
-    return STARTS if world.live or world.dynamics else (plain_cascade, cut_short)
-
-
 def _papers_greedy(state: State) -> Moves:
     """The plan of solver=greedy. Where the sample may be left and is too small, it is left."""
     problem, free = state.problem, state.may_leave_sample and bool(state.problem.coverage)
@@ -71,13 +67,9 @@ def _papers_greedy(state: State) -> Moves:
     def stop(gains: Gains) -> bool:
         return state.clock.interrupted or (free and gains.overlooked)
 
-    if not (problem.world.live or problem.world.dynamics or problem.sample_given):
-        return ()  # simulating every move takes longer than all the rest
     if not state.fresh:
         plan, gains = papers_plan(problem, state.context, stop)
-        state.greedy_work = gains.work * (
-            1 if problem.world.dynamics else min(1024 / problem.sample.count, 1)
-        )
+        state.greedy_work = gains.work * min(1024 / problem.sample.count, 1)
         state.fresh = free and (gains.overlooked or noise.fitted(problem, plan))
         if not state.fresh:
             state.account(gains)
@@ -154,7 +146,7 @@ def together(state: State) -> Plans:
 def without_a_hub(state: State) -> Plans:
     """Many later seeds can between them reach an early one, which then was a waste."""
     problem = state.problem
-    if problem.coverage is None or state.greedy_work > state.effort.greedy:
+    if state.greedy_work > state.effort.greedy:
         return
     worth = problem.slopes(state.best(by_margin=True)[0])
 
@@ -177,7 +169,7 @@ def without_a_hub(state: State) -> Plans:
 def with_a_runner_up(state: State) -> Plans:
     """A move that adds much even beside the best plan may do better still in other company."""
     problem, best = state.problem, state.best(by_margin=True)[0]
-    if problem.coverage and state.greedy_work < state.effort.greedy / 4:
+    if state.greedy_work < state.effort.greedy / 4:
         worth = problem.slopes(best)
         for move in state.leaders(worth, best, 2):
             if problem.room([move]) >= 0:

@@ -146,10 +146,8 @@ class State:
     @property
     def simulation(self) -> float:
         """The work for one step that scores many plans."""
-        world = self.problem.world
-        least = (
-            self.effort.scenarios * self.problem.sample.work * (not (world.live or world.dynamics))
-        )
+        world, sample = self.problem.world, self.problem.sample
+        least = 0 if sample.has_estimator else self.effort.scenarios * sample.work
         # A game asks for many replies, and checks each itself.
         return max(self.effort.simulation / (4 if world.play else 1), least)
 

@@ -1,4 +1,4 @@
-"""Campaigns that race over live arcs, one step at a time, 64 scenarios to a word."""
+"""Campaigns that compete over live arcs, one step at a time, 64 scenarios to a word."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ SIDES = 3
 
 
 class Entries(NamedTuple):
-    """Ways into the race. Entry i gives `voters[i]` a campaign, in the lanes lanes[key, i].
+    """Ways into the contest. Entry i gives `voters[i]` a campaign, in the lanes lanes[key, i].
 
     It is that of `sides[i]`, at step `steps[i]`. Or, where `tails[i]` is a voter and not -1, the
     entry is an added arc, which carries whatever that voter holds.
@@ -50,7 +50,7 @@ class Log(NamedTuple):
 
 
 @kernel
-def race(
+def contest(
     offsets: Array,
     heads: Array,
     masks: Array,
@@ -67,7 +67,7 @@ def race(
 
     masks[keys, arcs] has the live lanes of each arc. No side enters a `closed` voter, nor the lanes
     barred[sides, voters]. newest[keys, voters] has the lanes that were taken in the latest step.
-    `barred` may be empty, and so may `newest` if this call runs the whole race.
+    `barred` may be empty, and so may `newest` if this call runs the whole contest.
     """
     voters = len(offsets) - 1
     taken, fresh = np.empty(voters, np.uint64), np.zeros(voters, np.uint64)
@@ -148,7 +148,7 @@ def replay(
     first: int,
     until: int,
 ) -> None:
-    """As `race`, over a log. Every entry belongs to the first step, and an added arc is a contact.
+    """As `contest`, over a log. Each entry belongs to the first step. An added arc is a contact.
 
     Steps without a contact are skipped.
     """
