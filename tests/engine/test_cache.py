@@ -1,8 +1,10 @@
 """A bad cache may cost time, but never a run or a right answer."""
 
 import importlib
+import os
 import pkgutil
 import shutil
+import subprocess
 import sys
 
 import numba
@@ -133,3 +135,23 @@ def test_our_own_callees_count_by_their_code(monkeypatch):
     before = digests()
     monkeypatch.setattr(bits._popcount, "__code__", bits._lowest.__code__)
     assert digests() != before
+
+
+def test_a_new_process_runs_cached_kernels_without_the_compiler(tmp_path):
+    (tmp_path / "program.py").write_text(
+        "import sys, swaylab\n"
+        "@swaylab.kernel\ndef hashed(text): return [hash(text)]\n"
+        "print(hashed('voters') == [hash('voters')], 'numba.misc.cffiimpl' in sys.modules)\n"
+    )
+    command, own = [sys.executable, "program.py"], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    said = [subprocess.check_output(command, cwd=tmp_path, env=own, text=True) for _ in range(2)]
+    assert said == ["True True\n", "True False\n"]
+
+
+@pytest.mark.parametrize("defined", [True, False])
+def test_the_compiler_is_loaded_for_a_symbol_that_is_not_defined_yet(fresh, monkeypatch, defined):
+    fresh()(10)
+    kernel, calls = fresh(), []
+    monkeypatch.setattr("llvmlite.binding.address_of_symbol", lambda name: defined)
+    monkeypatch.setattr(kernel.targetctx, "refresh", lambda: calls.append(1))
+    assert (kernel(10), hits(kernel), bool(calls)) == (21, 1, not defined)

@@ -14,9 +14,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import llvmlite
+import llvmlite.binding
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from swaylab.support.files import drafting
@@ -31,14 +32,14 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         self._made_from = function, flags, self._impl.locator.get_source_stamp()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         with suppress(Exception):
             key = self._index_key(signature, context.codegen())
             content = self._path(key).read_bytes()
             seal, data = content[:32], content[32:]
             if seal == self._seal(data):
-                stored_key, compiled = pickle.loads(data)
+                stored_key, symbols, compiled = pickle.loads(data)
                 if stored_key == key:  # two types can print alike
+                    _provide(symbols, context)
                     return self._impl.rebuild(context, compiled)
         return None
 
@@ -46,7 +47,7 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         with suppress(Exception):
             if self._impl.check_cachable(compiled):
                 key = self._index_key(signature, compiled.codegen)
-                data = dumps((key, self._impl.reduce(compiled)))
+                data = dumps((key, _symbols(compiled), self._impl.reduce(compiled)))
                 with drafting(self._path(key)) as draft:
                     draft.write_bytes(self._seal(data) + data)
 
@@ -60,3 +61,17 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         if not (source := fingerprint((self._made_from, versions), own_code=True)):
             raise ValueError("The kernel reads a value that cannot be compared.")
         return hashlib.sha256(source.encode() + data).digest()
+
+
+def _symbols(compiled: Any) -> list[str]:
+    """What the compiled code calls or reads outside itself."""
+    module = compiled.library._final_module
+    names = (x.name for x in (*module.functions, *module.global_variables) if x.is_declaration)
+    return [name for name in names if not name.startswith("llvm.")]
+
+
+def _provide(symbols: list[str], context: Any) -> None:
+    """Load numba's compiler only if it defines one of these. It takes 20 MB and 0.25 s."""
+    rtsys.initialize(context)
+    if not all(map(llvmlite.binding.address_of_symbol, symbols)):
+        context.refresh()
