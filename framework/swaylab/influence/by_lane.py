@@ -29,7 +29,7 @@ class ByLane(ABC):
 
     @property
     def least_work(self) -> float:
-        return 3 * self.work  # most of it is Python's, which threads do not share
+        return self.work
 
     @abstractmethod
     def _cases(self, keys: Array) -> Array:

@@ -66,12 +66,11 @@ def swaps(state: State, starts: Sequence[Moves]) -> None:
             own = tuple(move for move in best if sends[move] == message)
             part = state.sketch(problem=problem.holding(np.array(held, int), int(message)))
             best = _exact(state, part, [own], _widths(part, own), held)[-1]
-    if problem.election.leads is None:
+    if problem.election.leads is None and problem.coverage:
         refills(state, 4 * state.effort.greedy, _REFILLS * state.effort.rounds)
     size = int(np.clip(state.simulation / 512 / problem.sample.least_work, _FEWEST, _MOST))
-    singles = [
-        *zip(dict.fromkeys([*shortlist(state, state.sketch(), best, size), *chain(*starts)]))
-    ]
+    moves = [*shortlist(state, state.sketch(), best, size), *chain(*starts)]
+    singles = [*zip(dict.fromkeys(moves))]
     if problem.world.spread.submodular:
         if problem.moves.rewire and not problem.coverage:
             overfills(state)

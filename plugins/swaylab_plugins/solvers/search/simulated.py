@@ -10,6 +10,8 @@ import numpy as np
 from swaylab import Array
 from swaylab_plugins.solvers.search.state import Moves, State
 
+_SLOW_COUNT = 1e5  # the work for a scenario
+
 
 def merits(state: State, plans: Sequence[Moves], scenarios: int) -> Array:
     """float[plans]: the objective, with the margin to decide among equals."""
@@ -45,8 +47,7 @@ def _climb(state: State, plan: Moves, newcomers: Sequence[Moves]) -> None:
     """Exchange the least needed moves for the newcomers that add the most: one move, or several."""
     problem, breadth = state.problem, 1
     passes = state.simulation / (256 * (problem.most + len(newcomers)) * problem.sample.work)
-    if passes < 0.1 and problem.election.work > 1e5:
-        # The count is slow, and the best guesses come first.
+    if passes < 0.1 and problem.election.work > _SLOW_COUNT:  # the best guesses come first
         newcomers, state.exhausted = newcomers[: max(int(4 * passes * len(newcomers)), 8)], True
     scenarios = 256 if passes > 2 and state.random else 64
     for _ in state.within(state.simulation, count(), vital=False):

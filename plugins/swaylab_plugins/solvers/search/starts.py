@@ -108,23 +108,6 @@ def each_opponent(state: State) -> Plans:
             yield state.filled(problem.slopes((), opponent), rough=True)
 
 
-def each_message(state: State) -> Plans:
-    """A whole search for each of several messages alone, if greedy's plan for it is strong."""
-    problem = state.problem
-    if problem.election.edits.messages < 2 or problem.world.message is not None:
-        return
-    alone = [problem.holding((), m) for m in range(problem.election.edits.messages)]
-    worth = problem.slopes()
-    quick = [state.filled(worth, on=state.sketch(128, part)) for part in alone]
-    none, *margins = state.merits([(), *quick], 256)[:, 1]
-    gains = np.array(margins) - none
-    yield from quick
-    for message in np.argsort(-gains, kind="stable")[:3]:
-        # A search gains much on greedy, but not without limit.
-        if gains[message] >= 0.7 * (state.level[1] - none) and not state.clock.stop():
-            yield tuple(state.search(alone[message]).seeds)
-
-
 def together(state: State) -> Plans:
     """Ties, cuts and messages that pay only together do pay when many other moves are made too.
 
@@ -218,5 +201,5 @@ def gambles(state: State) -> Plans:
 
 STARTS: tuple[Callable[[State], Plans], ...] = (
     *(true_worth, each_opponent, across_districts, across_candidates, across_prices, without_a_hub),
-    *(with_a_runner_up, each_message, together, more_scenarios, gambles),
+    *(with_a_runner_up, together, more_scenarios, gambles),
 )
