@@ -18,9 +18,13 @@ class _Count(NamedTuple):
     order: Array
     """int16[ballots, candidates + 1]."""
     used: Array
-    """The ballots that were cast. `values` and `holders` have an entry for each."""
+    """The ballots that were cast. `values`, `holders` and `below` have an entry for each."""
     values: Array
     holders: Array
+    below: Array
+    """The next ballot of the same holder's pile, or -1."""
+    top: Array
+    """int[candidates + 1]: the first ballot of each one's pile, or -1."""
     votes: Array
     status: Array
     barred: Array
@@ -80,7 +84,8 @@ def _each(
     votes, status = np.empty(candidates + 1), np.empty(candidates + 1, np.int8)
     picks, options = np.zeros(2 * candidates + 1, np.int64), np.zeros(2 * candidates + 1, np.int64)
     used, values = np.empty(len(order), np.int64), np.empty(len(order))
-    holders = np.empty(len(order), np.int64)
+    holders, below = np.empty(len(order), np.int16), np.empty(len(order), np.int32)
+    top = np.empty(candidates + 1, np.int32)
     for election in range(len(cast)):
         size = 0
         for ballot in range(len(order)):
@@ -91,6 +96,8 @@ def _each(
             used[:size],
             values[:size],
             holders[:size],
+            below[:size],
+            top,
             votes,
             status,
             barred,
@@ -131,12 +138,15 @@ def _once(
     ever: Array,
 ) -> tuple[int, float]:
     """One count. It gives the draws met, and stops at one that another way has led to already."""
-    _, _, values, holders, votes, status, barred, whole, priority = state
+    _, _, values, holders, below, top, votes, status, barred, whole, priority = state
     candidates = len(always)
     votes.fill(0)
     status.fill(_RUNNING)
+    top.fill(-1)
     for ballot in range(len(values)):
-        votes[holders[ballot]] += values[ballot]
+        holder = holders[ballot]
+        votes[holder] += values[ballot]
+        below[ballot], top[holder] = top[holder], ballot
     valid = votes[:candidates].sum()
     quota, level = valid / (seats + 1), 1e-11 * valid
     quota, enough = (np.floor(quota + 1e-9) + 1, -level) if whole else (quota, level + 1e-300)
@@ -195,15 +205,17 @@ def _once(
 
 @kernel
 def _transfer(state: _Count, giver: int, fraction: float) -> None:
-    order, used, values, holders, votes, status, _, _, _ = state
-    for ballot in range(len(holders)):
-        if holders[ballot] == giver:
-            place = 1
-            while status[order[used[ballot], place]] != _RUNNING:
-                place += 1
-            holders[ballot] = order[used[ballot], place]
-            values[ballot] *= fraction
-            votes[holders[ballot]] += values[ballot]
+    order, used, values, holders, below, top, votes, status, _, _, _ = state
+    ballot = top[giver]
+    while ballot >= 0:
+        place = 1
+        while status[order[used[ballot], place]] != _RUNNING:
+            place += 1
+        heir, following = order[used[ballot], place], below[ballot]
+        holders[ballot] = heir
+        values[ballot] *= fraction
+        votes[heir] += values[ballot]
+        below[ballot], top[heir], ballot = top[heir], ballot, following
 
 
 @kernel
