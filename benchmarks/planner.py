@@ -101,6 +101,8 @@ def rows(given: Any) -> dict[str, Callable[[], Keys]]:
         found[f"simulated: {label}, complex contagion"] = partial(
             dict, keys, diffusion="complex_contagion"
         )
+        takedown = {"plugin": "takedown", "among": 0.1, "after": 2}
+        found[f"simulated: {label}, takedown"] = partial(dict, keys, defense=takedown)
     for row, settings in enumerate(grid.cells(24, 0)):
         found[f"grid: {row} {' '.join(map(str, settings))}"] = partial(cell, row, settings)
     return {
@@ -179,7 +181,7 @@ def ablation(given: Any) -> None:
 
     starts.STARTS = tuple(map(switch, starts.STARTS))
     for module, names in {
-        starts: ("plain_cascade",),
+        starts: ("plain_cascade", "cut_short"),
         improve: ("swaps", "refills", "overfills"),
         bundles: ("bundles",),
         noise: ("expected", "fitted"),

@@ -91,13 +91,14 @@ def _cascade(fresh: Scenarios, plan: Array, shown: Array) -> dict[str, Any] | No
     """The scenario of median reach in one batch: the step at which the attacker reaches each voter
     that is shown, or -1, and how many of all voters it has reached by each step.
     """
+    from swaylab.engine import cascades
+
     if (end := next(fresh.frames(plan, ()), None)) is None:
         return None
-    lanes = np.uint64(1) << np.arange(64, dtype=np.uint64)
-    sizes = [np.count_nonzero(end & lane) for lane in lanes]
+    sizes = cascades.sizes(end[None])
     lane, steps, reached = int(np.argsort(sizes, kind="stable")[32]), np.full(len(shown), -1), []
     for step, words in enumerate(fresh.frames(plan, range(_STEPS))):
-        now = words & lanes[lane] > 0
+        now = words & np.uint64(1 << lane) > 0
         steps[now[shown] & (steps < 0)] = step
         reached.append(int(now.sum()))
         if reached[-1] >= sizes[lane]:
