@@ -26,8 +26,8 @@ def test_the_guide_is_the_least_lead_over_whoever_drops_out_instead():
     rankings = np.array([[0, 1, 2], [1, 0, 2], [2, 1, 0]])
     tallies = np.array([[5.0, 4, 3], [2, 4, 9], [9, 1, 2]])
     guide = swaylab.make("rule", "instant_runoff").guide(tallies, rankings, 0)
-    assert guide[:2].tolist() == [5 - 7, 6 - 9]
-    assert guide[2] > 9 - 1  # no draw can stop it either
+    safe = 10  # what is added where no way of settling draws stops the target
+    assert guide.tolist() == [5 - 7, 6 - 9, 9 - 1 + safe]
 
 
 def test_the_guide_rises_as_fewer_ways_of_settling_draws_stop_the_target():
@@ -68,12 +68,16 @@ def test_elections_that_do_not_fit_together_are_counted_apart_or_refused(monkeyp
         rule.winners(np.ones((1, 30)), np.where(np.arange(30), -1, np.arange(30)[:, None]))
 
 
-def test_a_subclass_with_its_own_count_inherits_no_shortcut_to_its_parents():
-    class FirstAlwaysWins(type(swaylab.make("rule", "instant_runoff"))):
-        def winners(self, tallies, rankings):
-            return np.tile(np.arange(rankings.shape[1]) == 0, (len(tallies), 1))
+def first_always_wins(self, tallies, rankings):
+    return np.tile(np.arange(rankings.shape[1]) == 0, (len(tallies), 1))
 
-    keys = {"rule": FirstAlwaysWins(), "objective": "pov_constructive", "solver": "degree"}
+
+@pytest.mark.parametrize("mixed_in", [False, True])
+def test_a_subclass_with_its_own_count_inherits_no_shortcut_to_its_parents(mixed_in):
+    parent, own = type(swaylab.make("rule", "instant_runoff")), {"winners": first_always_wins}
+    bases, members = ((type("Mixin", (), own), parent), {}) if mixed_in else ((parent,), own)
+    rule = type("FirstAlwaysWins", bases, members)()
+    keys = {"rule": rule, "objective": "pov_constructive", "solver": "degree"}
     keys |= {"network.voters": 50, "holdout": 64}
     for draws in ("fail", "lot"):
         found = [swaylab.run(**keys, **{"rule.draws": draws}, target=x).pov.mean for x in "AB"]

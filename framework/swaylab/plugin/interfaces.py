@@ -292,8 +292,9 @@ class Rule(Plugin, ABC):
 
     def __init_subclass__(cls, **more: Any) -> None:
         super().__init_subclass__(**more)
-        if vars(cls).keys() & {"scores", "winners", "elected"}:  # its parent's count is another
-            for name in {"settled", "succeeds"} - vars(cls).keys():
+        for name in ("settled", "succeeds"):  # neither holds for a count that was overridden since
+            names = {name, "scores", "winners", "elected"}
+            if name not in next(vars(base) for base in cls.__mro__ if vars(base).keys() & names):
                 setattr(cls, name, getattr(Rule, name))
 
     @abstractmethod
