@@ -86,6 +86,12 @@ def rounds_alone(name: str, keys: dict[str, Any]) -> tuple[swaylab.Start, Callab
     return start, lambda: dynamics.run(replace(start, memory={}), draws)
 
 
+def median_time(call: Callable[[], Any], times: int) -> float:
+    """The median, as for graph-tool, after one call that warms up."""
+    call()
+    return median(timed(call)[1] for _ in range(times))
+
+
 def with_scipy(start: swaylab.Start) -> Callable[[], Any]:
     """Friedkin and Johnsen's rounds and nothing else: no non-voters, and no ballots at the end."""
     first, ties = start.opinions()[:, 0], start.ties
@@ -119,9 +125,9 @@ def peers(given: Any) -> None:
             start, run = rounds_alone(name, keys | {"network": network, "weights": weights})
             pairs, times = [], max(50_000 // voters, 2)
             for _ in range(3):  # in turn, as the machine's speed drifts
-                ours = timed(run, times)[1] / start.ballots.shape[1]
+                ours = median_time(run, times) / start.ballots.shape[1]
                 if peer == "SciPy":
-                    theirs = timed(with_scipy(start), times)[1]
+                    theirs = median_time(with_scipy(start), times)
                 else:
                     with tempfile.TemporaryDirectory() as folder:
                         np.save(file := Path(folder) / "ties.npy", ties)

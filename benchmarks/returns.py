@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import swaylab
-from common import header, isolated, line, parser
+from common import header, isolated, line, parser, timed
 
 AREAS, DISTRICTS, PARTIES = 3000, 50, "ABCDEF"
 BY_DISTRICT = {"plugin": "districts", "attribute": "district", "seats": 10}
@@ -46,10 +45,9 @@ def returns(folder: Path, votes: float) -> dict[str, Any]:
     }
 
 
-def timed(keys: dict[str, Any]) -> tuple[float, str]:
-    started = time.perf_counter()
-    result = swaylab.run(**keys)
-    return time.perf_counter() - started, f"{result.value.mean:.4g}"
+def measured(keys: dict[str, Any]) -> tuple[float, str]:
+    result, seconds = timed(lambda: swaylab.run(**keys))
+    return seconds, f"{result.value.mean:.4g}"
 
 
 def main() -> None:
@@ -57,15 +55,15 @@ def main() -> None:
     header("election", "seconds", "MB", "value")
     with tempfile.TemporaryDirectory() as folder:
         for name, rule in RULES.items():
-            isolated(timed, returns(Path(folder), 1e6) | {"rule": rule, "budget": 2})  # compiles
+            isolated(measured, returns(Path(folder), 1e6) | {"rule": rule, "budget": 2})  # compiles
             for votes in (1.5e8, 1.5e10):
                 keys = returns(Path(folder), votes) | {"rule": rule}
-                (seconds, value), peak = isolated(timed, keys)
+                (seconds, value), peak = isolated(measured, keys)
                 line([f"{votes:,.0f} votes, {name}", f"{seconds:.1f}", f"{peak:.0f}", value])
     keys = {"network.voters": 10_000, "preferences.candidates": 10, "attack": "extreme"}
     keys |= {"rule": {"plugin": "stv", "seats": 4}, "objective": "pov_constructive"}
     for budget in (5, 25):
-        (seconds, value), peak = isolated(timed, keys | {"budget": budget})
+        (seconds, value), peak = isolated(measured, keys | {"budget": budget})
         line([f"10,000 voters under stv, {budget} seeds", f"{seconds:.1f}", f"{peak:.0f}", value])
 
 

@@ -238,13 +238,12 @@ def _rule(plugin: Any, session: Session, problem: Problem) -> None:
         _require(same, "adding up its tally over ballots must give the same as a recount")
     tallies = np.asarray(np.ones((1, len(before))) @ plugin.tally(before), float)
     if not plugin.has_scores:
-        always, ever = Count(plugin, before).elected(tallies)
+        count = Count(plugin, before)
+        always, ever = count.elected(tallies)
         _require(ever.any(), "somebody must be able to win")
         _require((ever >= always).all(), "one who is elected under every tie-break is under some")
         for aim, wanted in ((True, always), (False, ~ever)):
-            said = [
-                Count(plugin, before).succeeds(tallies, None, x, aim)[0] for x in range(candidates)
-            ]
+            said = [count.succeeds(tallies, None, x, aim)[0] for x in range(candidates)]
             _require(said == wanted[0].tolist(), "`succeeds` must agree with `elected`")
     if is_additive(plugin):
         scores = plugin.scores(tallies, before)

@@ -148,6 +148,11 @@ class Election:
         return np.asarray(self.sides < 0)
 
     @property
+    def can_only_fall(self) -> Array:
+        """bool[classes]: those of which it can bring about fewer, and never more."""
+        return np.asarray(self.can_fall & ~self.can_rise)
+
+    @property
     def movable(self) -> int:
         """The number of classes that are edits. Any after them stand for turnout."""
         return self.kinds - (len(self.edits.cohorts.votes) if self.edits.cohorts else 0)

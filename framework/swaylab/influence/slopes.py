@@ -33,7 +33,7 @@ def slopes(
     # A step of half the count's own noise, as the margin has corners where the lead changes.
     unit, moved = election.unit, np.abs(usual[election.sides != 0]).sum() / (districts[-1] + 1)
     # The attacker can only take a rival's edits away, so a long step goes backwards for those.
-    backwards = election.can_fall & ~election.can_rise & (usual >= unit) & bool(step)
+    backwards = election.can_only_fall & (usual >= unit) & bool(step)
     step = step or unit + np.sqrt(unit * moved) / 2
     everyone = [1.0] * election.edits.messages
     made = np.minimum(step, np.maximum(election.expected(1.0, everyone) - usual, unit))

@@ -19,7 +19,7 @@ from swaylab.model.estimates import Estimate, half_width
 MOST = 10_000
 _SMALL = 2**18  # voters and arcs; as much work as scoring such a network in full is always done
 _FEWEST = 768  # if all of these succeed, the chance of success is 0.995 or more
-WORK = 6e9
+WORK = 6e9  # the most `least_work` for scoring one plan by default
 _MOV, _POV = 0.001, 0.005
 UNSEEN = 3  # in n scenarios, an event rarer than this many in n may well not come up
 

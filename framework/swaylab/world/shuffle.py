@@ -26,8 +26,9 @@ def shuffled(world: World, rng: np.random.Generator) -> World:
     campaign = replace(world.campaign, network=network, rankings=rankings)
     if (ballots := world.detailed) and ballots.voters is None:
         ballots = replace(ballots, voters=world.network.ids)
-    spread: Law = Renumbered(world.spread, world.network, order, arcs)
-    if not world.reactions:  # those know the voters by their true numbers
+    if world.reactions:  # those know the voters by their true numbers
+        spread: Law = Renumbered(world.spread, world.network, order, arcs)
+    else:
         spread = world.spread.renumbered(world.network, network, order, arcs)
     offered = old.reordered(move_order, network, number, np.argsort(arcs))
     if (worlds := world.worlds) and worlds.groups is not None:

@@ -162,14 +162,15 @@ def _dropping(field: _Field, ways: _Ways, fewest: Array, level: float, drops: Ar
                 goes &= priority[out, election] <= last[election]
             drops[out, election] = goes
             counts[election] += goes
+    shares = np.empty(elections)
     for election in range(elections):  # however small a chance is, it must not become 0
-        counts[election] = max(chances[election] / max(counts[election], 1), 1e-300)
+        shares[election] = max(chances[election] / max(counts[election], 1), 1e-300)
     dropping = weakest[:0]
     for out in weakest:
         found = False
         for election in range(elections):
             found |= drops[out, election] > 0
-            drops[out, election] *= counts[election]
+            drops[out, election] *= shares[election]
         if found:
             dropping.append(out)
     return dropping

@@ -41,7 +41,8 @@ class InstantRunoff(Rule):
 
         # Most attacks that fail do so in a likely way, and so need not be followed to the end.
         success, is_target = np.ones(len(tallies), bool), np.arange(rankings.shape[1]) == target
-        for finest in (*_FINEST, 2**-10, 0)[0 if rankings.shape[1] > _FEW else -1 :]:
+        likely = (*_FINEST, 2**-10) if rankings.shape[1] > _FEW else ()
+        for finest in (*likely, 0):
             wins = eliminate(tallies[success], rankings, finest=finest)[0]
             success[success] = ~wins[:, is_target != constructive].any(axis=1)
         return success

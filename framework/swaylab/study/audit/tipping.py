@@ -292,10 +292,8 @@ class Tipping:
             mov = Estimate(0.0, 0.0, 0.0) if self.problem.election.count.has_scores else None
             return _Trial(moves, merit, Estimate(chance, chance, chance), mov, close=False)
         fresh, level, size = self.fresh, self._level, self.problem.world.size
-        first = max(
-            fresh.within(_FIRST_WORK, holdout.looks(size)[0]), min(holdout.most(fresh), _FEWEST)
-        )
-        first = self._session.settings["holdout"] or first
+        usual = fresh.within(_FIRST_WORK, holdout.looks(size)[0])
+        first = self._session.settings["holdout"] or max(usual, min(holdout.most(fresh), _FEWEST))
         most = max(first, fresh.within(holdout.WORK, max(holdout.MOST, _MOST_WORK // size)))
         for count in sorted({min(first * times, most) for times in self._looks}):
             ends = fresh.resized(count).outcomes(moves)

@@ -28,7 +28,7 @@ def far_slopes(problem: Problem, plan: Moves) -> Array:
 
 def _signs(problem: Problem) -> Array:
     """float[classes]: -1 for a rival's edits, of which the attacker can only have fewer."""
-    return np.where(problem.election.can_fall & ~problem.election.can_rise, -1.0, 1.0)
+    return np.where(problem.election.can_only_fall, -1.0, 1.0)
 
 
 def across_districts(state: State) -> Iterator[Moves]:
