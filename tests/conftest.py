@@ -8,6 +8,7 @@ import pytest
 from omegaconf import OmegaConf
 
 from swaylab.cli.compose import Composer
+from swaylab.plugin.registry import installed
 from swaylab_plugins.solvers.milp import gurobi
 
 why_not_gurobi = cache(gurobi.missing)
@@ -59,6 +60,14 @@ def composed_once():
 
     with patch.object(Composer, "compose", remembered):
         yield
+
+
+@pytest.fixture(autouse=True, scope="module")
+def built_in_plugins_only():
+    """A file of plugins stays loaded for later calls, and any file of tests may come next."""
+    yield
+    for source in list(installed().loaded):
+        installed()._unload(source)
 
 
 def pytest_runtest_setup(item):
