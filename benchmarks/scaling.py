@@ -1,6 +1,6 @@
 """How time and memory grow, a few fixed workloads, and both beside a released version.
 
-On two cores `growth` takes about 3 minutes, `published` 2, `released` 18 and `largest` 7.
+On two cores `growth` takes about 3 minutes, `published` 2, `released` 20 and `largest` 7.
 """
 
 from __future__ import annotations
@@ -164,15 +164,13 @@ def released(checkout: Path, data: Path, voters: int, only: str) -> None:
     )
     header("work", "× faster", *both)
 
-    def row(label: str, run: Any, repeats: int = 1) -> float | None:
+    def row(label: str, *runs: Any, scored: Any = None) -> float | None:
         if only not in label:
             return None
-        sides = list(
-            zip(*([run(python) for python in pythons] for _ in range(repeats)), strict=True)
-        )
+        sides = list(zip(*([run(python) for python in pythons] for run in runs), strict=True))
         then, now = (median(one.seconds for one in side) for side in sides)
         peaks = (f"{max(one.peak for one in side):,.0f}" for side in sides)
-        values = (side[0].value for side in sides)
+        values = (x.value for x in (map(scored, pythons) if scored else (x[0] for x in sides)))
         line([label, f"{then / now:.2f}", f"{then:.3g}", f"{now:.3g}", *peaks, *values])
         return then / now
 
@@ -183,7 +181,7 @@ def released(checkout: Path, data: Path, voters: int, only: str) -> None:
     for python in pythons:
         typed(python=python)  # compiles
     row("`swaylab`, compiling", first_run)
-    row("`swaylab`", lambda python: typed(python=python), 5)
+    row("`swaylab`", *[lambda python: typed(python=python)] * 5)
     runoff = {"rule": "instant_runoff", "objective": "pov_constructive"}
     row(
         "instant_runoff, 12 candidates",
@@ -212,7 +210,13 @@ def released(checkout: Path, data: Path, voters: int, only: str) -> None:
             for name, (file, directed) in NETWORKS.items()
         }
     for group, rows in groups.items():
-        ratios = [row(label, partial(called, keys), 3) for label, keys in rows.items()]
+        ratios = []
+        for label, keys in rows.items():
+            # How long a solver samples is a matter of chance, so each repeat has its own seed.
+            runs = (partial(called, keys | {"random_seed": seed}) for seed in range(5))
+            short = keys.get("holdout") == 64  # too few scenarios to tell two plans apart
+            scored = partial(called, keys | {"holdout": 8192}) if short else None
+            ratios.append(row(label, *runs, scored=scored))
         if ran := [ratio for ratio in ratios if ratio]:
             line([f"{group}, geometric mean", f"{geometric_mean(ran):.2f}", *[""] * 6])
 

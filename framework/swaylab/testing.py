@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from swaylab.config.settings import resolve
-from swaylab.election.counting import Count, is_additive
+from swaylab.election.counting import Count
 from swaylab.election.edits import Edits
 from swaylab.election.election import Election
 from swaylab.influence.dynamics.initial import InitialBallots
@@ -245,7 +245,7 @@ def _rule(plugin: Any, session: Session, problem: Problem) -> None:
         for aim, wanted in ((True, always), (False, ~ever)):
             said = [count.succeeds(tallies, None, x, aim)[0] for x in range(candidates)]
             _require(said == wanted[0].tolist(), "`succeeds` must agree with `elected`")
-    if is_additive(plugin):
+    if election.count.additive:
         scores = plugin.scores(tallies, before)
         _require(np.array_equal(scores, tallies), "an additive rule's scores are its tallies")
 

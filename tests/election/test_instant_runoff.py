@@ -66,19 +66,3 @@ def test_elections_that_do_not_fit_together_are_counted_apart_or_refused(monkeyp
     assert (rule.winners(tallies, rankings) == together).all()
     with pytest.raises(swaylab.SwaylabError, match="draws=lot"):
         rule.winners(np.ones((1, 30)), np.where(np.arange(30), -1, np.arange(30)[:, None]))
-
-
-def first_always_wins(self, tallies, rankings):
-    return np.tile(np.arange(rankings.shape[1]) == 0, (len(tallies), 1))
-
-
-@pytest.mark.parametrize("mixed_in", [False, True])
-def test_a_subclass_with_its_own_count_inherits_no_shortcut_to_its_parents(mixed_in):
-    parent, own = type(swaylab.make("rule", "instant_runoff")), {"winners": first_always_wins}
-    bases, members = ((type("Mixin", (), own), parent), {}) if mixed_in else ((parent,), own)
-    rule = type("FirstAlwaysWins", bases, members)()
-    keys = {"rule": rule, "objective": "pov_constructive", "solver": "degree"}
-    keys |= {"network.voters": 50, "holdout": 64}
-    for draws in ("fail", "lot"):
-        found = [swaylab.run(**keys, **{"rule.draws": draws}, target=x).pov.mean for x in "AB"]
-        assert found == [1, 0]

@@ -47,25 +47,12 @@ class Districts:
     settle: Callable[[Array, Array], Array] | None = None
 
 
-def is_additive(rule: Counting) -> bool:
-    """Whether the scores are the tallies.
-
-    A subclass inherits `additive`, but that no longer holds once it reads the tallies its own way.
-    """
-    for cls in type(rule).__mro__:
-        if "additive" in vars(cls):
-            return bool(rule.additive and rule.has_scores)
-        if "scores" in vars(cls):
-            return False
-    return False
-
-
 class Count:
     """A rule's answers on one table of distinct `rankings`, checked. Tallies are [elections, …]."""
 
     def __init__(self, rule: Counting, rankings: Array) -> None:
         self._rule, self.rankings, self.candidates = rule, rankings, rankings.shape[1]
-        self.has_scores, self.additive = rule.has_scores, is_additive(rule)
+        self.has_scores, self.additive = rule.has_scores, bool(rule.additive and rule.has_scores)
 
     def tally(self) -> Any:
         """[distinct ballots, width], dense or sparse: what each ballot adds."""

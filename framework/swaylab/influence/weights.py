@@ -10,7 +10,6 @@ from swaylab.influence.scenarios import Scenarios
 from swaylab.influence.scoring import Trial
 from swaylab.model.dynamics import OpinionLaw, Start
 from swaylab.model.moves import Moves
-from swaylab.model.spread import LiveArcs
 from swaylab.support.arrays import Array, frozen
 from swaylab.world.changes import changed
 from swaylab.world.world import NOBODY, World
@@ -27,8 +26,8 @@ def ignores_weights(scenarios: Scenarios) -> bool:
     if isinstance(world.spread, OpinionLaw):
         return _same_rounds(world.spread, world, rng)
     one, other = (changed(world, {"weights": weights}) for weights in _extremes(network.arcs, rng))
-    if isinstance(one.spread, LiveArcs) and isinstance(other.spread, LiveArcs):
-        return all(map(np.array_equal, one.spread.coins.law, other.spread.coins.law))
+    if one.spread.live and other.spread.live:
+        return all(map(np.array_equal, one.spread.live.coins.law, other.spread.live.coins.law))
     draws, keys = rng.random(network.voters), rng.integers(2**64, size=1, dtype=np.uint64)
     draws[network.out_degrees.argmax()] = 0
     both = [scenarios.on(seeds_alone(x)) for x in (one, other)]

@@ -17,6 +17,7 @@ from swaylab.model.network import Network
 from swaylab.model.worlds import Thinning, Worlds
 from swaylab.support.arrays import Array, frozen, packed, voter_numbers
 from swaylab.support.errors import SwaylabError, Unsuited
+from swaylab.support.inheritance import lapse
 
 if TYPE_CHECKING:
     from swaylab.engine.backwards import Backwards
@@ -34,6 +35,11 @@ class Law:
     """Roughly, its time over that of live arcs. Planners count their effort by it."""
     stepwise: ClassVar[bool] = False
     """Whether the core can run it step by step, as rivals, deadlines and reactions need."""
+
+    @property
+    def live(self) -> LiveArcs | None:
+        """Itself, if live arcs say who is reached. A subclass of those may reach others."""
+        return None
 
     @property
     def submodular(self) -> bool:
@@ -110,8 +116,7 @@ class LiveArcs(Spread):
     needs_seeds, slowness, stepwise = True, 1, True
 
     def __init_subclass__(cls) -> None:
-        if "reach" in vars(cls) and "needs_seeds" not in vars(cls):
-            cls.needs_seeds = False
+        lapse(cls, ("reach",), needs_seeds=False, slowness=Law.slowness, stepwise=False)
 
     def __init__(
         self,
@@ -140,23 +145,22 @@ class LiveArcs(Spread):
         )
 
     @property
-    def plain(self) -> bool:
-        """Whether the arcs say it all. A subclass may reach voters in its own way."""
-        return type(self).reach is LiveArcs.reach
+    def live(self) -> LiveArcs | None:
+        return self if type(self).reach is LiveArcs.reach else None
 
     @property
     def submodular(self) -> bool:
-        return True
+        return bool(self.live)
 
     @property
     def thinned(self) -> bool:
         return self.coins.thinning is not None
 
     def renumbered(self, old: Network, new: Network, order: Array, arcs: Array) -> Law:
-        return self.on(new, arcs) if self.plain else super().renumbered(old, new, order, arcs)
+        return self.on(new, arcs) if self.live else super().renumbered(old, new, order, arcs)
 
     def on(self, network: Network, arcs: Array, factor: Array | float = 1) -> Law:
-        if not self.plain:
+        if not self.live:
             return super().on(network, arcs, factor)
         coins, low, high = (x[arcs] if np.ndim(x) else x for x in self._law())
         start = np.zeros(len(arcs)) if low is None else low
@@ -184,11 +188,11 @@ class LiveArcs(Spread):
         So each arc's probability must be in proportion to the factor until it stops rising, and
         arcs that share a coin must exclude each other. If not, this very law is the answer.
         """
-        if self.thinned or not self.plain:
+        if self.thinned or not self.live:
             return self
         most = worlds.most_spread or 1.0
         top, *others = laws = [at(most * share) for share in (1, *_SHARES)]
-        if not all(isinstance(law, LiveArcs) and law.plain for law in laws):
+        if not all(law.live for law in laws):
             return self
         assert isinstance(top, LiveArcs)
         coins, low, high = top._law()

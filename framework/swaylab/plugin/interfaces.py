@@ -30,6 +30,7 @@ from swaylab.problem import Plan, Problem, fitting
 from swaylab.support.arrays import Array
 from swaylab.support.context import Context
 from swaylab.support.errors import SwaylabError
+from swaylab.support.inheritance import lapse
 
 KindOptions: TypeAlias = Mapping[str, tuple[Any, Any]]
 _MOST_ROUNDS = 100_000
@@ -148,6 +149,10 @@ class Dynamics(Diffusion):
     slowness: ClassVar[float] = 400
     """Roughly, its time over that of diffusion=voter. Planners count their effort by it."""
 
+    def __init_subclass__(cls, **more: Any) -> None:
+        super().__init_subclass__(**more)
+        lapse(cls, ("run",), resumes=False, copies=False)
+
     def draw(self, ties: Ties, rng: np.random.Generator) -> Any:
         """All the chance in 64 scenarios, in any form. The core reuses it for every plan.
 
@@ -205,6 +210,10 @@ class Attack(Plugin, ABC):
     anonymous: ClassVar[bool] = False
     """True if an edit depends on the ballot alone, and not on who holds it. It may then be asked
     about any list of ballots, which makes a poll far cheaper to plan on."""
+
+    def __init_subclass__(cls, **more: Any) -> None:
+        super().__init_subclass__(**more)
+        lapse(cls, ("apply",), anonymous=False)
 
     @abstractmethod
     def apply(self, rankings: Array, campaign: Campaign, context: Context) -> Array | Lottery:
@@ -292,10 +301,8 @@ class Rule(Plugin, ABC):
 
     def __init_subclass__(cls, **more: Any) -> None:
         super().__init_subclass__(**more)
-        for name in ("settled", "succeeds"):  # neither holds for a count that was overridden since
-            names = {name, "scores", "winners", "elected"}
-            if name not in next(vars(base) for base in cls.__mro__ if vars(base).keys() & names):
-                setattr(cls, name, getattr(Rule, name))
+        lapse(cls, ("scores", "winners", "elected"), settled=Rule.settled, succeeds=Rule.succeeds)
+        lapse(cls, ("scores",), additive=False)
 
     @abstractmethod
     def tally(self, rankings: Array) -> Any:

@@ -93,8 +93,7 @@ class World(Deriving):
     @property
     def live(self) -> LiveArcs | None:
         """The law of live graphs, if they say who is reached. If not, plans are only simulated."""
-        others = self.reactions or self.apart or self.play
-        return self.spread if isinstance(self.spread, LiveArcs) and not others else None
+        return None if self.reactions or self.apart or self.play else self.spread.live
 
     @property
     def spread_law(self) -> Worlds | None:

@@ -24,7 +24,7 @@ from swaylab.influence.scoring import Reached, Trial
 from swaylab.model.coins import SHARING, Coins
 from swaylab.model.outcomes import Outcomes
 from swaylab.model.process import Process
-from swaylab.model.spread import LiveArcs, Renumbered, Spread
+from swaylab.model.spread import Renumbered, Spread
 from swaylab.support.arrays import Array
 from swaylab.world.world import NOBODY, World
 
@@ -144,8 +144,8 @@ class Cascades:
             weights = world.weights[np.argsort(true.arcs)] if true else world.weights
             return ProcessSimulator(world, network, sharers, law, weights)
         assert isinstance(law, Spread)
-        if isinstance(law, LiveArcs):
-            return LiveSimulator(world, network, sharers, law)
+        if law.live:
+            return LiveSimulator(world, network, sharers, law.live)
         return MessageSimulator(world, network, sharers, law)
 
     def _counted(self, ends: Sequence[_End], trials: Sequence[Trial]) -> tuple[Array, Array | None]:

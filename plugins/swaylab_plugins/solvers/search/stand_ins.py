@@ -15,7 +15,7 @@ _TRIED = 6  # of a stand-in's leading moves, for each one that is taken
 
 def with_live_graphs(problem: Problem) -> Problem:
     """The problem without its reactions, under a cascade unless it has live arcs of its own."""
-    own = isinstance(problem.world.spread, LiveArcs) and not problem.world.apart
+    own = problem.world.spread.live and not problem.world.apart
     cascade = None if own else LiveArcs(problem.network, problem.weights)
     like = problem.changed(spread=cascade, reactions=())
     return like.averaged() or like
