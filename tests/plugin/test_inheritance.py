@@ -40,6 +40,14 @@ def test_a_rule_with_its_own_scores_is_not_additive(replaced):
     assert problem.sample.outcomes([0]).margin[0] == 2**2 - 1**2
 
 
+def test_an_objective_with_its_own_values_gets_no_certificate_for_its_parents(replaced):
+    parent = built_in("objective", "mov_constructive")
+    objective = replaced(parent, values=lambda self, outcomes: outcomes.gain**2)()
+    keys = election([(0, 1, 1)], [[1, 0]] * 3, 2)
+    result = swaylab.run(**keys, objective=objective, budget=1, certify=True)
+    assert (result.value.mean, result.measure, result.certificate) == (4**2, None, None)
+
+
 def test_an_attack_with_its_own_edit_is_told_who_holds_each_ballot(replaced):
     def only_the_last_yields(self, rankings, campaign, context):
         edited = rankings.copy()

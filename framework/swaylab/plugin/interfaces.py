@@ -415,6 +415,10 @@ class Objective(Plugin, ABC):
     measure: ClassVar[Literal["gain", "success"] | None] = None
     """The field of `Outcomes` that `values` returns unchanged, if any. Exact solvers need one."""
 
+    def __init_subclass__(cls, **more: Any) -> None:
+        super().__init_subclass__(**more)
+        lapse(cls, ("values",), measure=None)
+
     @abstractmethod
     def values(self, outcomes: Outcomes) -> Array:
         """float[scenarios]."""
