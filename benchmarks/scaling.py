@@ -1,6 +1,6 @@
 """How time and memory grow, a few fixed workloads, and both beside a released version.
 
-On two cores `growth` takes about 3 minutes, `published` 2, `released` 20 and `largest` 7.
+On two cores `growth` takes about 3 minutes, `published` 2, `released` 25 and `largest` 7.
 """
 
 from __future__ import annotations
@@ -25,9 +25,10 @@ from peers import NETWORKS, Work
 
 # Any version can run this. The first run loads the compiled code that the second needs.
 _PROGRAM = """
-import json, sys, time, swaylab
+import gc, json, sys, time, swaylab
 keys, first = json.loads(sys.argv[1])
 swaylab.run(**keys | first)
+gc.collect()  # the imports leave one due, which takes as long as a small run
 started = time.perf_counter()
 result = swaylab.run(**keys)
 open("seconds", "w").write(str(time.perf_counter() - started))
@@ -153,7 +154,7 @@ def files(voters: int) -> Iterator[list[str]]:
         ]
 
 
-def released(checkout: Path, data: Path, voters: int, only: str) -> None:
+def released(checkout: Path, data: Path, voters: int, only: str, repeats: int) -> None:
     """Each workload whose label contains `only`, in the released version and then in this one."""
     old = checkout.absolute() / ".venv" / "bin" / "python"
     if not old.exists():
@@ -213,7 +214,7 @@ def released(checkout: Path, data: Path, voters: int, only: str) -> None:
         ratios = []
         for label, keys in rows.items():
             # How long a solver samples is a matter of chance, so each repeat has its own seed.
-            runs = (partial(called, keys | {"random_seed": seed}) for seed in range(5))
+            runs = (partial(called, keys | {"random_seed": seed}) for seed in range(repeats))
             short = keys.get("holdout") == 64  # too few scenarios to tell two plans apart
             scored = partial(called, keys | {"holdout": 8192}) if short else None
             ratios.append(row(label, *runs, scored=scored))
@@ -251,6 +252,7 @@ def main() -> None:
     arguments.add_argument("--voters", type=int, default=10**6)
     arguments.add_argument("--checkout", type=Path, help="a released version, with its own .venv")
     arguments.add_argument("--only", default="", help="part of a row's label, for `released`")
+    arguments.add_argument("--repeats", type=int, default=5, help="of a short row of `released`")
     given = arguments.parse_args()
     if given.part == "growth":
         growth(given.voters)
@@ -259,7 +261,7 @@ def main() -> None:
     elif given.part == "published":
         published(given.data.absolute())
     elif given.checkout:
-        released(given.checkout, given.data.absolute(), given.voters, given.only)
+        released(given.checkout, given.data.absolute(), given.voters, given.only, given.repeats)
     else:
         arguments.error("`released` needs --checkout")
 
