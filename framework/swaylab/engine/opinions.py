@@ -94,7 +94,7 @@ def tallied(ballots: Array, districts: Array, votes: Array, count: int, tally: A
     """float[lanes, districts * width]: the sum of each ballot's row of a sparse tally."""
     ballots, (kinds, width) = np.array(ballots, copy=None, order="C"), tally.shape
     if count == 1 and kinds <= _FEW_BALLOTS and ballots.shape[1] == 64 and (votes == 1).all():
-        return np.asarray(_cast(ballots, kinds).T @ tally)
+        return np.asarray(np.einsum("bl,bw->lw", _cast(ballots, kinds), tally.toarray()))
     sums = np.zeros((ballots.shape[1], count, width))
     rows = tally.indptr.astype(np.int64), tally.indices.astype(np.int64), tally.data
     _tally(ballots, np.array(districts), np.array(votes), *rows, sums)
@@ -142,8 +142,11 @@ def differing(ballots: Array, others: Array, kinds: Array) -> Array:
     """uint64[voters]: the lanes where the two ballots differ in kind. `others` may have one."""
     words, wide = np.zeros(len(ballots), np.uint64), others.shape[1] > 1
     for voter in range(len(ballots)):
-        word = NONE
+        changed = False  # most voters are not, and this loop vectorizes
         for lane in range(ballots.shape[1]):
+            changed |= ballots[voter, lane] != (others[voter, lane] if wide else others[voter, 0])
+        word = NONE
+        for lane in range(ballots.shape[1] if changed else 0):
             differs = kinds[ballots[voter, lane]] != kinds[others[voter, lane * wide]]
             word |= np.uint64(differs) << np.uint64(lane)
         words[voter] = word

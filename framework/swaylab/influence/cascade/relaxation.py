@@ -84,8 +84,14 @@ class Relaxation:
                 break
 
     def _split(self, credited: Array | float) -> tuple[float, Array]:
-        shares = self._weights * credited
-        return float((self._weights - shares).sum()), self._table.T @ shares
+        from swaylab.engine import covers
+
+        table, shares = self._table, self._weights * credited
+        grant, debits = float((self._weights - shares).sum()), np.zeros(len(self._costs))
+        # SciPy's product would first copy the whole table into floats.
+        sets = np.arange(len(shares), dtype=np.uint32)
+        covers.cover(table.indptr.astype(np.int64), table.indices, sets, shares, debits)
+        return grant, -debits
 
 
 def _solved(

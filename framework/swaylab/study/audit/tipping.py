@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from swaylab.model.estimates import Estimate, mov_of
+from swaylab.model.outcomes import joined
 from swaylab.problem import Plan, Problem
 from swaylab.study import holdout, record
 from swaylab.study.planning import carried_out, draft, solve
@@ -295,8 +296,12 @@ class Tipping:
         usual = fresh.within(_FIRST_WORK, holdout.looks(size)[0])
         first = self._session.settings["holdout"] or max(usual, min(holdout.most(fresh), _FEWEST))
         most = max(first, fresh.within(holdout.WORK, max(holdout.MOST, _MOST_WORK // size)))
+        ends = fresh.resized(first).outcomes(moves)
         for count in sorted({min(first * times, most) for times in self._looks}):
-            ends = fresh.resized(count).outcomes(moves)
+            if count > first:
+                done = len(ends.success) // 64
+                more = fresh.resized(count).blocks([moves], skip=done)
+                ends = joined([ends[: 64 * done], *more])[:count]
             pov = fresh.share_of(ends.success)
             error = math.sqrt(level * (1 - level) / count) * fresh.random
             if not (close := abs(pov.mean - level) < 3 * error):

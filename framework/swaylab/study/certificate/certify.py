@@ -199,7 +199,7 @@ class _Proof:
         return float(self._terms[part] + added / part.scale)
 
     def _sample(self, guesses: Mapping[Cover, float], precision: float) -> None:
-        """Draw reverse sets a block at a time, and keep only the distinct ones."""
+        """Draw reverse sets a block at a time, and keep only the distinct ones of each."""
         from scipy import sparse
 
         pilot, problem, odds = self.pilot, self._problem, -math.log(self._risk)
@@ -230,7 +230,7 @@ class _Proof:
             parts.append(merged(sets.table()[busy], weights[busy] * (sets.count / top))[:2])
             self._count += sets.count
         tables, columns = zip(*parts, strict=True)
-        table, totals, _ = merged(sparse.vstack(tables, format="csr"), np.concatenate(columns))
+        table, totals = sparse.vstack(tables, format="csr"), np.concatenate(columns)
         tilts = np.minimum(np.sqrt(2 * odds / (wanted * shares * (1 - shares))), 4)
         for cover, total, tilt in zip(guesses, totals.T, tilts, strict=True):
             relaxation = Relaxation(table, total, problem.moves.costs)
