@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from swaylab.influence.cascade.relaxation import Relaxation
+from swaylab.influence.cascade.relaxation import Relaxation, merged
 
 
 @pytest.mark.parametrize("priced", [False, True])
@@ -18,3 +18,15 @@ def test_the_bound_closes_in_on_the_linear_program_from_above(seed, priced):
         limits = [*np.zeros(300), budget]
         best = -optimize.linprog([*np.zeros(80), *-weights], rows, limits, bounds=(0, 1)).fun
         assert best - 1e-6 <= relaxation.bound(budget) <= slack * best
+
+
+@pytest.mark.parametrize("among", [None, np.array([7, 2, 4])])
+def test_equal_sets_are_merged_and_their_weights_summed(among):
+    rng = np.random.default_rng(0)
+    sets, weights = rng.random((500, 9)) < 0.3, rng.random((500, 2))
+    table, sums, row = merged(sparse.csr_array(sets), weights, among)
+    sets = sets if among is None else sets[:, among]
+    assert table.shape[0] == len(np.unique(sets, axis=0))
+    assert np.array_equal(table.toarray()[row], sets)
+    for one, total in zip(table.toarray(), sums, strict=True):
+        assert total == pytest.approx(weights[(sets == one).all(axis=1)].sum(axis=0))

@@ -196,6 +196,14 @@ def test_a_close_call_on_either_side_is_settled_or_said(chance):
         assert not said or abs(chance - 0.5) < 0.005
 
 
+@pytest.mark.parametrize("holdout", [10, 100])
+def test_a_close_call_goes_on_with_the_same_scenarios(holdout):
+    keys = election([(0, 1, 0.5)], [[1, 0]] * 2, 2)
+    found = swaylab.audit(**keys | QUICK, certify=False, prover=None, holdout=holdout)
+    curve = {point.budget: point.pov for point in found.curve}
+    assert curve[1] == swaylab.run(**keys, budget=1, holdout=16 * holdout).pov
+
+
 def test_the_curve_is_measured_without_wide_gaps():
     keys = {"network": {"voters": 200}, "holdout": 1000, "random_seed": 2, "certify": False}
     found = swaylab.audit(**keys | QUICK | {"solver": "random"}, prover=None)

@@ -64,6 +64,29 @@ def cover(ends: Array, members: Array, which: Array, weights: Array, gains: Arra
             gains[_at(members[entry])] -= weight
 
 
+@kernel
+def distinct(ends: Array, members: Array, words: Array) -> tuple[Array, Array]:
+    """Each set's number among the distinct ones, and the first set with each number.
+
+    Sets are told apart by the sum of their moves' random 64-bit `words`.
+    """
+    count, found = len(ends) - 1, 0
+    numbers, firsts = np.empty(count, np.int64), np.empty(count, np.int64)
+    sums, slots = np.empty(count, np.uint64), np.zeros(2 * count + 1, np.int32)  # a number + 1
+    for index in range(count):
+        total = _at(0)
+        for entry in range(_at(ends[index]), _at(ends[index + 1])):
+            total += words[_at(members[entry])]
+        slot = total % _at(len(slots))
+        while slots[slot] and sums[slots[slot] - 1] != total:
+            slot = (slot + _at(1)) % _at(len(slots))
+        if not slots[slot]:
+            sums[found], firsts[found], slots[slot] = total, index, found + 1
+            found += 1
+        numbers[index] = slots[slot] - 1
+    return numbers, firsts[:found]
+
+
 def of(holders: Holders, move: int) -> Array:
     """The sets that hold the move."""
     return holders.sets[holders.starts[move] : holders.starts[move + 1]]

@@ -124,8 +124,8 @@ class LazyGains(Gains):
     def _refresh(self, nodes: Array, best: int) -> tuple[int, bool]:
         """The best node so far, and whether the allowance ran out."""
         many = len(nodes) * len(self._state.covered) > 2**14
-        # Where every node is done, parts add no work, so threads pay sooner.
-        many |= best < -1 and len(nodes) * self._graphs.masks.size > 2**22
+        # Where all or most nodes are done, parts add little work, so threads pay sooner.
+        many |= (best < -1 or self._need > 0) and len(nodes) * self._graphs.masks.size > 2**22
         parts = _PARTS if self._large or many else 1
         share = max(self._allowance - self.work, 0.0) / parts
 

@@ -29,17 +29,19 @@ def knapsack(gains: Array, costs: Array, budget: float) -> float:
     return float(np.maximum(ratios[order], 0) @ np.clip(budget - spent, 0, costs[order]))
 
 
-def merged(table: Any, weights: Array) -> tuple[Any, Array, Array]:
+def merged(table: Any, weights: Array, among: Array | None = None) -> tuple[Any, Array, Array]:
     """The distinct rows of sparse bool[sets, moves], with sums of float[sets, columns] weights.
 
-    Also gives each set's row. Rows are told apart by the sum of a random 64-bit word a move.
+    Also gives each set's row. With `among`, the table has only the columns of those moves.
     """
+    from swaylab.engine import covers
+
     words = np.random.default_rng(0).integers(2**64, size=table.shape[1], dtype=np.uint64)
-    names, row = np.unique(table @ words, return_inverse=True)
-    one = np.empty(len(names), np.int64)
-    one[row] = np.arange(len(row))
-    sums = [np.bincount(row, column, len(names)) for column in weights.T]
-    return table[one], np.column_stack(sums), row
+    if among is not None:
+        words *= np.isin(np.arange(len(words)), among)
+    row, firsts = covers.distinct(table.indptr.astype(np.int64), table.indices, words)
+    sums = [np.bincount(row, column, len(firsts)) for column in weights.T]
+    return table[firsts] if among is None else table[firsts][:, among], np.column_stack(sums), row
 
 
 class Relaxation:
@@ -75,7 +77,7 @@ class Relaxation:
             if stop() or not ratios.any():
                 break
             pool = np.append(pool, best[ratios[best] > 0])
-            table, weights, row = merged(self._table[:, pool], self._weights[:, None])
+            table, weights, row = merged(self._table, self._weights[:, None], pool)
             credited, within = _solved(table, weights[:, 0], costs[pool], budget, stop)
             self._splits.append(self._split(credited[row]))
             credits = self._splits[-1][1]
