@@ -216,18 +216,22 @@ def rounds(given: Any) -> None:
     swaylab.run(network={"voters": 100}, diffusion="voter")  # compiles
     voters = np.zeros(network.voters, np.int8)
     plain_voter_model(network.offsets, network.heads, voters, voters > 0, 1, 1)
-    for steps in (20, 40, 80):
-        runs = [
-            swaylab.run(**keys, diffusion={"plugin": "voter", "steps": steps}) for _ in range(3)
-        ]
-        seeds, first = network.find(runs[0].seeds, "seeds"), ballots.rankings[:, 0].astype(np.int8)
+    first = ballots.rankings[:, 0].astype(np.int8)
+
+    def both(steps: int) -> tuple[float, float]:
+        """One right after the other, as the machine's speed drifts."""
+        run = swaylab.run(**keys, diffusion={"plugin": "voter", "steps": steps})
+        seeds = network.find(run.seeds, "seeds")
         seeded, zealots = first.copy(), np.zeros(network.voters, bool)
         seeded[seeds], zealots[seeds] = 0, True
         started = time.perf_counter()
         for own, firm in ((first, np.zeros_like(zealots)), (seeded, zealots)):
             plain_voter_model(network.offsets, network.heads, own, firm, steps, scenarios)
-        plain, ours = time.perf_counter() - started, median(x.seconds.evaluate for x in runs)
-        line([steps, f"{ours:.2f}", f"{plain:.1f}", f"{plain / ours:.1f}"])
+        return run.seconds.evaluate, time.perf_counter() - started
+
+    for steps, repeats in ((20, 5), (40, 1), (80, 1)):
+        ours, plain = np.array([both(steps) for _ in range(repeats)]).T
+        line([steps, f"{median(ours):.2f}", f"{median(plain):.1f}", f"{median(plain / ours):.1f}"])
 
 
 if __name__ == "__main__":

@@ -188,9 +188,14 @@ class Scenarios(ABC):
     def resized(self, count: int) -> Self:
         """The first `count` scenarios of the endless sequence that these begin."""
         if count != self.count and count not in self._resized:
-            self._resized[count] = self.on(self.world, count=count)
-            vars(self._resized[count])["scoring"] = self.scoring
+            self._resized[count] = self.copy(count)
         return self._resized.get(count, self)
+
+    def copy(self, count: int = 0) -> Self:
+        """These scenarios without what was drawn for gains. Both go on with one `scoring`."""
+        other = self.on(self.world, count=count)
+        vars(other)["scoring"] = self.scoring
+        return other
 
     def on(self, world: World, objective: Goal | None = None, count: int = 0) -> Self:
         """The same draws, in another world."""

@@ -151,7 +151,7 @@ def planned_attack(session: Session, problem: Problem, least: int = 0) -> Scored
     believed = problem.believed()
     with session.shared.timing("solve"):
         # On a copy, so that the live graphs which the solver draws are freed when it is done.
-        plan = solve(session, believed.on(believed.world))
+        plan = solve(session, replace(believed.on(believed.world), sample=believed.sample.copy()))
     if believed is problem:
         return _with_rare_cascades(session, _measured(session, problem, plan, least))
     moves = carried_out(session, problem, plan.seeds)
